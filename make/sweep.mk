@@ -1,0 +1,7 @@
+# make sweep [SEED=n] solves random problems of every job, and judges the answers independently.
+SEED ?= 1
+
+.PHONY: sweep
+
+sweep:
+	go test ./internal/sweep -count 1 -timeout 1h -v -full -seed $(SEED)
