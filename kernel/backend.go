@@ -45,7 +45,7 @@ type Backend interface {
 	// Combine sets dst = z.
 	Combine(dst Vector, z Sum)
 	// CombineFrom is Combine, and returns ‖dst − from‖², with from as it was before the call.
-	// If dst is absent, z is only measured.
+	// If dst is absent, z is only measured. An absent from is zero, and costs a second pass. One of them must be present.
 	CombineFrom(dst Vector, z Sum, from Vector) float64
 	// Shrink sets dst = m(z).
 	Shrink(dst Vector, z Sum, m Shrinkage)

@@ -5,7 +5,8 @@ import "fmt"
 // Vector refers to a range of numbers that a [Backend] holds, possibly outside host memory. Like a slice it is cheap
 // to copy, and copies share their entries. Two Vectors are == when they refer to the same range.
 //
-// The zero Vector is absent: it stands for an optional operand that is left out.
+// The zero Vector is absent: it stands for an optional operand that is left out, and in a [Sum] for zero. As any
+// other operand it panics, as a mismatched length does.
 type Vector struct {
 	memory    *memory
 	offset, n int
@@ -96,7 +97,10 @@ func Fill(dev Backend, dst Vector, value float64) {
 	dev.Shrink(dst, Sum{}, m)
 }
 
-// SquaredDistance returns ‖x − y‖².
+// SquaredDistance returns ‖x − y‖². One of them may be absent, and is then zero.
 func SquaredDistance(dev Backend, x, y Vector) float64 {
+	if y.Absent() {
+		x, y = y, x
+	}
 	return dev.CombineFrom(Vector{}, Sum{x.Times(1)}, y)
 }

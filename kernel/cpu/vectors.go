@@ -18,7 +18,7 @@ func (b *backend[T]) Combine(dst kernel.Vector, z kernel.Sum) {
 }
 
 func (b *backend[T]) CombineFrom(dst kernel.Vector, z kernel.Sum, from kernel.Vector) float64 {
-	return b.update(dst, &z, nil, from)
+	return b.updateFrom(dst, &z, nil, from)
 }
 
 func (b *backend[T]) Shrink(dst kernel.Vector, z kernel.Sum, m kernel.Shrinkage) {
@@ -26,7 +26,15 @@ func (b *backend[T]) Shrink(dst kernel.Vector, z kernel.Sum, m kernel.Shrinkage)
 }
 
 func (b *backend[T]) ShrinkFrom(dst kernel.Vector, z kernel.Sum, m kernel.Shrinkage, from kernel.Vector) float64 {
-	return b.update(dst, &z, &m, from)
+	return b.updateFrom(dst, &z, &m, from)
+}
+
+func (b *backend[T]) updateFrom(dst kernel.Vector, z *kernel.Sum, m *kernel.Shrinkage, from kernel.Vector) float64 {
+	distance := b.update(dst, z, m, from)
+	if from.Absent() {
+		return b.Norms(dst).Squares
+	}
+	return distance
 }
 
 func (b *backend[T]) update(dst kernel.Vector, z *kernel.Sum, m *kernel.Shrinkage, from kernel.Vector) float64 {

@@ -72,7 +72,10 @@ func (b *Backend) Combine(dst kernel.Vector, z kernel.Sum) {
 
 // CombineFrom implements [kernel.Backend].
 func (b *Backend) CombineFrom(dst kernel.Vector, z kernel.Sum, from kernel.Vector) float64 {
-	check.Same(from)
+	if from.Absent() {
+		b.Combine(dst, z)
+		return b.Norms(dst).Squares
+	}
 	return b.update(combineFromKernel, dst, &z, nil, from)
 }
 
@@ -83,7 +86,10 @@ func (b *Backend) Shrink(dst kernel.Vector, z kernel.Sum, m kernel.Shrinkage) {
 
 // ShrinkFrom implements [kernel.Backend].
 func (b *Backend) ShrinkFrom(dst kernel.Vector, z kernel.Sum, m kernel.Shrinkage, from kernel.Vector) float64 {
-	check.Same(from)
+	if from.Absent() {
+		b.Shrink(dst, z, m)
+		return b.Norms(dst).Squares
+	}
 	return b.update(shrinkFromKernel, dst, &z, &m, from)
 }
 

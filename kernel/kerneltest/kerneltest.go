@@ -35,6 +35,7 @@ func Run(t *testing.T, backends ...kernel.Backend) {
 		{"ImageGradient", (*suite).differences},
 		{"Discs", (*suite).discs},
 		{"RunningSum", (*suite).runningSum},
+		{"Absent", (*suite).absent},
 		{"Misuse", (*suite).misuse},
 		{"Allocations", (*suite).allocations},
 		{"Concurrent", (*suite).concurrent},

@@ -150,6 +150,15 @@ func (s *suite) concurrent() {
 	}
 }
 
+func (s *suite) expectPanic(name string, run func()) {
+	defer func() {
+		if message, _ := recover().(string); !strings.HasPrefix(message, "kernel: ") {
+			s.Errorf("%s: want a panic that starts with \"kernel: \", got %q", name, message)
+		}
+	}()
+	run()
+}
+
 func (s *suite) misuse() {
 	dev := s.dev
 	long := s.operand(s.random(9)).Vector
@@ -184,14 +193,7 @@ func (s *suite) misuse() {
 		cases[fmt.Sprint(k, ": Gradient in place")] = func() { m.Gradient(col, kernel.Vector{}, col, row) }
 	}
 	for name, run := range cases {
-		func() {
-			defer func() {
-				if message, _ := recover().(string); !strings.HasPrefix(message, "kernel: ") {
-					s.Errorf("%s: want a panic that starts with \"kernel: \", got %q", name, message)
-				}
-			}()
-			run()
-		}()
+		s.expectPanic(name, run)
 	}
 
 	for _, structure := range []kernel.Structure{
