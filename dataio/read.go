@@ -9,7 +9,7 @@ import (
 	"github.com/resolvent/resolvent/internal/memory"
 )
 
-// An Option changes how a file is read.
+// An Option changes how a file is read. A nil one does nothing.
 type Option func(*settings)
 
 type settings struct {

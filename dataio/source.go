@@ -29,7 +29,9 @@ func open(path string, opts []Option) (*source, error) {
 	s := &source{path: path, size: -1}
 	s.extension, _ = splitExtension(path)
 	for _, opt := range opts {
-		opt(&s.settings)
+		if opt != nil {
+			opt(&s.settings)
+		}
 	}
 	in := os.Stdin
 	if path != "/dev/stdin" {

@@ -262,3 +262,8 @@ func TestLinesAcrossBlocks(t *testing.T) {
 		}
 	}
 }
+
+func TestANilOptionIsIgnored(t *testing.T) {
+	m, err := ReadMatrix(tempFile(t, "a.csv", "1,inf\n"), nil, AllowInfinite(), Notes(nil), RawIndices(nil))
+	wantMatrix(t, m, err, table{{1, math.Inf(1)}})
+}

@@ -10,7 +10,7 @@ import (
 	"github.com/resolvent/resolvent/kernel"
 )
 
-// FuncOption declares a fact about the function given to [Func].
+// FuncOption declares a fact about the function given to [Func]. A nil one does nothing.
 type FuncOption func(*function)
 
 // Lipschitz declares a Lipschitz constant, from which fixed-step methods take their step.
@@ -34,7 +34,9 @@ func Func(dev kernel.Backend, n int, apply func(dst, x []float64), options ...Fu
 	}
 	f := &function{space: domain, apply: apply, upper: math.Inf(1)}
 	for _, option := range options {
-		option(f)
+		if option != nil {
+			option(f)
+		}
 	}
 	if !(f.lower >= 0) || math.IsInf(f.lower, 1) {
 		return nil, fmt.Errorf("the Lipschitz constant must be finite and not negative, but is %g", f.lower)

@@ -13,7 +13,7 @@ import (
 	"github.com/resolvent/resolvent/kernel"
 )
 
-// MatrixOption configures [FromMatrix].
+// MatrixOption configures [FromMatrix]. A nil one does nothing.
 type MatrixOption func(*matrixConfig)
 
 type matrixConfig struct{ singleCopy bool }
@@ -28,7 +28,9 @@ func SingleCopy() MatrixOption { return func(c *matrixConfig) { c.singleCopy = t
 func FromMatrix(dev kernel.Backend, m mat.Matrix, options ...MatrixOption) (*Operator, error) {
 	var config matrixConfig
 	for _, option := range options {
-		option(&config)
+		if option != nil {
+			option(&config)
+		}
 	}
 	structure, err := matrices.Describe(m)
 	if err != nil {

@@ -13,7 +13,7 @@ import (
 	"github.com/resolvent/resolvent/solvers"
 )
 
-// Option configures any call of this package.
+// Option configures any call of this package. A nil one does nothing.
 type Option func(*config)
 
 type config struct {
@@ -36,7 +36,9 @@ func Solving(options ...solvers.Option) Option {
 // configure applies the options. The caller defers release, which closes a backend that was opened here.
 func configure(options []Option) (c config, release func()) {
 	for _, option := range options {
-		option(&c)
+		if option != nil {
+			option(&c)
+		}
 	}
 	if c.method == nil {
 		c.method = solvers.Auto

@@ -21,7 +21,7 @@ import (
 	"github.com/resolvent/resolvent/kernel"
 )
 
-// Option configures [New].
+// Option configures [New]. A nil one does nothing.
 type Option func(*config)
 
 type config struct {
@@ -53,7 +53,9 @@ func InstructionSets() []string {
 func New(options ...Option) kernel.Backend {
 	var c config
 	for _, option := range options {
-		option(&c)
+		if option != nil {
+			option(&c)
+		}
 	}
 	if most := runtime.GOMAXPROCS(0); c.threads < 1 || c.threads > most {
 		c.threads = most

@@ -20,7 +20,7 @@ var (
 	float32PTX string
 )
 
-// Option configures [New].
+// Option configures [New]. A nil one does nothing.
 type Option func(*config)
 
 type config struct{ single bool }
@@ -47,7 +47,9 @@ var _ kernel.Backend = (*Backend)(nil)
 func New(device int, options ...Option) (*Backend, error) {
 	b := &Backend{hostTotals: new([C.MaxTotals]float64), staging: make([]byte, stagingBytes)}
 	for _, option := range options {
-		option(&b.config)
+		if option != nil {
+			option(&b.config)
+		}
 	}
 	var err error
 	if b.dev, err = openDevice(device); err != nil {

@@ -75,3 +75,9 @@ func needEmulator(t *testing.T) {
 func TestConformance(t *testing.T) {
 	eachPrecision(t, func(t *testing.T, dev *cuda.Backend) { kerneltest.Run(t, dev) })
 }
+
+func TestANilOptionIsIgnored(t *testing.T) {
+	if open(t, nil, cuda.Float32()).Epsilon() != 0x1p-23 {
+		t.Error("the option after a nil one was lost")
+	}
+}
