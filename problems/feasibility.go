@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -19,7 +20,7 @@ import (
 type Feasibility struct {
 	solvers.Result
 	// Distance is that from AX to the target. A converged run has minimised it, so if it is not near 0 there is no
-	// feasible point.
+	// feasible point. It is NaN if the context ended before the target was factorised.
 	Distance float64
 }
 
@@ -35,6 +36,9 @@ func SplitFeasibility(ctx context.Context, a mat.Matrix, domain, target prox.Ope
 	if err != nil {
 		return Feasibility{}, fmt.Errorf("in A: %w", err)
 	}
+	// Binding the target may factorise it. A stand-in takes its place only if ctx has ended, and so is never iterated on.
+	rows, _ := matrix.Dims()
+	target, ended := prox.Prepare(ctx, target, rows)
 	f, err := forward.SplitFeasibility(matrix, target)
 	if err != nil {
 		return Feasibility{}, err
@@ -42,6 +46,10 @@ func SplitFeasibility(ctx context.Context, a mat.Matrix, domain, target prox.Ope
 	result, err := c.solve(ctx, solvers.Problem{Forward: f, Backward: domain})
 	if err != nil {
 		return Feasibility{Result: result}, err
+	}
+	if ended != nil {
+		result.Residual, result.Accuracy = math.Inf(1), math.NaN()
+		return Feasibility{result, math.NaN()}, nil
 	}
 	distance, err := distanceOfImage(matrix, result.X, target)
 	return Feasibility{result, distance}, err

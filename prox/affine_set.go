@@ -3,8 +3,6 @@ package prox
 import (
 	"fmt"
 	"math"
-	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -16,11 +14,11 @@ import (
 // contradict. Its projection is z − A⁺(Az − b), and is computed as the resolvent of [LeastSquares] is.
 func AffineSet(a mat.Matrix, target []float64) Function {
 	s := newSystem("A", a, "b", target).unitRows()
-	factorise := sync.OnceValues(s.rowSpace)
+	factorise, slow := factorisation(s, s.rowSpace)
 	value := func(x []float64) float64 {
 		return indicator(floats.Distance(times(s.matrix, x), s.vector, 2), math.Sqrt(float64(len(s.vector)))*floats.Norm(x, 2))
 	}
-	return newSet(s.check, value, func(b *builder, n int) Resolvent {
+	return function{operator{check: s.check, isSet: true, slow: slow, bind: func(b *builder, n int) Resolvent {
 		space := keep(b, factorise)
 		nearest := mapped(space.beta, func(k int, beta float64) float64 { return beta / space.sigma[k] })
 		if space.missed > 1e-9*floats.Norm(s.vector, 2) {
@@ -30,8 +28,14 @@ func AffineSet(a mat.Matrix, target []float64) Function {
 			return b.resolvent(Zero(), n)
 		}
 		goal := b.upload("the least solution of Ax = b", nearest)
-		return b.flat(mat.DenseCopyOf(space.v.T()), kernel.Shrinkage{Scale: 1, Lowers: goal, Uppers: goal}, floats.Norm(nearest, 1) == 0)
-	})
+		entries := b.floats(len(nearest) * n)
+		if b.err != nil {
+			return nil
+		}
+		transpose := mat.NewDense(len(nearest), n, entries)
+		transpose.Copy(space.v.T())
+		return b.flat(transpose, kernel.Shrinkage{Scale: 1, Lowers: goal, Uppers: goal}, floats.Norm(nearest, 1) == 0)
+	}}, plain(value)}
 }
 
 // unitRows rescales each equation, so that none is lost for the units that it is written in.
@@ -39,7 +43,6 @@ func (s system) unitRows() system {
 	if s.err != nil {
 		return s
 	}
-	s.vector = slices.Clone(s.vector)
 	for i := range s.vector {
 		row := s.matrix.RawRowView(i)
 		length := floats.Norm(row, 2)

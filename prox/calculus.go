@@ -11,6 +11,7 @@ import (
 
 // derive describes an operator that is made from parts. It is a [Function] with the given value if they all are.
 func derive(g operator, value valuation, parts ...Operator) Operator {
+	g.parts = parts
 	for _, part := range parts {
 		if _, ok := orZero(part).(Function); !ok {
 			value = nil

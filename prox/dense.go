@@ -3,6 +3,8 @@ package prox
 import (
 	"cmp"
 	"fmt"
+	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -19,6 +21,12 @@ func (b *builder) matrix(m *mat.Dense) kernel.Matrix {
 	})
 }
 
+// workspace bounds the bytes that factorising a matrix and binding it take beside the matrix, with the garbage.
+func workspace(rows, cols int) float64 {
+	long, short := float64(max(rows, cols)), float64(min(rows, cols))
+	return 8 * short * (4*long + 3*short)
+}
+
 // denseCopy returns the finite entries of m, with duplicates summed, if there is room to factorise them.
 func denseCopy(name string, m mat.Matrix) (*mat.Dense, error) {
 	s, err := matrices.Describe(m)
@@ -26,15 +34,19 @@ func denseCopy(name string, m mat.Matrix) (*mat.Dense, error) {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	rows, cols := s.Dims()
-	if err := cmp.Or(matrices.CheckEntries(nil, s), memory.Fits(4*8*float64(rows)*float64(cols))); err != nil {
-		return nil, fmt.Errorf("%s, which is factorised as a dense %d × %d matrix: %w", name, rows, cols, err)
+	if err := cmp.Or(matrices.CheckEntries(nil, s), memory.Fits(8*float64(rows)*float64(cols)+workspace(rows, cols))); err != nil {
+		return nil, unfactorisable(name, rows, cols, err)
 	}
 	dense := mat.NewDense(rows, cols, nil)
 	matrices.Each(s, dense.Set)
 	return dense, nil
 }
 
-// system is a matrix with an optional vector that has an entry for each row.
+func unfactorisable(name string, rows, cols int, cause error) error {
+	return fmt.Errorf("%s, which is factorised as a dense %d × %d matrix: %w", name, rows, cols, cause)
+}
+
+// system is a copy of a matrix, and of an optional vector that has an entry for each row.
 type system struct {
 	matrix *mat.Dense
 	vector []float64
@@ -43,7 +55,7 @@ type system struct {
 }
 
 func newSystem(name string, m mat.Matrix, vectorName string, vector []float64) system {
-	s := system{name: name, vector: vector}
+	s := system{name: name, vector: slices.Clone(vector)}
 	if s.matrix, s.err = denseCopy(name, m); s.err == nil {
 		rows, _ := s.matrix.Dims()
 		if s.err = checkOptional(vectorName, vector, rows); vector == nil {
@@ -73,6 +85,26 @@ func (s system) checkSquare(n int) error {
 	return nil
 }
 
+// factorisation returns a function that factorises s once, and that work as a chore unless it takes only milliseconds.
+func factorisation[T any](s system, factorise func() (T, error)) (once func() (T, error), slow *chore) {
+	if s.err != nil {
+		return nil, nil // the check stops Bind
+	}
+	rows, cols := s.matrix.Dims()
+	once = sync.OnceValues(func() (none T, _ error) {
+		// The room that the constructor saw may have gone to other factorisations.
+		if err := memory.Fits(workspace(rows, cols)); err != nil {
+			return none, unfactorisable(s.name, rows, cols, err)
+		}
+		return factorise()
+	})
+	const quick = 1 << 20
+	if float64(rows)*float64(cols)*float64(min(rows, cols)) <= quick {
+		return once, nil
+	}
+	return once, newChore(func() { _, _ = once() })
+}
+
 // times returns m·x.
 func times(m mat.Matrix, x []float64) []float64 {
 	var y mat.VecDense
@@ -94,6 +126,9 @@ func symmetricPart(m *mat.Dense) *mat.SymDense {
 
 // monotoneSpectrum factorises the symmetric part of a square matrix, unless that has a negative eigenvalue.
 func (s system) monotoneSpectrum(vectors bool) (*mat.EigenSym, error) {
+	if err := s.checkSquare(s.matrix.RawMatrix().Cols); err != nil {
+		return nil, err
+	}
 	var eigen mat.EigenSym
 	if !eigen.Factorize(symmetricPart(s.matrix), vectors) {
 		return nil, fmt.Errorf("the eigenvalues of %s did not converge", s.name)

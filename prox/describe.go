@@ -15,6 +15,10 @@ type operator struct {
 	check func(n int) error // of the arguments, on any backend
 	bind  func(b *builder, n int) Resolvent
 	isSet bool
+
+	parts   []Operator // those that bind binds in turn
+	slow    *chore     // the factorisation that bind needs
+	hurried bool       // binding must not wait for a factorisation
 }
 
 func (g operator) IsSet() bool { return g.isSet }
@@ -26,7 +30,10 @@ func (g operator) Bind(dev kernel.Backend, n int) (Resolvent, error) {
 	if err := g.check(n); err != nil {
 		return nil, err
 	}
-	b := &builder{dev: dev}
+	if g.hurried && !g.slow.finished() {
+		return Zero().Bind(dev, n)
+	}
+	b := &builder{dev: dev, hurried: g.hurried}
 	r := g.bind(b, n)
 	if b.err != nil {
 		return nil, b.err
@@ -74,8 +81,9 @@ func (r resolve) Resolve(dst kernel.Vector, z kernel.Sum, step float64) { r(dst,
 
 // builder makes what a resolvent needs and keeps the first error. After that its results must not be used.
 type builder struct {
-	dev kernel.Backend
-	err error
+	dev     kernel.Backend
+	err     error
+	hurried bool
 }
 
 // failed records err, and reports whether anything has failed.
@@ -117,6 +125,9 @@ func (b *builder) projector(s kernel.Set, n int) kernel.Projector {
 }
 
 func (b *builder) resolvent(g Operator, n int) Resolvent {
+	if b.hurried {
+		g = standIn(g)
+	}
 	return keep(b, func() (Resolvent, error) { return Bind(b.dev, g, n) })
 }
 

@@ -14,7 +14,8 @@ func Distance(lambda float64, to Operator) Function {
 	value := func(dev kernel.Backend, x []float64) float64 {
 		return lambda * floats.Distance(x, resolved(dev, to, x, 1), 2)
 	}
-	return function{operator{check: anyLength(checkNonNegative("lambda", lambda), checkSets(to)), bind: func(b *builder, n int) Resolvent {
+	check := anyLength(checkNonNegative("lambda", lambda), checkSets(to))
+	return function{operator{check: check, parts: []Operator{to}, bind: func(b *builder, n int) Resolvent {
 		dev, project, shorten, nearest := b.dev, b.resolvent(to, n), b.resolvent(L2(lambda), n), b.vector(n)
 		return resolve(func(dst kernel.Vector, z kernel.Sum, step float64) {
 			dev.Combine(dst, z)

@@ -3,11 +3,13 @@ package prox_test
 import (
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/internal/catalogue"
+	"github.com/resolvent/resolvent/internal/memory"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/linop"
 	"github.com/resolvent/resolvent/prox"
@@ -97,5 +99,33 @@ func TestNumbersBeyondFloat32AreRefused(t *testing.T) {
 	} {
 		_, err := prox.Bind(dev, g, 1)
 		catalogue.Refused(t, err, "too large for float32")
+	}
+}
+
+func TestSumNamesTheFaultyTermAlone(t *testing.T) {
+	dev := cpu.New()
+	defer dev.Close()
+	for want, g := range map[string]prox.Operator{
+		"term 0 of the sum is not an l1, l2 or box term": prox.Sum(prox.L2(1), prox.Box(0, 1)),
+		"term 1 of the sum is not an l1, l2 or box term": prox.Sum(prox.Box(0, 1), prox.L2(1), prox.L1(1)),
+		"term 2 of the sum is its second set;":           prox.Sum(prox.Box(0, 1), prox.L1(1), prox.NonNegative()),
+		"term 2 of the sum is its second l1 term;":       prox.Sum(prox.Box(0, 1), prox.L1(1), prox.L1(2)),
+	} {
+		if _, err := prox.Bind(dev, g, 2); err == nil || !strings.HasPrefix(err.Error(), want) || strings.Contains(err.Error(), "\n") {
+			t.Errorf("got %v, want only %q", err, want)
+		}
+	}
+}
+
+func TestAFactorisationThatCannotFitIsRefused(t *testing.T) {
+	dev := cpu.New()
+	defer dev.Close()
+	const n = 1024
+	early := prox.Quadratic(mat.NewDiagDense(n, nil), nil)
+	defer memory.Pretend(40 << 20)()
+	for _, g := range []prox.Operator{early, prox.LeastSquares(mat.NewDiagDense(n, nil), nil)} {
+		if _, err := prox.Bind(dev, g, n); err == nil || !strings.Contains(err.Error(), "1024 × 1024 matrix: not enough memory") {
+			t.Errorf("got %v", err)
+		}
 	}
 }

@@ -2,7 +2,6 @@ package prox
 
 import (
 	"math"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -16,9 +15,9 @@ import (
 // backend, at any step. For a large A, forward.LeastSquares needs no factorisation.
 func LeastSquares(a mat.Matrix, target []float64) Function {
 	s := newSystem("A", a, "b", target)
-	factorise := sync.OnceValues(s.rowSpace)
+	factorise, slow := factorisation(s, s.rowSpace)
 	value := func(x []float64) float64 { return math.Pow(floats.Distance(times(s.matrix, x), s.vector, 2), 2) / 2 }
-	return newFunction(s.check, value, func(b *builder, n int) Resolvent {
+	return function{operator{check: s.check, slow: slow, bind: func(b *builder, n int) Resolvent {
 		space := keep(b, factorise)
 		if space.v == nil {
 			return b.resolvent(Zero(), n)
@@ -35,5 +34,5 @@ func LeastSquares(a mat.Matrix, target []float64) Function {
 			dev.Combine(after, kernel.Sum{after.Times(1), before.Times(-1)})
 			v.Mul(dst, 1, after, dst.Times(1))
 		})
-	})
+	}}, plain(value)}
 }

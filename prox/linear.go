@@ -3,7 +3,6 @@ package prox
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -21,8 +20,8 @@ import (
 // work at any step: two products on the backend, and between them a solve on the host.
 func Linear(m mat.Matrix, q []float64) Operator {
 	s := newSystem("M", m, "q", q)
-	reduce := sync.OnceValues(s.hessenberg)
-	return operator{check: s.checkSquare, bind: func(b *builder, n int) Resolvent {
+	reduce, slow := factorisation(s, s.hessenberg)
+	return operator{check: s.checkSquare, slow: slow, bind: func(b *builder, n int) Resolvent {
 		form := keep(b, reduce)
 		if b.err != nil {
 			return nil

@@ -1,8 +1,6 @@
 package prox
 
 import (
-	"sync"
-
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -15,14 +13,14 @@ import (
 // A dense copy of Q is diagonalised on the host, once. The resolvent is then two products on the backend, at any step.
 func Quadratic(matrix mat.Matrix, q []float64) Function {
 	s := newSystem("Q", matrix, "q", q)
-	spectrum := sync.OnceValues(func() (*mat.EigenSym, error) { return s.monotoneSpectrum(true) })
+	spectrum, slow := factorisation(s, func() (*mat.EigenSym, error) { return s.monotoneSpectrum(true) })
 	value := func(x []float64) float64 { return floats.Dot(x, times(s.matrix, x))/2 + floats.Dot(s.vector, x) }
-	return newFunction(s.checkSquare, value, func(b *builder, n int) Resolvent {
+	return function{operator{check: s.checkSquare, slow: slow, bind: func(b *builder, n int) Resolvent {
 		eigen := keep(b, spectrum)
 		if b.err != nil {
 			return nil
 		}
-		basis := mat.DenseCopyOf(eigen.RawQ())
+		basis := eigen.RawQ().(*mat.Dense)
 		dev, v, quotient, c := b.dev, b.matrix(basis), b.curve(kernel.Quotient), b.vector(n)
 		curvatures := b.upload("the eigenvalues of Q", mapped(eigen.RawValues(), func(_ int, e float64) float64 { return max(e, 0) }))
 		tilt := b.upload("q", times(basis.T(), s.vector))
@@ -32,5 +30,5 @@ func Quadratic(matrix mat.Matrix, q []float64) Function {
 			quotient.Apply(c, only(c), scalar(1), kernel.Parameter{Value: step, Factors: curvatures})
 			v.Mul(dst, 1, c, kernel.Term{})
 		})
-	})
+	}}, plain(value)}
 }

@@ -71,9 +71,13 @@ func Sum(terms ...Operator) Function {
 		g, ok := term.(shrinkage)
 		switch {
 		case !ok:
-			g.err = fmt.Errorf("term %d of the sum is not an l1, l2 or box term, so the sum has no simple resolvent", k)
-		case g.softens() && sum.softens() || g.clamps() && sum.clamps():
-			g.err = fmt.Errorf("term %d of the sum is its second l1 term or its second set", k)
+			g = penalty(0, 0)
+			g.err = fmt.Errorf("term %d of the sum is not an l1, l2 or box term, so the sum has no simple resolvent; "+
+				"give that term as the Coupled of a solvers.Problem", k)
+		case g.softens() && sum.softens():
+			g.err = fmt.Errorf("term %d of the sum is its second l1 term; add up their weights in one WeightedL1", k)
+		case g.clamps() && sum.clamps():
+			g.err = fmt.Errorf("term %d of the sum is its second set; give the tighter bounds of the two as one Box or Bounds", k)
 		}
 		sum.l2, sum.err = sum.l2+g.l2, errors.Join(sum.err, g.err)
 		if g.softens() {

@@ -36,11 +36,16 @@ type Solver struct {
 }
 
 // Solve runs a method on a problem to its end. The error is for bad input and for the failure of a device: whether the
-// run converged is in the result's status.
+// run converged is in the result's status. If ctx ends during a factorisation, the answer is the start, moved into every
+// set but an unfinished [prox.AffineSet].
 func Solve(ctx context.Context, p Problem, m Method, options ...Option) (Result, error) {
+	p, ended := p.prepare(ctx)
 	s, err := New(p, m, options...)
 	if err != nil {
 		return Result{Status: Failed}, err
+	}
+	if ended != nil {
+		return s.unprepared(ended)
 	}
 	return s.Run(ctx)
 }
