@@ -73,7 +73,7 @@ func resolvent_backend_new(name *C.const_char, precision, threads C.int, out *C.
 			refuse("the precision must be 64 or 32 and the threads 0 or more, but they are %d and %d", precision, threads)
 		}
 		dev, err := backends.Open(backends.Config{Name: text(name), Float32: precision == 32, Threads: int(threads)})
-		check(nil, err)
+		check(nil, backends.WithCure(err, "make capi CAPI_TAGS=cuda"))
 		return dev
 	})
 }

@@ -68,6 +68,7 @@ type run struct {
 	ctx     context.Context
 	cancel  context.CancelFunc
 	method  solvers.Method
+	name    string // of the method, as it was asked for
 	solving []solvers.Option
 	timeout time.Duration
 	counted bool // the tolerance is 0, so reaching the iteration limit is success
@@ -81,7 +82,7 @@ func newRun(handle C.resolvent_options) *run {
 	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	r := &run{timeout: math.MaxInt64}
+	r := &run{name: string(o.method), timeout: math.MaxInt64}
 	var settings []solvers.Setting
 	for _, name := range slices.Sorted(maps.Keys(o.values)) {
 		if !r.set(name, o.values[name]) {

@@ -6,6 +6,7 @@ package main
 import "C"
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -53,9 +54,18 @@ func resolvent_lasso(a C.resolvent_matrix, b *C.const_double, bLength C.size_t, 
 		}
 		knownFlags(flags, known)
 		fit, err := problems.Lasso(r.ctx, m.entries, view[float64]("b", b, bLength), float64(lambda), chosen...)
+		if ended := r.ctx.Err(); ended != nil && errors.Is(err, ended) {
+			fit, err = r.unstarted(len(answer)), nil
+		}
 		check(m.Backend(), err)
 		r.deliver(fit, answer, result)
 	})
+}
+
+// unstarted is the fit of a run whose time ran out in set-up.
+func (r *run) unstarted(n int) problems.Fit {
+	result := solvers.Result{X: allocate[float64](n), Status: solvers.TimedOut, Method: r.name, Residual: math.Inf(1), Accuracy: math.NaN()}
+	return problems.Fit{Result: result, Objective: math.NaN(), Intercept: math.NaN()}
 }
 
 // deliver writes the answer, and leaves the call with its own code unless the run succeeded.

@@ -112,6 +112,9 @@ static void test_handles(void) {
     FAILS(resolvent_prox_apply(g, cpu, 1, &norm, &norm, 1), RESOLVENT_BAD_HANDLE, "freed");
     FAILS(resolvent_prox_box(0, 1, NULL), RESOLVENT_BAD_INPUT, "out is NULL");
     FAILS(resolvent_backend_new("tpu", 64, 0, &other), RESOLVENT_BAD_INPUT, "tpu");
+    if (resolvent_backend_new("cuda", 64, 0, &other) && strstr(resolvent_last_error(), "this build")) {
+        EXPECT(strstr(resolvent_last_error(), "make capi CAPI_TAGS=cuda") != NULL);
+    }
     FAILS(resolvent_backend_new(NULL, 16, 0, &other), RESOLVENT_BAD_INPUT, "precision");
 }
 

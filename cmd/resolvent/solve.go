@@ -88,7 +88,7 @@ func (s *session) run(cmd *cobra.Command, args []string) error {
 	}
 	dev, err := backends.Open(backends.Config{Name: f.backend.value, Float32: f.precision.value == "32", Threads: threads})
 	if err != nil {
-		return fmt.Errorf("--backend %s: %w", f.backend.value, err)
+		return fmt.Errorf("--backend %s: %w", f.backend.value, backends.WithCure(err, "go build -tags cuda ./cmd/resolvent"))
 	}
 	defer dev.Close()
 	if err := s.peers.Agree(nil); err != nil { // another rank may have failed to open its backend

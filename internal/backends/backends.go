@@ -18,12 +18,19 @@ type Config struct {
 	Threads int
 }
 
+var errNoCUDA = errors.New("this build has no CUDA backend")
+
+// WithCure adds, to the error of a build without CUDA, the command that builds the caller with it.
+func WithCure(err error, command string) error {
+	if errors.Is(err, errNoCUDA) {
+		return fmt.Errorf("%w; with an NVIDIA driver and cuda.h installed, build one with: %s", err, command)
+	}
+	return err
+}
+
 // openCUDA is replaced under the build tag cuda. Without it nothing may import the driver, which a process cannot
 // start without.
-var openCUDA = func(Config) (kernel.Backend, error) {
-	return nil, errors.New("this build has no CUDA backend; with an NVIDIA driver and cuda.h installed, " +
-		"build one with: go build -tags cuda ./cmd/resolvent")
-}
+var openCUDA = func(Config) (kernel.Backend, error) { return nil, errNoCUDA }
 
 // Open returns a new backend, which the caller closes.
 func Open(c Config) (kernel.Backend, error) {
@@ -43,5 +50,6 @@ func Open(c Config) (kernel.Backend, error) {
 
 // FromEnvironment returns the backend that RESOLVENT_BACKEND names, for tests and benchmarks.
 func FromEnvironment(float32 bool) (kernel.Backend, error) {
-	return Open(Config{Name: os.Getenv("RESOLVENT_BACKEND"), Float32: float32})
+	dev, err := Open(Config{Name: os.Getenv("RESOLVENT_BACKEND"), Float32: float32})
+	return dev, WithCure(err, "go test -tags cuda")
 }
