@@ -102,7 +102,7 @@ func factorisation[T any](s system, factorise func() (T, error)) (once func() (T
 	if float64(rows)*float64(cols)*float64(min(rows, cols)) <= quick {
 		return once, nil
 	}
-	return once, newChore(func() { _, _ = once() })
+	return once, &chore{work: func() { _, _ = once() }}
 }
 
 // times returns m·x.

@@ -2,7 +2,9 @@ package prox
 
 import (
 	"context"
-	"sync"
+	"sync/atomic"
+
+	"github.com/resolvent/resolvent/internal/await"
 )
 
 // Prepare waits for the factorisations of g and of its parts, so that binding g to n variables is quick. It returns g.
@@ -47,49 +49,22 @@ func standIn(g Operator) Operator {
 	return hurried
 }
 
-// chore is work that cannot be interrupted. It runs on a goroutine of its own, so that a caller can stop waiting for
-// it, and so may touch no backend and no memory of a user's. A nil chore is finished.
+// chore is a factorisation that is worth not waiting for. A nil chore is finished.
 type chore struct {
-	start func()
-	done  chan struct{}
+	work func() // does it once, and keeps its result for Bind
+	done atomic.Bool
 }
 
-// newChore takes work that keeps its result, or its panic, for whoever calls it again.
-func newChore(work func()) *chore {
-	done := make(chan struct{})
-	return &chore{done: done, start: sync.OnceFunc(func() {
-		go func() {
-			defer close(done)
-			defer func() { _ = recover() }()
-			work()
-		}()
-	})}
-}
-
-func (c *chore) finished() bool {
-	if c == nil {
-		return true
-	}
-	select {
-	case <-c.done:
-		return true
-	default:
-		return false
-	}
-}
+func (c *chore) finished() bool { return c == nil || c.done.Load() }
 
 func (c *chore) await(ctx context.Context) error {
 	if c.finished() {
 		return nil
 	}
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	c.start()
-	select {
-	case <-c.done:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
+	_, err := await.Result(ctx, func() (struct{}, error) {
+		c.work()
+		c.done.Store(true)
+		return struct{}{}, nil
+	})
+	return err
 }
