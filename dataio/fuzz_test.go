@@ -14,8 +14,7 @@ import (
 
 // memorySource reads content as if it came through a pipe.
 func memorySource(name, content string) (*source, error) {
-	s := &source{path: name, size: -1}
-	s.extension, _ = splitExtension(name)
+	s := newSource(name, nil)
 	return s, s.attach(strings.NewReader(content))
 }
 
@@ -152,7 +151,7 @@ func FuzzNPZ(f *testing.F) {
 }
 
 func FuzzImage(f *testing.F) {
-	for _, pattern := range []string{"grey*", "orange*", "turned*"} {
+	for _, pattern := range []string{"grey*", "orange*", "turned*", "stack_*", "single_*", "gain_map*"} {
 		addFixtures(f, pattern)
 	}
 	f.Fuzz(func(t *testing.T, content string) {

@@ -17,6 +17,10 @@ func readArrayImage(s *source) (*Image, error) {
 	if len(shape) == 2 {
 		shape = append(slices.Clip(shape), 1)
 	}
+	if len(shape) == 3 && shape[0] > 1 && shape[2] > 4 {
+		return nil, fmt.Errorf("the shape %v is that of a stack, as of %d pages, and only a single picture can be read; "+
+			"save each with the shape (height, width) or (height, width, 1 to 4 channels)", shape, shape[0])
+	}
 	if len(shape) != 3 || shape[2] > 4 || a.count == 0 {
 		return nil, fmt.Errorf("an image has the shape (height, width) or (height, width, 1 to 4 channels), not %v", a.shape)
 	}
@@ -49,7 +53,11 @@ func readArrayImage(s *source) (*Image, error) {
 	if low, high := slices.Min(values), slices.Max(values); low < -1 || high > 2 {
 		s.notef("took values from %g to %g as they are, though black is 0 and white is 1", low, high)
 	}
-	return img, img.setChannels(values, channels)
+	err = img.setChannels(values, channels)
+	if img.Alpha != nil {
+		s.notef("took the last of the %d channels as alpha; if they are the pages of a stack, save each as a file of its own", channels)
+	}
+	return img, err
 }
 
 // setChannels splits interleaved samples. A second or fourth channel is alpha.

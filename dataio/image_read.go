@@ -16,6 +16,7 @@ import (
 // of shape (height, width) or (height, width, channels). A JPEG or TIFF image
 // is turned upright as its orientation tag says. Of an array, uint8 and uint16
 // are scaled to [0, 1], and floats are taken as they are, with Depth 16.
+// A stack or an animation is refused.
 func ReadImage(path string, opts ...Option) (*Image, error) {
 	return readFile(path, opts, readImage)
 }
@@ -28,12 +29,19 @@ func readImage(s *source) (*Image, error) {
 	if bytes.HasPrefix(head, []byte(npyMagic)) {
 		return readArrayImage(s)
 	}
-	if _, _, err := decodeConfig(bytes.NewReader(head)); errors.Is(err, image.ErrFormat) {
+	isBigTIFF := openTIFF(bytes.NewReader(head)).word == 8
+	if _, _, err := decodeConfig(bytes.NewReader(head)); errors.Is(err, image.ErrFormat) && !isBigTIFF {
 		return nil, errors.New("not a PNG, JPEG, GIF, TIFF, BMP or WebP image, or a .npy array")
 	}
 	content, err := s.randomAccess()
 	if err != nil {
 		return nil, err
+	}
+	if content, err = s.onlyPicture(content); err != nil {
+		return nil, err
+	}
+	if isBigTIFF {
+		return nil, errors.New("a BigTIFF file cannot be read; save the picture as a plain TIFF or PNG")
 	}
 	src, name, err := decodeImage(content)
 	if err != nil {

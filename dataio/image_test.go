@@ -18,7 +18,7 @@ import (
 var ramp = []float64{0, 0.2, 0.4, 0.6, 0.8, 1}
 
 func TestImagesFromPillowAndNumPy(t *testing.T) {
-	for _, path := range slices.Concat(fixtures(t, "grey*"), fixtures(t, "turned.tif")) {
+	for _, path := range slices.Concat(fixtures(t, "grey*"), fixtures(t, "turned.tif"), fixtures(t, "single_*")) {
 		want := &Image{Width: 3, Height: 2, Depth: 8, Planes: [][]float64{ramp}}
 		if strings.Contains(path, "16") {
 			want.Depth = 16

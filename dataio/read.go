@@ -1,11 +1,14 @@
 package dataio
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/resolvent/resolvent/internal/await"
 	"github.com/resolvent/resolvent/internal/memory"
 )
 
@@ -13,7 +16,9 @@ import (
 type Option func(*settings)
 
 type settings struct {
+	ctx           context.Context
 	report        func(string)
+	keepNames     *Names
 	allowInfinite bool
 	wantVector    bool
 	rawIndices    *bool
@@ -29,6 +34,12 @@ func Notes(report func(string)) Option {
 // AllowInfinite accepts ±Inf, as bounds and weights need. NaN stays an error.
 func AllowInfinite() Option {
 	return func(s *settings) { s.allowInfinite = true }
+}
+
+// Until ends the reading as soon as ctx ends, with an error that matches the
+// context's, even on a pipe that sends nothing.
+func Until(ctx context.Context) Option {
+	return func(s *settings) { s.ctx = cmp.Or(ctx, s.ctx) }
 }
 
 // ReadMatrix reads a matrix. A dense format gives a *mat.Dense, or the
@@ -65,29 +76,40 @@ func ReadVector(path string, opts ...Option) ([]float64, error) {
 // ReadLabelled reads a LIBSVM file: a *sparse.CSR with a row for each sample,
 // and the samples' labels.
 func ReadLabelled(path string, opts ...Option) (features mat.Matrix, labels []float64, err error) {
-	features, err = readFile(path, opts, func(s *source) (m mat.Matrix, err error) {
+	type samples struct {
+		features mat.Matrix
+		labels   []float64
+	}
+	read, err := readFile(path, opts, func(s *source) (read samples, err error) {
 		f, err := s.detect()
 		if err != nil {
-			return nil, err
+			return read, err
 		}
 		if f != formatSVM {
-			return nil, fmt.Errorf("this is %s, not a LIBSVM file with lines of \"label index:value ...\"", f)
+			return read, fmt.Errorf("this is %s, not a LIBSVM file with lines of \"label index:value ...\"", f)
 		}
-		m, labels, err = readSVM(s)
-		return m, err
+		read.features, read.labels, err = readSVM(s)
+		return read, err
 	})
-	return features, labels, err
+	return read.features, read.labels, err
 }
 
 // readFile runs read on the opened file and puts the file's name on any error.
-func readFile[T any](path string, opts []Option, read func(*source) (T, error)) (result T, err error) {
-	s, err := open(path, opts)
-	if err == nil {
+// It may leave read running, which therefore writes to the source alone.
+func readFile[T any](path string, opts []Option, read func(*source) (T, error)) (none T, _ error) {
+	s := newSource(path, opts)
+	result, err := await.Result(s.ctx, func() (none T, _ error) {
 		defer s.close()
-		result, err = read(s)
+		if err := s.open(); err != nil {
+			return none, err
+		}
+		return read(s)
+	})
+	if err != nil && s.ctx.Err() != nil {
+		return none, inFile(path, s.ctx.Err())
 	}
+	s.deliver()
 	if err != nil {
-		var none T
 		return none, inFile(path, err)
 	}
 	return result, nil

@@ -3,6 +3,7 @@ package dataio
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -23,29 +24,60 @@ type source struct {
 	file      *os.File // nil for standard input, which stays open
 	size      int64    // of the file as stored, or -1 for a pipe
 	gzipped   bool
+	release   func() bool // keeps the end of the context from closing the file
+
+	// What deliver hands over.
+	notes     []string
+	found     Names
+	sawLIBSVM bool
 }
 
-func open(path string, opts []Option) (*source, error) {
-	s := &source{path: path, size: -1}
+func newSource(path string, opts []Option) *source {
+	s := &source{settings: settings{ctx: context.Background()}, path: path, size: -1}
 	s.extension, _ = splitExtension(path)
 	for _, opt := range opts {
 		if opt != nil {
 			opt(&s.settings)
 		}
 	}
-	in := os.Stdin
-	if path != "/dev/stdin" {
-		var err error
-		if in, err = os.Open(path); err != nil {
-			return nil, err
-		}
-		s.file = in
+	return s
+}
+
+func (s *source) open() (err error) {
+	if s.path == "/dev/stdin" {
+		return s.inspect(os.Stdin)
 	}
-	if err := s.inspect(in); err != nil {
-		s.close()
-		return nil, err
+	if s.file, err = os.Open(s.path); err != nil {
+		return err
 	}
-	return s, nil
+	s.release = context.AfterFunc(s.ctx, func() { s.file.Close() })
+	return s.inspect(s.file)
+}
+
+// deliver gives the options what they have asked for, on the caller's goroutine.
+func (s *source) deliver() {
+	for _, note := range s.notes {
+		s.report(note)
+	}
+	if s.keepNames != nil {
+		*s.keepNames = s.found
+	}
+	if s.sawLIBSVM {
+		*s.rawIndices = true
+	}
+}
+
+// A readerUntil fails once its context has ended, so that standard input is left alone too.
+type readerUntil struct {
+	ctx context.Context
+	in  io.Reader
+}
+
+func (r readerUntil) Read(p []byte) (int, error) {
+	if err := r.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return r.in.Read(p)
 }
 
 func (s *source) inspect(in *os.File) error {
@@ -59,7 +91,7 @@ func (s *source) inspect(in *os.File) error {
 	if s.file != nil && info.Mode().IsRegular() && info.Size() > 0 {
 		s.size = info.Size()
 	}
-	return s.attach(in)
+	return s.attach(readerUntil{s.ctx, in})
 }
 
 // attach starts reading from in, through gzip if its content calls for that.
@@ -81,7 +113,7 @@ func (s *source) attach(in io.Reader) error {
 }
 
 func (s *source) close() {
-	if s.file != nil {
+	if s.file != nil && s.release() {
 		s.file.Close()
 	}
 }
@@ -132,7 +164,7 @@ func (s *source) randomAccess() (*io.SectionReader, error) {
 
 func (s *source) notef(format string, args ...any) {
 	if s.report != nil {
-		s.report(s.path + ": " + fmt.Sprintf(format, args...))
+		s.notes = append(s.notes, s.path+": "+fmt.Sprintf(format, args...))
 	}
 }
 

@@ -116,7 +116,7 @@ func (r *svmReader) matrix() (mat.Matrix, error) {
 	case r.labels.count == 0:
 		return nil, noRows(noPairs)
 	case r.rawIndices != nil:
-		base, *r.rawIndices = 0, true
+		base, r.sawLIBSVM = 0, true
 	case r.keys.count == 0:
 		return nil, errors.New(noPairs)
 	case r.sawZero:

@@ -24,6 +24,7 @@ type tableReader struct {
 	row      []float64
 	rows     int
 	lastName []byte
+	rowNames nameList
 
 	// The first line of each kind that was passed over, or 0.
 	gapLine, emptyRowLine, paddedLine int
@@ -99,6 +100,11 @@ func (t *tableReader) addRow(r record) error {
 		return atLine(r.line, atEntry(t.rows, column, err))
 	}
 	t.rows, t.lastLine = t.rows+1, r.line
+	if t.keepNames != nil && t.names != noNames {
+		if err := t.rowNames.add(t.lastName); err != nil {
+			return err
+		}
+	}
 	return t.values.add(t.row...)
 }
 
@@ -168,6 +174,9 @@ func (t *tableReader) finish() (mat.Matrix, error) {
 	}
 	values, err := t.values.join()
 	if err != nil {
+		return nil, err
+	}
+	if t.found.Rows, err = t.rowNames.join(); err != nil {
 		return nil, err
 	}
 	return mat.NewDense(t.rows, len(t.row), values), nil

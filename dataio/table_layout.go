@@ -68,7 +68,11 @@ func inferLayout(s *source, sample []record, delimiter byte, declared bool) (lay
 		}
 	}
 	v.announce()
-	return v.layout, nil
+	var err error
+	if s.keepNames != nil {
+		s.found.Columns, err = v.columnNames()
+	}
+	return v.layout, err
 }
 
 // split finds the margin and the first row that is not text.

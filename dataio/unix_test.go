@@ -3,6 +3,7 @@
 package dataio
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -143,4 +144,30 @@ func TestStandardInput(t *testing.T) {
 	os.Stdin = r
 	m, err := ReadMatrix("/dev/stdin")
 	wantMatrix(t, m, err, table{{1, 5}})
+}
+
+// The pipe stays open, so only the context can end the reading. The writer then finds it closed.
+func TestTheContextEndsReadingFromAPipe(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "pipe")
+	check(t, syscall.Mkfifo(path, 0o600))
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	stalled, written := make(chan struct{}), make(chan error)
+	go func() {
+		pipe, err := os.OpenFile(path, os.O_WRONLY, 0)
+		cancel()
+		<-stalled
+		for err == nil {
+			_, err = pipe.WriteString("1,2\n")
+		}
+		pipe.Close()
+		written <- err
+	}()
+	if _, err := ReadMatrix(path, Until(ctx)); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+	close(stalled)
+	if err := <-written; !errors.Is(err, syscall.EPIPE) {
+		t.Errorf("the writer got %v", err)
+	}
 }

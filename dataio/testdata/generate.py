@@ -1,8 +1,10 @@
-"""Write the fixtures in this directory. Needs NumPy, SciPy and Pillow."""
+"""Write the fixtures in this directory. Needs NumPy, SciPy, Pillow and tifffile."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import tifffile
 from PIL import Image
 from scipy import sparse
 
@@ -77,7 +79,36 @@ def write_images() -> None:
     turned.save(HERE / "turned.tif", exif=exif)
 
 
+def write_stacks() -> None:
+    """Each stack_* has three pictures, and each single_* one: the grey ramp."""
+    grey = np.array([[0, 51, 102], [153, 204, 255]], dtype=np.uint8)
+    planes = np.stack([grey, 255 - grey, grey // 2])
+    first, *rest = (Image.fromarray(plane) for plane in planes)
+    for extension in ("tif", "gif", "png", "webp", "mpo"):
+        first.save(HERE / f"stack_pillow.{extension}", save_all=True, append_images=rest)
+    first.save(HERE / "stack_default.png", save_all=True, append_images=rest, default_image=True)
+    np.save(HERE / "stack_array.npy", np.tile(planes, 2))
+    forms: dict[str, dict[str, Any]] = {
+        "big": {"bigtiff": True, "byteorder": ">"},
+        "imagej": {"imagej": True, "truncate": True},
+        "truncated": {"truncate": True},
+        "volume": {"volumetric": True},
+    }
+    for name, form in forms.items():
+        tifffile.imwrite(HERE / f"stack_{name}.tif", planes, photometric="minisblack", **form)
+    tifffile.imwrite(HERE / "stack_float.tif", planes.astype(np.float32), photometric="minisblack")
+
+    tifffile.imwrite(HERE / "single_imagej.tif", grey, imagej=True)
+    page, thumbnail = (grey, 0), (grey[:1, :1], 1)
+    for name, images in {"last": (page, thumbnail), "first": (thumbnail, page)}.items():
+        with tifffile.TiffWriter(HERE / f"single_thumbnail_{name}.tif") as file:
+            for pixels, kind in images:
+                file.write(pixels, subfiletype=kind)
+    first.save(HERE / "gain_map.jpg", "MPO", save_all=True, append_images=[first.resize((1, 1))])
+
+
 if __name__ == "__main__":
     write_dense()
     write_sparse()
     write_images()
+    write_stacks()
