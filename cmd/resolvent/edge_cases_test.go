@@ -155,3 +155,12 @@ func TestFilesThatAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestAStackIsRefusedInEveryRole(t *testing.T) {
+	workIn(t, files{"stack.tif": textOf(t, "../../dataio/testdata/stack_pillow.tif"), "one.tif": textOf(t, "../../dataio/testdata/grey8.tif")})
+	for _, line := range []string{
+		"stack.tif --blur one.tif", "one.tif --blur stack.tif", "one.tif --blur one.tif --truth stack.tif", "one.tif --blur one.tif --start stack.tif",
+	} {
+		execute(t, "deblur "+line).expect(t, exitBadInput, "stack.tif: this TIFF stack has 3 pages")
+	}
+}

@@ -73,12 +73,12 @@ func (j *lassoJob) prepare(cmd *cobra.Command, args []string) ([]fileName, error
 }
 
 func (j *lassoJob) load(in loader, start fileName) (_ []float64, err error) {
-	var columns extent
+	var columns *extent
 	if in.peers != nil {
 		j.ranks = in.peers.Group
 		columns, err = j.loadShard(in)
-	} else if err = j.loadRows(in, j.matrixFile, j.targetFile); err == nil {
-		_, columns = extents(j.matrixFile, j.a)
+	} else {
+		_, columns, err = j.loadRows(in, j.matrixFile, j.targetFile)
 	}
 	if err != nil {
 		return nil, err
@@ -95,17 +95,19 @@ func (j *lassoJob) load(in loader, start fileName) (_ []float64, err error) {
 	return in.common(start, columns.length, func(in loader) ([]float64, error) { return in.vector("--start", start, columns) })
 }
 
-func (j *lassoJob) loadRows(in loader, a, b fileName, options ...dataio.Option) (err error) {
+func (j *lassoJob) loadRows(in loader, a, b fileName, options ...dataio.Option) (rows, columns *extent, err error) {
 	if b == "" {
-		j.a, j.b, err = dataio.ReadLabelled(a.source(), append(options, in.notes())...)
-		return err
+		if j.a, j.b, err = dataio.ReadLabelled(a.source(), in.reading(options...)...); err != nil {
+			return nil, nil, err
+		}
+		rows, columns = extents(a, j.a, dataio.Names{})
+		return rows, columns, nil
 	}
-	if j.a, err = in.matrix(a, options...); err != nil {
-		return err
+	if j.a, rows, columns, err = in.table(a, options...); err != nil {
+		return nil, nil, err
 	}
-	rows, _ := extents(a, j.a)
 	j.b, err = in.vector("", b, rows)
-	return err
+	return rows, columns, err
 }
 
 // options describe the model, after the common ones.

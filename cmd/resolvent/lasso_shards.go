@@ -1,6 +1,9 @@
 package main
 
 import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
@@ -13,17 +16,21 @@ import (
 )
 
 // loadShard reads this rank's rows, and returns the extent of the columns.
-func (j *lassoJob) loadShard(in loader) (columns extent, err error) {
+func (j *lassoJob) loadShard(in loader) (columns *extent, err error) {
 	peers := in.peers
 	var isLIBSVM bool
+	ownRows, ownColumns := &extent{}, &extent{}
 	err = in.together(func(in loader) error {
 		a, b := j.matrixFile.of(peers.Rank()), j.targetFile.of(peers.Rank())
-		err := j.loadRows(in, a, b, dataio.RawIndices(&isLIBSVM))
+		rows, columns, err := j.loadRows(in, a, b, dataio.RawIndices(&isLIBSVM))
+		if err == nil {
+			ownRows, ownColumns = rows, columns
+		}
 		if j.a != nil || !errors.Is(err, dataio.ErrNoRows) {
 			return err
 		}
 		if b != "" {
-			if _, err = in.vector("", b, extent{0, "row of " + string(a) + ", which has none"}); !errors.Is(err, dataio.ErrNoRows) {
+			if _, err = in.vector("", b, &extent{of: "row of " + string(a) + ", which has none"}); !errors.Is(err, dataio.ErrNoRows) {
 				return err
 			}
 		}
@@ -31,7 +38,7 @@ func (j *lassoJob) loadShard(in loader) (columns extent, err error) {
 		return nil
 	})
 	if err == nil {
-		err = j.refuseUnreadShard(in)
+		err = cmp.Or(j.refuseUnreadShard(in), j.refuseCrossedShards(in, ownRows))
 	}
 	if err != nil {
 		return columns, err
@@ -45,10 +52,56 @@ func (j *lassoJob) loadShard(in loader) (columns extent, err error) {
 		}
 	}
 	rows, cols, err := peers.Shape(shards.Dims(j.a))
+	if err != nil {
+		return nil, err
+	}
 	if j.a == nil {
 		j.a = sparse.NewCSR(0, cols, []int{0}, nil, nil)
 	}
-	return extent{cols, fmt.Sprintf("column of %s (%d × %d)", j.matrixFile, rows, cols)}, err
+	columns = &extent{length: cols, of: fmt.Sprintf("column of %s (%d × %d)", j.matrixFile, rows, cols)}
+	return columns, j.alignColumns(in, columns, ownColumns.naming())
+}
+
+// alignColumns puts the columns of every shard into the order of the first that has a header.
+func (j *lassoJob) alignColumns(in loader, columns *extent, own naming) error {
+	peers := in.peers
+	rank := peers.Size()
+	if own.names != nil {
+		rank = peers.Rank()
+	}
+	first := int(-peers.Largest(-float64(rank)))
+	if first == peers.Size() {
+		return nil
+	}
+	names := peers.WordsOf(first, own.names)
+	columns.namings = []naming{{names, "the columns of " + string(j.matrixFile.of(first))}}
+	return in.together(func(in loader) error {
+		order, err := in.align(columns, own)
+		if order != nil {
+			j.a.(*mat.Dense).PermuteCols(order, false)
+		}
+		return err
+	})
+}
+
+// refuseCrossedShards catches an A and a B that name the same rows but divide them differently. Each rank would see no
+// name in common, and go by position.
+func (j *lassoJob) refuseCrossedShards(in loader, rows *extent) error {
+	var sums [2]float64 // of the names in A and in B, on a rank where they have none in common
+	if len(rows.namings) == len(sums) {
+		for k, side := range rows.namings {
+			var sum uint32
+			for _, name := range side.names {
+				digest := sha256.Sum256([]byte(plainName(name)))
+				sum += binary.LittleEndian.Uint32(digest[:])
+			}
+			sums[k] = float64(sum) + 1<<32
+		}
+	}
+	if a, b, _ := in.peers.Totals(sums[0], sums[1], 0); a > 0 && uint32(uint64(a)) == uint32(uint64(b)) {
+		return fmt.Errorf("%s and %s name the same rows, but in different shards; divide both alike", j.matrixFile, j.targetFile)
+	}
+	return nil
 }
 
 // refuseUnreadShard catches a job with fewer ranks than shards, which would fit a part of the data as if it were all.

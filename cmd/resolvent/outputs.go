@@ -1,12 +1,14 @@
 package main
 
 import (
+	"context"
 	"io"
 	"os"
 	"path/filepath"
 	"sync"
 
 	"github.com/resolvent/resolvent/dataio"
+	"github.com/resolvent/resolvent/internal/await"
 )
 
 // outputs are the files that a command writes. None may be an input, or another of them.
@@ -29,7 +31,7 @@ type output struct {
 }
 
 // create checks that the file can be written, and leaves nothing on disk. The name - is standard output.
-func (o *outputs) create(flag string, name fileName, kind dataio.Kind) (*output, error) {
+func (o *outputs) create(ctx context.Context, flag string, name fileName, kind dataio.Kind) (*output, error) {
 	path := string(name)
 	switch path {
 	case "":
@@ -47,7 +49,8 @@ func (o *outputs) create(flag string, name fileName, kind dataio.Kind) (*output,
 			return nil, usagef("%s and %s would both write to %s", other.flag, flag, name)
 		}
 	}
-	file, err := dataio.Create(path, kind)
+	// Opening a named pipe waits for its reader.
+	file, err := await.Result(ctx, func() (*dataio.Output, error) { return dataio.Create(path, kind) })
 	if err != nil {
 		return nil, ofFlag(flag+":", err)
 	}

@@ -39,7 +39,7 @@ func (p *process) wait() ending {
 	return ending{p.line, p.stdout.String(), p.stderr.String(), p.ProcessState.ExitCode()}
 }
 
-func await(t *testing.T, what string, happened func() bool) {
+func waitFor(t *testing.T, what string, happened func() bool) {
 	t.Helper()
 	for deadline := time.Now().Add(time.Minute); !happened(); time.Sleep(time.Millisecond) {
 		if time.Now().After(deadline) {
@@ -106,7 +106,7 @@ func TestASecondSignalAbandonsTheRun(t *testing.T) {
 func TestReproduceCanBeInterrupted(t *testing.T) {
 	workIn(t, nil)
 	p := launch(t, "resolvent reproduce viscosity-plane lasso-iterations --out .")
-	await(t, "the first experiment", func() bool { return isRegular("viscosity-plane-convergence.png") })
+	waitFor(t, "the first experiment", func() bool { return isRegular("viscosity-plane-convergence.png") })
 	must(t, p.Process.Signal(os.Interrupt))
 	p.wait().expect(t, exitStoppedShort, "interrupted during lasso-iterations")
 }

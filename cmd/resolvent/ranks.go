@@ -86,13 +86,32 @@ func (c *console) checkShards(cmd *cobra.Command, args []string) error {
 	return nil
 }
 
+// agree gives every rank an error if one has any. The end of a context stays recognisable, and yields to a real fault.
+func (c *console) agree(err error) error {
+	if c.peers == nil {
+		return err
+	}
+	stopped := isStop(err)
+	if stopped {
+		err = nil
+	}
+	if err := c.peers.Agree(err); err != nil {
+		return err
+	}
+	if c.peers.Any(stopped) {
+		return errStopped
+	}
+	return nil
+}
+
 // together runs a step that may fail on one rank alone, and shows the notes of all ranks.
 func (l loader) together(step func(loader) error) error {
 	if l.peers == nil {
 		return step(l)
 	}
 	var notes strings.Builder
-	if err := l.peers.Agree(step(loader{&console{stderr: &notes}})); err != nil {
+	own := step(loader{&console{stderr: &notes}, l.ctx})
+	if err := l.agree(own); err != nil {
 		return err
 	}
 	_, _ = io.WriteString(l.stderr, strings.Join(l.peers.Texts(notes.String()), ""))

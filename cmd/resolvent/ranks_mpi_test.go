@@ -170,3 +170,27 @@ func TestMPIKeepsTheAnswerOnASignal(t *testing.T) {
 		}
 	}
 }
+
+func TestMPIMatchesNames(t *testing.T) {
+	// The fit is exact at u = 1, v = 2, w = 3. The first shard is empty.
+	workIn(t, tables(files{
+		"A0": "", "A1": "id,u,v,w/a,1,0,0/b,0,1,0", "A2": "id,w,u,v/c,1,0,0/d,1,1,0", "b0": "", "b1": "b,2/a,1", "b2": "c,3/d,4",
+		"odd0": "", "odd1": "u,v,w/1,0,0/0,1,0", "odd2": "u,v,z/1,0,0/1,1,0",
+		"swapped0": "", "swapped1": "c,3/d,4", "swapped2": "b,2/a,1", "weights": "v,inf/w,0/u,0",
+	}))
+	mpirun(t, 3, "lasso A{rank} b{rank} --lambda 0 --tol 1e-10 -o x.csv").expect(t, exitDone, "the columns of A2 to the columns of A1")
+	near(t, "x", numbersIn(t, "x.csv"), []float64{1, 2, 3}, 1e-6)
+	mpirun(t, 3, "lasso A{rank} b{rank} --lambda 1 --weights weights --tol 1e-12 -o x.csv").expect(t, exitDone)
+	near(t, "x with weights", numbersIn(t, "x.csv"), []float64{1, 0, 3}, 1e-5)
+	mpirun(t, 3, "lasso odd{rank} b{rank} --lambda 0").expect(t, exitBadInput, `"z" is only among the columns of odd2`)
+	mpirun(t, 3, "lasso A{rank} swapped{rank} --lambda 0").expect(t, exitBadInput, "in different shards")
+}
+
+func TestMPIStopsWhileOneRankReads(t *testing.T) {
+	workIn(t, files{"A0": "1\n", "b0": "1\n", "b1": "1\n"})
+	must(t, syscall.Mkfifo("A1", 0o666))
+	got := mpirun(t, 2, "lasso A{rank} b{rank} --lambda 1 --timeout 0.1 --json").expect(t, exitStoppedShort, "while reading").json(t)
+	if got.Status != "timeout" {
+		t.Errorf("got %+v", got)
+	}
+}

@@ -65,9 +65,14 @@ func (r *reproduction) run(cmd *cobra.Command, names []string) error {
 	if err != nil {
 		return err
 	}
+	ctx, release := catchSignals(cmd.Context(), &r.files)
+	defer release()
 	var config experiments.Config
 	if r.image != "" {
-		img, err := loader{r.console}.image(r.image)
+		img, err := loader{r.console, ctx}.image(r.image)
+		if isStop(err) {
+			return stoppedShort{errors.New("interrupted while reading --image")}
+		}
 		if err != nil {
 			return ofFlag("--image", err)
 		}
@@ -83,8 +88,6 @@ func (r *reproduction) run(cmd *cobra.Command, names []string) error {
 	}
 	r.files.inputs = []fileName{r.image}
 	defer r.files.discard()
-	ctx, release := catchSignals(cmd.Context(), &r.files)
-	defer release()
 	for k, e := range chosen {
 		config.Progress = func(done, total int) { r.progress(fmt.Sprintf("%s: %d of %d runs done", e.Name, done, total)) }
 		if err := r.reproduce(ctx, e, config, k > 0); err != nil {
@@ -134,7 +137,7 @@ func (r *reproduction) create(name string) (*output, error) {
 	if r.directory == "" {
 		return nil, nil
 	}
-	return r.files.create("--out", fileName(filepath.Join(string(r.directory), name)), dataio.Any)
+	return r.files.create(context.Background(), "--out", fileName(filepath.Join(string(r.directory), name)), dataio.Any)
 }
 
 func (r *reproduction) save(name string, write func(*dataio.Output) error) error {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -76,11 +75,16 @@ func (s *session) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	defer s.files.discard()
+	ctx, release := catchSignals(cmd.Context(), &s.files)
+	defer release()
+	ctx, reading, finish := limited(ctx, time.Duration(f.timeout))
+	defer finish()
 	if !s.follows() {
-		err = s.openOutputs(s.withShards(inputs))
+		err = s.openOutputs(reading, s.withShards(inputs))
 	}
-	if err := s.peers.Agree(err); err != nil {
-		return err
+	opening := s.agree(err)
+	if opening != nil && !isStop(opening) {
+		return opening
 	}
 	threads := int(f.threads.value)
 	if 0 < threads && threads < runtime.GOMAXPROCS(0) {
@@ -95,14 +99,17 @@ func (s *session) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 
-	start, err := s.job.load(loader{s.console}, f.start)
+	if opening != nil {
+		return s.stoppedEarly(ctx.Err(), "while waiting for the reader of an output", 0, dev)
+	}
+	start, err := s.job.load(loader{s.console, reading}, f.start)
+	if isStop(err) {
+		return s.stoppedEarly(ctx.Err(), "while reading the input", 0, dev)
+	}
 	if err != nil {
 		return err
 	}
 
-	// Until here a signal ends the process, which has nothing to save and has left nothing on disk.
-	ctx, release := catchSignals(cmd.Context(), &s.files)
-	defer release()
 	watch := newWatcher(s.console, s.trace, s.plot != nil)
 	watch.echoing = s.follows() && (f.tracePath != "" || f.plotPath != "")
 	result, err := s.solve(ctx, dev, method, start, watch)
@@ -120,21 +127,21 @@ func (s *session) run(cmd *cobra.Command, args []string) error {
 	return f.shortfall(result.Result)
 }
 
-func (s *session) openOutputs(inputs []fileName) (err error) {
+func (s *session) openOutputs(ctx context.Context, inputs []fileName) (err error) {
 	f := &s.flags
 	if s.plotFormat, err = plots.FormatOf(string(f.plotPath)); err != nil {
 		return usagef("--plot %w", err)
 	}
 	s.files.inputs, s.files.stdout = inputs, s.stdout
-	if s.answer, err = s.files.create("-o", f.output, s.kind); err != nil {
+	if s.answer, err = s.files.create(ctx, "-o", f.output, s.kind); err != nil {
 		return err
 	}
 	// Only the answer may replace the start: that is how a run is continued.
 	s.files.inputs = append(inputs, f.start)
-	if s.trace, err = s.files.create("--trace", f.tracePath, dataio.Any); err != nil {
+	if s.trace, err = s.files.create(ctx, "--trace", f.tracePath, dataio.Any); err != nil {
 		return err
 	}
-	if s.plot, err = s.files.create("--plot", f.plotPath, dataio.Any); err != nil {
+	if s.plot, err = s.files.create(ctx, "--plot", f.plotPath, dataio.Any); err != nil {
 		return err
 	}
 	if taken := s.files.onStdout; f.json && taken != "" {
@@ -151,17 +158,12 @@ func (s *session) solve(ctx context.Context, dev kernel.Backend, method solvers.
 	if watch.needed() {
 		options = append(options, solvers.Observe(watch.observe))
 	}
-	if limit := time.Duration(s.flags.timeout); limit > 0 {
-		var cancel func()
-		ctx, cancel = context.WithTimeout(ctx, limit)
-		defer cancel()
-	}
 	began := time.Now()
 	result, err := s.job.solve(ctx, dev, []problems.Option{problems.On(dev), problems.Using(method), problems.Solving(options...)})
 	elapsed := time.Since(began) - watch.writing
 	s.progress("")
 	if err != nil && errors.Is(err, ctx.Err()) {
-		return report{}, s.stoppedInSetUp(err, elapsed, dev)
+		return report{}, s.stoppedEarly(err, "during set-up", elapsed, dev)
 	}
 	if err == nil && result.assess != nil {
 		var more []fact
@@ -169,18 +171,6 @@ func (s *session) solve(ctx context.Context, dev kernel.Backend, method solvers.
 		result.facts = append(result.facts, more...)
 	}
 	return report{result, elapsed, dev.Name()}, err
-}
-
-// stoppedInSetUp reports a run that has ended before it had an answer to write.
-func (s *session) stoppedInSetUp(cause error, elapsed time.Duration, dev kernel.Backend) error {
-	result := solvers.Result{Status: solvers.Cancelled, Method: s.flags.method, Residual: math.NaN(), Accuracy: math.NaN()}
-	if errors.Is(cause, context.DeadlineExceeded) {
-		result.Status = solvers.TimedOut
-	}
-	if err := s.report(report{outcome{Result: result}, elapsed, dev.Name()}); err != nil {
-		return err
-	}
-	return stoppedShort{fmt.Errorf("not converged (%s): stopped during set-up, so there is no answer to write", result.Status)}
 }
 
 // write tries every output, so that the failure of one loses no other.

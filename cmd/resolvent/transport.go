@@ -40,10 +40,10 @@ func (j *transportJob) prepare(_ *cobra.Command, args []string) ([]fileName, err
 }
 
 func (j *transportJob) load(in loader, start fileName) (_ []float64, err error) {
-	if j.cost, err = in.matrix(j.costFile, dataio.AllowInfinite()); err != nil {
+	var rows, columns *extent
+	if j.cost, rows, columns, err = in.table(j.costFile, dataio.AllowInfinite()); err != nil {
 		return nil, err
 	}
-	rows, columns := extents(j.costFile, j.cost)
 	if j.supply, err = in.vector("", j.supplyFile, rows); err != nil {
 		return nil, err
 	}
@@ -56,7 +56,7 @@ func (j *transportJob) load(in loader, start fileName) (_ []float64, err error) 
 	if start == "" {
 		return nil, nil
 	}
-	plan, err := j.loadPlan(in, start)
+	plan, err := j.loadPlan(in, start, rows, columns)
 	if err != nil {
 		return nil, ofFlag("--start", err)
 	}
@@ -64,8 +64,8 @@ func (j *transportJob) load(in loader, start fileName) (_ []float64, err error) 
 }
 
 // loadPlan returns a plan row by row.
-func (j *transportJob) loadPlan(in loader, f fileName) ([]float64, error) {
-	plan, err := in.matrix(f)
+func (j *transportJob) loadPlan(in loader, f fileName, sources, targets *extent) ([]float64, error) {
+	plan, ownRows, ownColumns, err := in.table(f)
 	if err != nil {
 		return nil, err
 	}
@@ -77,8 +77,19 @@ func (j *transportJob) loadPlan(in loader, f fileName) ([]float64, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f, err)
 	}
-	mat.NewDense(rows, columns, entries).Copy(plan)
-	return entries, nil
+	ordered := mat.NewDense(rows, columns, entries)
+	ordered.Copy(plan)
+	order, err := in.align(sources, ownRows.naming())
+	if err != nil {
+		return nil, err
+	}
+	if order != nil {
+		ordered.PermuteRows(order, false)
+	}
+	if order, err = in.align(targets, ownColumns.naming()); order != nil {
+		ordered.PermuteCols(order, false)
+	}
+	return entries, err
 }
 
 func (j *transportJob) solve(ctx context.Context, _ kernel.Backend, options []problems.Option) (outcome, error) {

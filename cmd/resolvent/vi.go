@@ -62,14 +62,8 @@ func (j *viJob) prepare(cmd *cobra.Command, args []string) ([]fileName, error) {
 }
 
 func (j *viJob) load(in loader, start fileName) (_ []float64, err error) {
-	if j.m, err = in.matrix(j.matrixFile); err != nil {
-		return nil, err
-	}
-	rows, columns := extents(j.matrixFile, j.m)
-	if rows.length != columns.length {
-		return nil, fmt.Errorf("%s is %d × %d, but M must be square", j.matrixFile, rows.length, columns.length)
-	}
-	if j.q, err = in.vector("", j.offsetFile, rows); err != nil {
+	columns, err := j.loadEquations(in)
+	if err != nil {
 		return nil, err
 	}
 	switch {
@@ -87,7 +81,36 @@ func (j *viJob) load(in loader, start fileName) (_ []float64, err error) {
 	return in.vector("--start", start, columns)
 }
 
-func (j *viJob) loadBox(in loader, size extent) (prox.Operator, error) {
+// loadEquations reads M and q, and puts their rows into the order of M's columns, which is that of x.
+func (j *viJob) loadEquations(in loader) (columns *extent, err error) {
+	var rows *extent
+	if j.m, rows, columns, err = in.table(j.matrixFile); err != nil {
+		return nil, err
+	}
+	if rows.length != columns.length {
+		return nil, fmt.Errorf("%s is %d × %d, but M must be square", j.matrixFile, rows.length, columns.length)
+	}
+	rows.across, columns.across = naming{}, naming{} // both sides are the variables
+	order, err := in.align(columns, rows.naming())
+	if err != nil {
+		return nil, err
+	}
+	if order == nil {
+		rows.namings = columns.namings
+	}
+	if j.q, err = in.vector("", j.offsetFile, rows); err != nil {
+		return nil, err
+	}
+	if order == nil {
+		columns.namings = rows.namings
+		return columns, nil
+	}
+	j.m.(*mat.Dense).PermuteRows(order, false)
+	reorder(j.q, order)
+	return columns, nil
+}
+
+func (j *viJob) loadBox(in loader, size *extent) (prox.Operator, error) {
 	if j.lower.file == "" && j.upper.file == "" {
 		return prox.Box(j.lower.value, j.upper.value), nil
 	}
@@ -138,7 +161,7 @@ func (b *bound) Set(text string) error {
 func (*bound) String() string { return "" }
 func (*bound) Type() string   { return "bound" }
 
-func (b *bound) load(in loader, flag string, size extent) ([]float64, error) {
+func (b *bound) load(in loader, flag string, size *extent) ([]float64, error) {
 	if b.file == "" {
 		return slices.Repeat([]float64{b.value}, size.length), nil
 	}

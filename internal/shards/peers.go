@@ -140,6 +140,32 @@ func (p *Peers) Texts(own string) []string {
 	return texts
 }
 
+// WordsOf returns the words that one rank gives.
+func (p *Peers) WordsOf(rank int, own []string) (words []string) {
+	const end = 256
+	var codes []float64
+	for _, word := range own {
+		for _, letter := range []byte(word) {
+			codes = append(codes, float64(letter))
+		}
+		codes = append(codes, end)
+	}
+	if p.Rank() != rank {
+		codes = nil
+	}
+	codes = append(codes, make([]float64, int(p.Largest(float64(len(codes))))-len(codes))...)
+	p.Sum(codes)
+	var word []byte
+	for _, code := range codes {
+		if code == end {
+			words, word = append(words, string(word)), word[:0]
+		} else {
+			word = append(word, byte(code))
+		}
+	}
+	return words
+}
+
 // Same returns an error on every rank unless the value prints alike on all.
 func (p *Peers) Same(what string, value any) error {
 	if p == nil {
