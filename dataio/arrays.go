@@ -1,6 +1,7 @@
 package dataio
 
 import (
+	"slices"
 	"unsafe"
 
 	"github.com/resolvent/resolvent/internal/memory"
@@ -29,6 +30,18 @@ func reserve[T memory.Number](s []T, extra, total int) ([]T, error) {
 	}
 	grown, err := memory.Untouched[T](total)
 	return append(grown[:0], s...), err
+}
+
+// grow is slices.Grow with an error where memory is short.
+func grow[T any](s []T, extra int) ([]T, error) {
+	if extra <= cap(s)-len(s) {
+		return s, nil
+	}
+	var element T
+	if err := checkMemory((len(s)+extra)/4*5, unsafe.Sizeof(element)); err != nil { // append rounds up by a quarter
+		return s[:0], err
+	}
+	return slices.Grow(s, extra), nil
 }
 
 // A pile collects an unknown number of elements in pieces, so that the peak is

@@ -1,6 +1,10 @@
 package dataio
 
-import "unsafe"
+import (
+	"slices"
+	"strings"
+	"unsafe"
+)
 
 // Names are those of a table's rows and columns, without quotes or padding.
 // Either is nil if the file has none. Names may repeat, and may be empty.
@@ -45,19 +49,43 @@ func (l *nameList) join() ([]string, error) {
 	return names, nil
 }
 
-// columnNames returns the headings of the columns of numbers, if the header has one for each.
-func (v *survey) columnNames() ([]string, error) {
-	header, ok := v.header()
+// columnNames returns the headings of the columns of numbers, if the header has one for each. They are in its last line,
+// unless that holds units.
+func (v *survey) columnNames() (names []string, _ error) {
+	for _, line := range slices.Backward(v.above) {
+		headings, err := v.headings(line)
+		if headings == nil {
+			return names, err
+		}
+		if !areUnits(headings) {
+			return headings, nil
+		}
+		if names == nil {
+			names = headings
+		}
+	}
+	return names, nil
+}
+
+// areUnits reports whether the first headings repeat, or are all in brackets.
+func areUnits(headings []string) bool {
+	first := slices.Sorted(slices.Values(headings[:min(len(headings), sampleRecords)]))
+	bare := func(heading string) bool { return !strings.HasPrefix(heading, "(") && !strings.HasPrefix(heading, "[") }
+	return !slices.ContainsFunc(first, bare) || len(slices.Compact(first)) < len(first)
+}
+
+// headings is nil for a line that does not fit the columns.
+func (v *survey) headings(line rowSummary) ([]string, error) {
 	columns := v.width
 	if v.names != noNames {
 		columns--
 	}
-	if !ok || header.length != columns && header.length != v.width {
+	if line.length != columns && line.length != v.width {
 		return nil, nil
 	}
 	var list nameList
-	cells := newCellReader(header.text, v.delimiter)
-	for k := columns - header.length - v.margin; k < columns; k++ {
+	cells := newCellReader(line.text, v.delimiter)
+	for k := columns - line.length - v.margin; k < columns; k++ {
 		if cell, _ := cells.next(); k >= 0 {
 			if err := list.add(cell); err != nil {
 				return nil, err

@@ -10,10 +10,14 @@ import (
 func TestNamesOfRowsAndColumns(t *testing.T) {
 	rows, columns := []string{"x", "y"}, []string{"a", "b"}
 	for text, want := range map[string]Names{
-		"1,2\n3,4\n":          {},
-		"Results\n1;2\n3;4\n": {},
-		"a,b\n1,2\n3,4\n":     {nil, columns},
-		"x,1,2\ny,3,4\n":      {rows, nil},
+		"1,2\n3,4\n":                                   {},
+		"Results\n1;2\n3;4\n":                          {},
+		"a,b\n1,2\n3,4\n":                              {nil, columns},
+		"a,b\nkg,kg\n1,2\n3,4\n":                       {nil, columns},
+		"a,b\n(m),(s)\n1,2\n3,4\n":                     {nil, columns},
+		"g,h\na,b\n1,2\n3,4\n":                         {nil, columns},
+		"Results\na,a\n1,2\n3,4\n":                     {nil, []string{"a", "a"}},
+		"x,1,2\ny,3,4\n":                               {rows, nil},
 		"Survey\n\nid; a ;\"b\"\n x;1;2\n\"y \";3;4\n": {rows, columns},
 		",,a,b,\n,x,1,2,\n,y,3,4,\n":                   {rows, columns},
 		"\"a\" \"b\"\n\"x\" 1 2\n\"y\" 3 4\n":          {rows, columns},

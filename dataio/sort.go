@@ -44,6 +44,14 @@ func (t *triplets) sort() error {
 		}
 		bounds[b+1] = at
 	}
+	largest := 0
+	for b := range 1 << bucketBits {
+		largest = max(largest, bounds[b+1]-bounds[b])
+	}
+	// Each worker has scratch for a bucket, and one bucket may hold nearly all.
+	if err := checkMemory(min(workers*largest, n), 9); err != nil {
+		return err
+	}
 	values, dealtKeys := reinterpret[uint64](spare), reinterpret[uint64](t.values)
 	for _, move := range [][2][]uint64{{values, dealtKeys}, {dealtKeys, t.keys}} {
 		inParallel(workers, func(w int) {

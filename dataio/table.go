@@ -52,6 +52,9 @@ func readTable(s *source) (mat.Matrix, error) {
 	if k := slices.IndexFunc(sample[:t.start], t.isRowOfEmptyCells); k >= 0 {
 		t.notef("skipped empty rows above the numbers, the first on line %d", sample[k].line)
 	}
+	if t.row, err = grow(t.row, t.width); err != nil {
+		return nil, err
+	}
 	t.lastLine = t.headerLine
 	for _, r := range sample[t.start:] {
 		if err := t.addRow(r); err != nil {

@@ -68,6 +68,9 @@ func (t *tableReader) sample() (sample []record) {
 		if !ok {
 			break
 		}
+		if t.text.err = checkMemory(len(r.text), 1); t.text.err != nil {
+			break
+		}
 		sample, size = append(sample, record{bytes.Clone(r.text), r.line}), size+len(r.text)
 	}
 	return sample

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
@@ -91,7 +90,10 @@ func (t *textReader) nextBlock(buf []byte) ([]byte, error) {
 			return nil, errLongLine
 		}
 		if old+blockSize > cap(buf) {
-			buf = slices.Grow(buf, old+blockSize)
+			var err error
+			if buf, err = grow(buf, old+blockSize); err != nil {
+				return nil, err
+			}
 		}
 		n, err := io.ReadFull(t.in, buf[old:old+blockSize])
 		t.ended = errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)

@@ -14,11 +14,15 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/resolvent/resolvent/internal/memory"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/solvers"
 )
 
-func main() { os.Exit(run(context.Background(), os.Args[1:], os.Stdout, os.Stderr)) }
+func main() {
+	memory.PaceCollector()
+	os.Exit(run(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
+}
 
 // The exit statuses.
 const (

@@ -5,13 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/dataio"
+	"github.com/resolvent/resolvent/internal/memory"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/problems"
 	"github.com/resolvent/resolvent/prox"
@@ -163,7 +164,9 @@ func (*bound) Type() string   { return "bound" }
 
 func (b *bound) load(in loader, flag string, size *extent) ([]float64, error) {
 	if b.file == "" {
-		return slices.Repeat([]float64{b.value}, size.length), nil
+		values, err := memory.New[float64](size.length)
+		floats.AddConst(b.value, values)
+		return values, err
 	}
 	return in.vector(flag, b.file, size, dataio.AllowInfinite())
 }

@@ -4,6 +4,7 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -82,7 +83,14 @@ func (s system) freeUnder(resource int, label string) float64 {
 		return ceiling
 	}
 	kib, _ := s.number("proc/self/status", label)
-	return float64(limit.Cur) - 1024*kib - ahead
+	free := float64(limit.Cur) - 1024*kib - ahead
+	if resource == unix.RLIMIT_AS && runtime.NumCgoCall() > 0 {
+		// With the C library linked, each thread that is yet to start takes a stack and a heap of C's.
+		const perThread, helpers, most = 72 << 20, 7, 3
+		threads, _ := s.number("proc/self/status", "Threads:")
+		free -= perThread * min(max(float64(runtime.GOMAXPROCS(0)+helpers)-threads, 0), most)
+	}
+	return free
 }
 
 // number reads the number that follows label at the start of a line.

@@ -80,3 +80,26 @@ func TestNewClaimsItsPages(t *testing.T) {
 	}
 	runtime.KeepAlive(x)
 }
+
+func TestManySmallArraysGiveAnErrorNotACrash(t *testing.T) {
+	var old unix.Rlimit
+	kib, _ := thisSystem.number("proc/self/status", "VmData:")
+	if err := unix.Getrlimit(unix.RLIMIT_DATA, &old); err != nil {
+		t.Fatal(err)
+	}
+	if err := unix.Setrlimit(unix.RLIMIT_DATA, &unix.Rlimit{Cur: uint64(kib)<<10 + 256<<20, Max: old.Max}); err != nil {
+		t.Skipf("cannot set the limit: %v", err)
+	}
+	defer func() { _ = unix.Setrlimit(unix.RLIMIT_DATA, &old) }()
+	var kept [][]byte
+	for range 1000 {
+		x, err := New[byte](checkedFrom / 4)
+		if err != nil {
+			break
+		}
+		kept = append(kept, x)
+	}
+	if len(kept) < 8 || len(kept) == 1000 {
+		t.Errorf("got %d arrays of 8 MiB under a limit of 256 MiB", len(kept))
+	}
+}

@@ -4,8 +4,6 @@ package memory
 
 import (
 	"fmt"
-	"math"
-	"runtime/debug"
 	"sync/atomic"
 	"unsafe"
 )
@@ -14,11 +12,6 @@ const (
 	line     = 64
 	page     = 4096
 	hugePage = 2 << 20
-
-	// checkedFrom is the size from which asking the system costs nothing beside the allocation.
-	checkedFrom = 32 << 20
-	// ceiling bounds the free memory, and stands in for it where the system does not tell.
-	ceiling = min(1<<42, math.MaxInt/2)
 )
 
 // Number is an element type without pointers.
@@ -31,7 +24,7 @@ var arrays atomic.Uint32
 // New returns n zeros that start on a cache line.
 func New[T Number](n int) ([]T, error) {
 	x, err := Untouched[T](n)
-	if len(x)*int(unsafe.Sizeof(x[0])) >= checkedFrom {
+	if len(x)*int(unsafe.Sizeof(x[0])) >= hugePage {
 		// Until they are touched the pages count as free, and the next array would be promised the same ones.
 		Touch(x)
 	}
@@ -67,25 +60,4 @@ func Touch[T Number](x []T) {
 	for i := 0; i < len(x); i += page / int(unsafe.Sizeof(x[0])) {
 		x[i] = 0
 	}
-}
-
-// Fits returns an error if the system cannot provide that many more bytes.
-func Fits(bytes float64) error {
-	if bytes < checkedFrom || bytes <= free() {
-		return nil
-	}
-	debug.FreeOSMemory()
-	if left := free(); !(bytes <= left) {
-		return fmt.Errorf("not enough memory: %.3g GiB are needed and %.3g GiB are free", bytes/(1<<30), left/(1<<30))
-	}
-	return nil
-}
-
-var free = func() float64 { return min(max(available(), 0), ceiling) }
-
-// Pretend lets a test that runs on its own say how many bytes are free, until it calls restore.
-func Pretend(bytes float64) (restore func()) {
-	actual := free
-	free = func() float64 { return bytes }
-	return func() { free = actual }
 }
