@@ -1,9 +1,12 @@
 package dataio
 
 import (
+	"encoding/binary"
 	"slices"
 	"strings"
 	"unsafe"
+
+	"github.com/resolvent/resolvent/internal/memory"
 )
 
 // Names are those of a table's rows and columns, without quotes or padding.
@@ -16,34 +19,38 @@ func KeepNames(names *Names) Option {
 	return func(s *settings) { s.keepNames = names }
 }
 
-// A nameList collects names without an allocation for each.
+// A nameList collects names without an allocation for each, in pieces that are never copied. Each follows its length.
 type nameList struct {
-	letters pile[byte]
-	ends    pile[int]
+	full  [][]byte
+	last  []byte
+	count int
 }
 
 func (l *nameList) add(name []byte) error {
-	if err := l.letters.add(name...); err != nil {
-		return err
+	if need := binary.MaxVarintLen32 + len(name); need > cap(l.last)-len(l.last) {
+		piece, err := memory.Untouched[byte](max(need, min(16*l.count, 8<<20), 1<<10))
+		if err != nil {
+			return err
+		}
+		l.full, l.last = append(l.full, l.last), piece[:0]
 	}
-	return l.ends.add(l.letters.count)
+	l.last = append(binary.AppendUvarint(l.last, uint64(len(name))), name...)
+	l.count++
+	return nil
 }
 
 func (l *nameList) join() ([]string, error) {
-	if l.ends.count == 0 {
+	if l.count == 0 {
 		return nil, nil
 	}
-	letters, err := l.letters.join()
-	if err != nil {
+	if err := checkMemory(l.count, unsafe.Sizeof("")); err != nil {
 		return nil, err
 	}
-	if err := checkMemory(l.ends.count, unsafe.Sizeof("")); err != nil {
-		return nil, err
-	}
-	names, start := make([]string, 0, l.ends.count), 0
-	for _, ends := range append(l.ends.full, l.ends.last) {
-		for _, end := range ends {
-			names, start = append(names, viewString(letters[start:end])), end
+	names := make([]string, 0, l.count)
+	for _, rest := range append(l.full, l.last) {
+		for len(rest) > 0 {
+			length, start := binary.Uvarint(rest)
+			names, rest = append(names, viewString(rest[start:][:length])), rest[start:][length:]
 		}
 	}
 	return names, nil

@@ -83,14 +83,13 @@ func compare(known, own naming) (match, error) {
 
 // permutation is nil unless both lists hold the same distinct names.
 func permutation(wanted, given []string) []int {
-	places, order := placesOf(given), make([]int, len(wanted))
+	places, order, taken := placesOf(given), make([]int, len(wanted)), make([]bool, len(given))
 	for k, name := range wanted {
 		place, found := places[name]
-		if !found {
+		if !found || taken[place] {
 			return nil
 		}
-		order[k] = place
-		delete(places, name)
+		order[k], taken[place] = place, true
 	}
 	return order
 }

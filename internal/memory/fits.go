@@ -36,8 +36,8 @@ func Fits(bytes float64) error {
 		allow(left)
 		var heap runtime.MemStats
 		runtime.ReadMemStats(&heap)
-		return fmt.Errorf("not enough memory: %.3g GiB are needed and %.3g GiB are free, beside %.3g GiB in use",
-			bytes/(1<<30), left/(1<<30), float64(heap.HeapAlloc)/(1<<30))
+		return fmt.Errorf("not enough memory: %.3g GiB are needed and %.3g GiB are free, after %.3g GiB were taken",
+			bytes/(1<<30), left/(1<<30), float64(heap.HeapSys)/(1<<30))
 	}
 	allow(left - bytes)
 	return nil
