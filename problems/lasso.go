@@ -21,8 +21,8 @@ type Fit struct {
 	Lambda float64
 	// LambdaMax is the least Lambda at which every penalised coefficient is 0: in the plain case, ‖Aᵀb‖∞.
 	LambdaMax float64
-	// Gap is the relative duality gap, which bounds (Objective − its minimum)/Objective. It is NaN where there is no
-	// penalty, and the run then stops on the relative residual.
+	// Gap is the relative duality gap, which bounds (Objective − its minimum)/Objective. It is 1 where no dual point has
+	// been found, as without a penalty until the run is near its end.
 	Gap float64
 }
 
@@ -56,7 +56,9 @@ func only(fits []Fit, err error) (Fit, error) {
 
 func newLassoConfig(options []LassoOption) (job lassoConfig) {
 	for _, option := range options {
-		option.applyToLasso(&job)
+		if option != nil {
+			option.applyToLasso(&job)
+		}
 	}
 	return job
 }
@@ -90,7 +92,7 @@ func (job lassoConfig) run(ctx context.Context, a mat.Matrix, b, levels []float6
 	defer release()
 	ctx, leave := job.Peers.Context(ctx)
 	defer leave()
-	model, err := lasso.New(ctx, c.dev, a, b, job.Spec)
+	model, err := lasso.New(ctx, c.dev, a, b, job.Spec, len(levels))
 	if err != nil {
 		return nil, err
 	}

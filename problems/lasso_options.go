@@ -16,7 +16,11 @@ type lassoConfig struct {
 	common []Option
 }
 
-func (o Option) applyToLasso(c *lassoConfig) { c.common = append(c.common, o) }
+func (o Option) applyToLasso(c *lassoConfig) {
+	if o != nil {
+		c.common = append(c.common, o)
+	}
+}
 
 type lassoOption func(*lassoConfig)
 

@@ -58,6 +58,9 @@ func (j *lassoJob) smallestRatio(ctx context.Context, dev kernel.Backend) (float
 	}
 	once := j.options(problems.On(dev), problems.Solving(solvers.MaxIterations(1)))
 	fit, err := problems.Lasso(ctx, j.a, j.b, 1, append(once, problems.LambdaRatio())...)
+	if fit.Status == solvers.TimedOut || fit.Status == solvers.Cancelled {
+		return 1, err // λmax may be unknown, and the path will end at once
+	}
 	if err == nil && j.lambda.value >= fit.LambdaMax {
 		err = fmt.Errorf("--path falls from λmax = %g, so it cannot end at --lambda %g", fit.LambdaMax, j.lambda.value)
 	}

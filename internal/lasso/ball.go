@@ -22,12 +22,7 @@ func (q *quadratic) solveOnBall(ctx context.Context, radius, lambda, floor float
 	for factor, last, trial := 1.05, -1, 0; ; trial++ {
 		q.setLambda(lambda)
 		solved := q.solve(ctx, g)
-		over := -radius
-		for k, x := range q.x {
-			if x != 0 {
-				over += q.weight(q.ids[k]) * math.Abs(x)
-			}
-		}
+		over := q.weightedNorm(q.x) - radius
 		side := inside
 		if over > 0 {
 			side = outside
@@ -65,4 +60,14 @@ func (q *quadratic) solveOnBall(ctx context.Context, radius, lambda, floor float
 			return lambda, solved
 		}
 	}
+}
+
+// weightedNorm is that of coefficients of the quadratic's columns.
+func (q *quadratic) weightedNorm(x []float64) (norm float64) {
+	for k, v := range x {
+		if v != 0 {
+			norm += q.weight(q.ids[k]) * math.Abs(v)
+		}
+	}
+	return norm
 }

@@ -10,7 +10,7 @@ type Evidence struct {
 	Objective, Intercept float64
 	// Lambda is the level, or the multiplier of the ball.
 	Lambda float64
-	// Gap is the relative duality gap, or NaN where there is no penalty. Accuracy is then the relative residual.
+	// Gap is the relative duality gap. So is Accuracy, but without a penalty it takes in the relative residual too.
 	Gap, Accuracy float64
 	// Residual bounds the norm of a subgradient of the objective.
 	Residual float64
@@ -19,6 +19,8 @@ type Evidence struct {
 	scale, radius float64
 	// rounding is the error of Objective: the predictions are off by epsilon times the sizes of their terms.
 	rounding float64
+	// refitted says that the refinement on all columns has succeeded at this point.
+	refitted bool
 }
 
 // certify measures x, at which the model's loss has been evaluated.
@@ -26,11 +28,14 @@ type Evidence struct {
 // The gap is summed from the Fenchel–Young gaps of the loss and of each coefficient. None is negative, so it keeps its
 // digits where the difference of the primal and dual objectives would not.
 func (m *Model) certify(ctx context.Context, x []float64) Evidence {
-	dual, feasible := m.point.residual, true
-	if m.L2 == 0 && len(m.free.among) > 0 && !m.unpenalised() {
-		dual, feasible = m.free.dualPoint(ctx, x)
+	dual, feasible := m.point.residual, !m.unpenalised()
+	if m.L2 == 0 && len(m.free.among) > 0 && feasible {
+		feasible = m.free.findDual(ctx, x, 0)
+		if feasible {
+			dual = m.free.dual
+		}
 	}
-	e := Evidence{Intercept: m.point.intercept, Lambda: m.level.Value, Gap: math.NaN()}
+	e := Evidence{Intercept: m.point.intercept, Lambda: m.level.Value}
 	if m.level.Ball {
 		e.Lambda = m.multiplier(m.moveDual(dual), x)
 	} else {
@@ -41,37 +46,79 @@ func (m *Model) certify(ctx context.Context, x []float64) Evidence {
 	for _, j := range m.near {
 		reach += math.Abs(x[j]) * m.sizes[j]
 	}
-	e.rounding = epsilon * (e.Objective + reach*math.Sqrt(m.rowDot(dual, dual)))
-	if m.measureResidual(&e, x, norm); m.unpenalised() {
-		e.Accuracy = max(e.Accuracy, m.obliqueness(x, reach))
-		return e
-	}
+	length := math.Sqrt(m.rowDot(dual, dual))
+	blur := epsilon * reach // of the predictions
+	e.rounding = epsilon*e.Objective + blur*(length+blur)
+	s := m.measureStationarity(x, e.Lambda, norm, length, reach)
+	e.Residual = s.residual
 
 	gap := math.Inf(1)
 	if feasible {
 		gap, e.scale = m.gap(x, e.Lambda)
+		gap += m.ballGap(e.Lambda, norm) + e.rounding
 	}
-	if m.level.Ball {
-		gap += e.Lambda * math.Abs(m.level.Value-norm)
-		// Inside the ball, the radius magnifies the rounding in the multiplier. The problem without it bounds better.
-		far := norm < m.level.Value/1e3 && e.Lambda*norm < 1e-6*e.Objective
-		if stationary := m.inside(norm) && e.Accuracy < 1e-9; m.L2 == 0 && (far || stationary) {
-			if dual, ok := m.unconstrained().dualPoint(ctx, x); ok {
-				gap = min(gap, m.loss.gap(&m.point, dual, 1)+m.unconstrained().slackness(x))
-			}
-		}
-	}
-	gap += e.rounding
 	if e.radius = math.Sqrt(2 * gap); m.Logistic {
 		e.radius /= 2
 	}
-	// The dual objective is 0 at θ = 0. An exact fit has no relative error, so the objective at x = 0 lends a scale.
-	e.Gap = min(gap, e.Objective) / max(e.Objective, epsilon*m.nullLoss, math.SmallestNonzeroFloat64)
-	e.Accuracy = e.Gap
+	e.Gap = m.relative(gap, e.Objective, blur)
+	if m.lacksMinimiser(e.Objective) {
+		e.Accuracy = e.Objective / m.nullLoss // it only ends the run, which Solve then calls diverged
+		return e
+	}
+	// A refinement costs as much as a solve, so it waits until the point looks like the answer, or the run nears a stall.
+	doubt := s.cosine
+	if m.unpenalised() {
+		doubt = max(doubt, s.relative)
+	}
+	helps := !feasible || s.faint || m.allowance > 0 || e.rounding > m.tolerance*e.Objective/2
+	if helps && !(e.Gap <= m.tolerance) && (doubt <= m.tolerance || m.allowance >= largeQR) {
+		m.refineGap(ctx, &e, x, norm, blur)
+	}
+	if e.Accuracy = e.Gap; m.unpenalised() && (doubt > m.tolerance || e.Gap < doubt) {
+		e.Accuracy = doubt
+	}
 	return e
 }
 
-// unpenalised reports whether no coefficient has a penalty. The dual then has no interior, and the gap no use.
+// refineGap measures the objective again, and seeks a lesser gap at a dual point that is refined on all columns.
+func (m *Model) refineGap(ctx context.Context, e *Evidence, x []float64, norm, blur float64) {
+	f, lambda := m.usableColumns(), e.Lambda
+	if m.inside(norm) {
+		lambda = 0
+	} else if m.level.Ball && m.working.lambda <= math.MaxFloat64 {
+		lambda = m.working.lambda // the multiplier that the correlations suggest may be mere rounding
+	}
+	rounding := m.evaluateAccurately(x, f.among, f.columns())
+	e.Objective, e.Intercept = m.objective(m.point.value, x, m.near), m.point.intercept
+	if !m.Logistic && e.Objective <= min(epsilon*m.nullLoss, blur*blur) {
+		// The fit is exact but for the rounding of x to float64.
+		e.Gap = square(math.Sqrt(e.Objective)+rounding) / max(m.nullLoss, math.SmallestNonzeroFloat64)
+		return
+	}
+	e.Gap = min(e.Gap, m.relative(math.Inf(1), e.Objective, rounding))
+	e.refitted = e.Gap > m.tolerance && f.findDual(ctx, x, lambda)
+	if e.refitted {
+		gap := f.gap(x, rounding) + m.ballGap(lambda, norm) + epsilon*e.Objective
+		e.Gap = min(e.Gap, m.relative(gap, e.Objective, rounding))
+	}
+}
+
+// ballGap is the share of the constraint in the gap.
+func (m *Model) ballGap(multiplier, norm float64) float64 {
+	if !m.level.Ball {
+		return 0
+	}
+	return multiplier * math.Abs(m.level.Value-norm)
+}
+
+// relative divides a gap by the objective. That is itself the gap at θ = 0, up to the given error of the predictions.
+// An exact fit has no relative error, so the loss at x = 0 lends a scale.
+func (m *Model) relative(gap, objective, rounding float64) float64 {
+	scale := max(objective, epsilon*m.nullLoss, math.SmallestNonzeroFloat64)
+	return min(gap/scale, square(math.Sqrt(objective)+rounding)/scale, 1)
+}
+
+// unpenalised reports whether no coefficient has a penalty. The dual then has no interior.
 func (m *Model) unpenalised() bool {
 	return m.L2 == 0 && (m.level.Value == 0 && !m.level.Ball || m.penalised == 0)
 }
@@ -134,50 +181,4 @@ func (m *Model) gapAt(x []float64, lambda, scale float64, within bool) float64 {
 		}
 	}
 	return gap
-}
-
-// measureResidual sets the residual, and the accuracy to its relative form, in which each column has norm 1.
-func (m *Model) measureResidual(e *Evidence, x []float64, norm float64) {
-	lambda := e.Lambda
-	if m.inside(norm) {
-		lambda = 0
-		m.correlate(atRest, x, 0)
-	}
-	var plain, relative float64
-	rounding, unit := 2*epsilon*math.Sqrt(m.rowDot(m.dual, m.dual)), 1/m.widest
-	for _, j := range m.near {
-		violation := math.Abs(m.violation(x[j], m.v[j]-m.L2*x[j], m.strength(j, lambda)))
-		if plain += square(violation * unit); violation > rounding*m.sizes[j] {
-			relative += square((violation - rounding*m.sizes[j]) / m.norms[j])
-		}
-	}
-	e.Residual = m.widest * math.Sqrt(plain)
-	if len(m.free.among) > 0 { // the correlations are those of a corrected residual
-		e.Residual += m.widest * math.Sqrt(m.dot(m.sizes, m.sizes)*unit*unit*m.Peers.Total(distance(m.dual, m.point.residual)))
-	}
-	e.Accuracy = math.Sqrt(relative) / m.nullResidual
-}
-
-// obliqueness is the largest cosine between the residual and a column that could shorten it, or the relative length of
-// the residual if that is less: the two tests of LSQR. A subgradient that is small beside the one at x = 0 does not do,
-// since columns with large means lose nearly all of that to a fit of the means alone.
-func (m *Model) obliqueness(x []float64, reach float64) (cosine float64) {
-	length := math.Sqrt(m.rowDot(m.dual, m.dual))
-	if length == 0 {
-		return 0
-	}
-	rounding := 2 * epsilon * (length + reach)
-	for _, j := range m.near {
-		violation := math.Abs(m.violation(x[j], m.v[j], m.strength(j, 0))) - rounding*m.sizes[j]
-		cosine = max(cosine, violation/m.norms[j]/length)
-	}
-	return min(cosine, length/m.nullLength)
-}
-
-// distance returns ‖x − y‖².
-func distance(x, y []float64) (sum float64) {
-	for i, v := range x {
-		sum += square(v - y[i])
-	}
-	return sum
 }

@@ -21,6 +21,10 @@ func (w *workingSet) choose() (lambda float64, complete bool) {
 		lambda = w.lambda
 		w.correlate(atRest, w.x, lambda)
 	}
+	if w.allowance > 0 && w.qrCost(w.cols) <= smallQR {
+		w.among = append(w.among, w.usableColumns().among...)
+		return lambda, true
+	}
 	violators := 0
 	for _, j := range w.near {
 		pull, strength := w.pull(w.v[j]), w.strength(j, lambda)

@@ -22,16 +22,16 @@ func (a *columnMajor) work() int              { return a.Cols * (a.Rows + column
 func (a *columnMajor) column(j int) []float64 { return a.Data[j*a.Stride:][:a.Rows] }
 
 func (a *columnMajor) survey(s *survey, v, r []float64) {
-	var ones []float64
+	var all []float64
 	if s.sums != nil {
-		ones = slices.Repeat([]float64{1}, a.Rows)
+		all = ones(a.Rows)
 	}
 	width := max(cacheEntries/4/a.Rows&^3, 4)
 	a.split(a.Cols, a.work(), func(lo, end int) {
 		for ; lo < end; lo += width {
 			hi, panel := min(lo+width, end), a.Data[lo*a.Stride:]
-			if a.Float64.Dots(v[lo:hi], panel, a.Stride, r); ones != nil {
-				a.Float64.Dots(s.sums[lo:hi], panel, a.Stride, ones)
+			if a.Float64.Dots(v[lo:hi], panel, a.Stride, r); all != nil {
+				a.Float64.Dots(s.sums[lo:hi], panel, a.Stride, all)
 			}
 			for j := lo; j < hi; j++ {
 				s.squares[j] = a.dot(a.column(j), a.column(j))
@@ -98,7 +98,7 @@ func (a *rowMajor) survey(s *survey, v, r []float64) {
 		lo, hi := part(a.Cols, block%strips, strips)
 		own := partials[block/strips*3*a.Cols:]
 		dots, squares, sums := own[lo:hi], own[a.Cols:][lo:hi], own[2*a.Cols:][lo:hi]
-		for i, end := part(a.Rows, block/strips, groups); i < end; i += height {
+		for i, end := part(a.Rows, block/strips, groups); i < end && !a.curfew.passed.Load(); i += height {
 			rows, panel := min(height, end-i), a.Data[i*a.Stride+lo:]
 			if a.Float64.Taps(dots, panel, offsets[:rows], r[i:], dots, 1); s.sums != nil {
 				a.Float64.Taps(sums, panel, offsets[:rows], ones, sums, 1)
@@ -108,6 +108,7 @@ func (a *rowMajor) survey(s *survey, v, r []float64) {
 			}
 		}
 	})
+	a.checkpoint()
 	clear(v)
 	for k := range 3 * groups {
 		a.blend(totals[k%3], 1, partials[k*a.Cols:], 1)
@@ -144,8 +145,13 @@ func (a *rowMajor) findMissing(among []int) []int {
 }
 
 func (a *rowMajor) fetch(among []int, old columns) columns {
-	if missing := a.findMissing(among); len(missing) > 0 {
-		a.copyColumns(missing)
+	// The first rows of a copy touch all its pages, which cannot be interrupted.
+	missing, batch := a.findMissing(among), max(1<<23/a.Rows, 8)
+	if len(missing) > batch {
+		reserve("a copy of the working columns", 8*float64(len(missing))*float64(a.Rows))
+	}
+	for some := range slices.Chunk(missing, batch) {
+		a.copyColumns(some)
 	}
 	p := reuseDense[float64](old, a.machine, a.Rows)
 	for _, j := range among {

@@ -38,6 +38,11 @@ func (p *denseColumns[T]) add(u []float64, k int, coef float64) {
 	p.routines.AddPicks(u[:p.rows], p.lines[k:k+1], p.one[:])
 }
 
+// entries is for columns in float64: nothing that needs it works on a sketch.
+func (p *denseColumns[T]) entries(k int) ([]int32, []float64) {
+	return nil, (*any(&p.lines[k]).(*[]float64))[:p.rows]
+}
+
 func (p *denseColumns[T]) dots(out, u []float64) {
 	p.split(len(p.lines), p.work(), func(lo, hi int) { p.routines.Picks(out[lo:hi], p.lines[lo:hi], u[:p.rows]) })
 }
@@ -46,7 +51,7 @@ func (p *denseColumns[T]) dots(out, u []float64) {
 func (p *denseColumns[T]) combine(u, coefs []float64) {
 	blocks := blocksFor(p.work(), min(max(len(p.lines)/32, 2), 16))
 	p.partials = p.sumParts(u, p.partials, len(p.lines), blocks, func(y []float64, lo, hi int) {
-		for step := max(1<<20/p.rows&^3, 4); lo < hi; lo += step {
+		for step := max(1<<20/p.rows&^3, 4); lo < hi && !p.curfew.passed.Load(); lo += step {
 			p.routines.AddPicks(y[:p.rows], p.lines[lo:hi], coefs[lo:min(lo+step, hi)])
 		}
 	})

@@ -56,6 +56,7 @@ func (q *quadratic) orderAsFactor() {
 	})
 	for at, k := range slices.Backward(c.order) {
 		if k < 0 {
+			q.checkpoint()
 			c.remove(at)
 		}
 	}
@@ -70,6 +71,7 @@ func (q *quadratic) exactStep(ctx context.Context) {
 	for i, k := range f.slots {
 		ids[i] = q.ids[k]
 	}
+	reserve("a Cholesky factor", 4*(square(float64(len(ids)))-square(float64(len(c.ids)))))
 	if f.image = gather(f.image, q.diagonal, f.slots); !c.grow(ctx, q.machine, f.p, ids, f.means, f.image) {
 		return
 	}

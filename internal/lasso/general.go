@@ -17,26 +17,44 @@ func (m *Model) solveGenerally(ctx context.Context, method solvers.Method, optio
 		m.gradient = must(m.newGradient())
 	}
 	stage, z := must(host.NewStage(m.dev, m.cols)), m.working.z
+	var latest Evidence
+	measured := resize[float64](nil, m.cols)[:0] // the x of that evidence
 	measure := func(x []float64) Evidence {
+		if slices.Equal(x, measured) {
+			return latest
+		}
 		m.exact.predict(z, x)
 		m.point.intercept = 0 // so that one x always measures the same
 		m.loss.at(&m.point, z)
-		return m.certify(ctx, x)
+		latest, measured = m.certify(ctx, x), append(measured[:0], x...)
+		return latest
 	}
 	criterion := solvers.StopOn(func(x, _ kernel.Vector) float64 { return measure(stage.Read(x)).Accuracy })
 	if options = slices.Concat([]solvers.Option{criterion}, options); m.last != nil {
 		options = append(options, solvers.Start(m.last), solvers.Previous(nil))
 	}
-	solver, err := m.Peers.NewSolver(solvers.Problem{Forward: m.gradient, Backward: m.resolvent()}, method, options...)
+	solver, err := m.Peers.NewSolver(solvers.Problem{Forward: m.gradient, Backward: m.resolvent()}, attended{method, m}, options...)
 	if err != nil {
 		return solvers.Result{Status: solvers.Failed}, Evidence{}, err
 	}
+	m.solver = solver
 	result, err := solver.Run(ctx)
 	if err != nil {
 		return result, Evidence{}, err
 	}
 	m.last = result.X
 	return result, measure(result.X), nil
+}
+
+// attended is a method that tells the certificate the tolerance of its run.
+type attended struct {
+	solvers.Method
+	model *Model
+}
+
+func (a attended) Bind(s *solvers.State) (solvers.Stepper, error) {
+	a.model.tolerance = s.Tolerance()
+	return a.Method.Bind(s)
 }
 
 // resolvent describes the penalty and the constraints.
@@ -96,7 +114,7 @@ func (r *ballResolvent) Resolve(dst kernel.Vector, z kernel.Sum, step float64) {
 func (m *Model) project(x []float64) {
 	t := 0.0
 	if m.level.Ball {
-		t = m.threshold(x, m.unconstrained().among, m.level.Value)
+		t = m.threshold(x, m.usableColumns().among, m.level.Value)
 	}
 	for j, v := range x {
 		if !math.IsNaN(v) {
@@ -107,7 +125,7 @@ func (m *Model) project(x []float64) {
 		return
 	}
 	// The subtraction leaves an error of the size of the entries' rounding, which may exceed a small radius.
-	if norm := m.norm(x, m.unconstrained().among); norm > m.level.Value {
+	if norm := m.norm(x, m.usableColumns().among); norm > m.level.Value {
 		for j := range x {
 			if m.weight(j) > 0 {
 				x[j] *= m.level.Value / norm

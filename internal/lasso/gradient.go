@@ -3,7 +3,6 @@ package lasso
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/resolvent/resolvent/forward"
 	"github.com/resolvent/resolvent/internal/host"
@@ -14,10 +13,13 @@ import (
 
 // newGradient returns the gradient of the loss, from which the intercept is eliminated, so that x has no extra entry.
 func (m *Model) newGradient() (forward.Operator, error) {
-	a, err := linop.FromMatrix(m.dev, m.matrix)
+	a, err := untilCurfew(m.curfew, onCPU(m.dev) && isStandard(m.matrix), func() (*linop.Operator, error) {
+		return linop.FromMatrix(m.dev, m.matrix)
+	})
 	if err := m.Peers.Agree(err); err != nil {
 		return nil, fmt.Errorf("in A: %w", err)
 	}
+	a = must(linop.New(m.dev, m.watched(a.Matrix())))
 	if !host.Single(m.dev) {
 		m.exact = m.newProduct(m.dev, a, false)
 	}
@@ -40,8 +42,8 @@ func (m *Model) newBlock(a *linop.Operator) (shards.Block, error) {
 	}
 	f := m.loss.(*squared)
 	if f.centred {
-		ones := must(kernel.FromSlice(m.dev, shards.Padded(slices.Repeat([]float64{1}, m.rows), 0)))
-		a = must(linop.Compose(must(linop.New(m.dev, centring{f.sample, m.dev, ones})), a))
+		all := must(kernel.FromSlice(m.dev, shards.Padded(ones(m.rows), 0)))
+		a = must(linop.Compose(must(linop.New(m.dev, centring{f.sample, m.dev, all})), a))
 	}
 	return shards.LeastSquares(a, f.target)
 }

@@ -10,6 +10,9 @@ import (
 func (w *workingSet) improve(lambda float64, complete bool) (solved bool) {
 	q := &w.problem
 	w.p = w.source.fetch(w.among, w.p)
+	if w.allowance > 0 && w.qrCost(len(w.among)) <= w.allowance {
+		return w.improveDirectly(lambda)
+	}
 	w.pose(w.sketched())
 	w.extrapolate()
 	// The accuracy falls about as the violation does. Unless the set is complete, most of that work would be undone.
@@ -24,7 +27,7 @@ func (w *workingSet) improve(lambda float64, complete bool) (solved bool) {
 	aim := func(lambda float64) goal {
 		q.setLambda(lambda)
 		violation := q.initialViolation()
-		return goal{needed * violation, enough * violation, w.source.work() / 3}
+		return goal{tight: needed * violation, loose: enough * violation, patience: w.source.work() / 3}
 	}
 	if w.level.Ball {
 		g := aim(lambda)
@@ -34,8 +37,50 @@ func (w *workingSet) improve(lambda float64, complete bool) (solved bool) {
 		w.lambda, solved = lambda, q.solve(w.ctx, aim(lambda))
 	}
 	w.advance(lambda)
-	w.sketch.rent += q.spent
+	w.sketch.rent, w.spent = w.sketch.rent+q.spent, w.spent+float64(q.spent)
 	return solved
+}
+
+// improveDirectly solves by QR. Repeating it from the new residual is iterative refinement.
+func (w *workingSet) improveDirectly(lambda float64) (solved bool) {
+	q := &w.problem
+	w.poseDirectly()
+	if w.lambda = lambda; w.level.Ball {
+		w.lambda = 0
+	}
+	q.setLambda(w.lambda)
+	solved = q.solveDirectly(w.ctx)
+	if w.level.Ball && !(q.weightedNorm(q.x) <= w.level.Value) {
+		w.lambda, solved = q.solveOnBall(w.ctx, w.level.Value, cmp.Or(lambda, w.LambdaMax, 1), lambda/1e4, goal{})
+	}
+	w.advance(lambda)
+	return solved
+}
+
+func (w *workingSet) poseDirectly() {
+	w.values = resize(w.values, len(w.among))
+	w.problem.pose(w.among, w.p, w.x, w.values, &w.point)
+	w.problem.aimAt(w.p, w.point.residual, w.values)
+	w.problem.direct = true
+}
+
+// adoptRefit moves to the coefficients that the certificate has found with its dual point, and reports whether there
+// were any. They solve the quadratic on all columns.
+func (w *workingSet) adoptRefit() bool {
+	f, q := w.usable, &w.problem
+	if !w.evidence.refitted || w.level.Ball && (f.problem.lambda > 0 || !(f.problem.weightedNorm(f.x) <= w.level.Value)) {
+		return false
+	}
+	w.among = w.among[:0]
+	q.x = q.x[:0]
+	for k, j := range f.among {
+		if w.x[j] != 0 || f.x[k] != 0 {
+			w.among, q.x = append(w.among, j), append(q.x, f.x[k])
+		}
+	}
+	w.p, q.x0 = w.source.fetch(w.among, w.p), gather(q.x0, w.x, w.among)
+	w.advance(w.level.Value)
+	return true
 }
 
 // extrapolate begins a level of a path on the line through the last two answers, which the solution follows for as long
@@ -61,6 +106,7 @@ func (w *workingSet) pose(p columns) {
 		w.p.dots(w.values, w.point.residual)
 	}
 	w.problem.pose(w.among, p, w.x, w.values, &w.point)
+	w.problem.direct = false
 }
 
 // advance moves to the solution of the quadratic, or for the logistic loss as far towards it as lowers the objective.
@@ -109,7 +155,11 @@ func (w *workingSet) fitFreeColumns(ctx context.Context) {
 	w.among = append(w.among[:0], w.free.among...)
 	w.p = w.source.fetch(w.among, w.p)
 	for last, idle := w.point.value, 0; idle < 2 && ctx.Err() == nil; {
-		w.pose(w.p)
+		if w.qrCost(len(w.among)) <= smallQR {
+			w.poseDirectly()
+		} else {
+			w.pose(w.p)
+		}
 		w.problem.setLambda(0)
 		w.problem.solve(ctx, goal{tight: 1e-8 * w.problem.initialViolation()})
 		w.advance(0)

@@ -199,6 +199,16 @@ func (f *logistic) balance(e *evaluation, z []float64) {
 	}
 }
 
+// confine keeps a dual point where the gap is finite. Rows that the columns separate have no probability left, and the
+// expansion takes them past 0.
+func (f *logistic) confine(dual []float64, e *evaluation) {
+	for i, label := range f.labels {
+		if label*dual[i] < 0 || label*e.residual[i] < 1e-150 {
+			dual[i] = 0
+		}
+	}
+}
+
 // gap is the Kullback–Leibler divergence between the probabilities that the two points give to the labels.
 func (f *logistic) gap(e *evaluation, dual []float64, scale float64) (sum float64) {
 	for i, label := range f.labels {

@@ -1,6 +1,7 @@
 package lasso
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/resolvent/resolvent/internal/memory"
@@ -12,14 +13,15 @@ import (
 // machine is the threads and the instruction set of a CPU backend.
 type machine struct {
 	*simd.Set
-	pool *pool.Pool
+	pool   *pool.Pool
+	curfew *curfew
 }
 
 type threaded interface{ Workers() *pool.Pool }
 
-func machineOf(dev kernel.Backend) machine {
+func machineOf(dev kernel.Backend, c *curfew) machine {
 	sets := simd.Supported()
-	return machine{sets[slices.IndexFunc(sets, func(s *simd.Set) bool { return s.Name == dev.Name() })], dev.(threaded).Workers()}
+	return machine{sets[slices.IndexFunc(sets, func(s *simd.Set) bool { return s.Name == dev.Name() })], dev.(threaded).Workers(), c}
 }
 
 // Work is counted in dense entries that one thread reads from cache. The counts steer the solver, and since they owe
@@ -52,9 +54,11 @@ func (h machine) split(n, work int, do func(lo, hi int)) {
 
 func (h machine) divide(n, blocks int, do func(block, lo, hi int)) {
 	h.pool.Run(blocks, func(block, _ int) {
-		lo, hi := part(n, block, blocks)
-		do(block, lo, hi)
+		if lo, hi := part(n, block, blocks); !h.curfew.passed.Load() {
+			do(block, lo, hi)
+		}
 	})
+	h.checkpoint()
 }
 
 func (h machine) dot(x, y []float64) float64 { return h.Float64.Dot(x, y[:len(x)]) }
@@ -70,7 +74,7 @@ func (h machine) blend(y []float64, alpha float64, x []float64, beta float64) {
 	h.Float64.Taps(y, x[:len(y)], noOffset, coef, y, beta)
 }
 
-// refusal carries a lack of memory or the failure of a device from deep in an iteration to [catch].
+// refusal carries a lack of memory, the failure of a device or an interruption from deep in an iteration to [catch].
 type refusal struct{ error }
 
 func must[T any](value T, err error) T {
@@ -95,12 +99,32 @@ func resize[T memory.Number](x []T, n int) []T {
 	if n <= cap(x) {
 		return x[:n]
 	}
-	return must(memory.Untouched[T](max(n, 2*cap(x))))[:n]
+	roomy, err := memory.Untouched[T](max(n, 2*cap(x)))
+	if err != nil { // the room to grow is not needed
+		return must(memory.Untouched[T](n))
+	}
+	return roomy[:n]
+}
+
+// reserve refuses the job unless that many bytes are free. It is for arrays that are allocated apart and filled later,
+// each of which would fit alone.
+func reserve(what string, bytes float64) {
+	if err := memory.Fits(bytes); err != nil {
+		panic(refusal{fmt.Errorf("%s: %w", what, err)})
+	}
 }
 
 func zeros(x []float64, n int) []float64 {
 	x = resize(x, n)
 	clear(x)
+	return x
+}
+
+func ones(n int) []float64 {
+	x := resize[float64](nil, n)
+	for i := range x {
+		x[i] = 1
+	}
 	return x
 }
 

@@ -15,6 +15,7 @@ import (
 
 	"github.com/resolvent/resolvent/forward"
 	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/memory"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/solvers"
@@ -36,6 +37,7 @@ type Model struct {
 	// dev is the caller's backend, and host a CPU backend in float64: the same one if it can be.
 	dev, host kernel.Backend
 	machine
+	abandoned bool // set-up was interrupted
 
 	matrix     mat.Matrix
 	layout     layout
@@ -52,30 +54,44 @@ type Model struct {
 	nullLength             float64 // of the loss's gradient there
 	penalised              int     // columns with a weight that is neither 0 nor infinite
 	separable              bool    // the free columns alone separate the labels
-	free                   freeColumns
-	usable                 *freeColumns
+	// free refines on the columns of weight 0, and usable on all. That one is nil until it is needed.
+	free, usable *refinement
+	qr           qr
+	// allowance is the work that a QR factorisation may cost. It is 0 while iterations do well.
+	allowance float64
+	halves    []float64 // of compensated sums
 
-	level Level
-	point evaluation
+	tolerance float64
+	level     Level
+	point     evaluation
 	correlations
 
+	solver   *solvers.Solver // of the latest run
 	gradient forward.Operator
 	working  *workingSet
 	last     []float64
 }
 
-// New checks the data and finds LambdaMax. The caller closes the model.
-func New(ctx context.Context, dev kernel.Backend, a mat.Matrix, b []float64, spec Spec) (m *Model, err error) {
+// New checks the data and finds LambdaMax, for that many fits. The caller closes the model.
+func New(ctx context.Context, dev kernel.Backend, a mat.Matrix, b []float64, spec Spec, fits int) (m *Model, err error) {
 	if err := spec.Peers.Agree(dev.Err()); err != nil {
 		return nil, err
 	}
 	m = &Model{Spec: spec, dev: dev, host: dev, matrix: a}
+	watched := ctx
+	if m.Peers != nil { // ranks cannot go by their clocks
+		watched = context.Background()
+	}
+	m.curfew = newCurfew(watched)
 	if lender, ok := dev.(threaded); !ok {
 		m.host = cpu.New()
 	} else if host.Single(dev) {
 		m.host = cpu.New(cpu.Threads(lender.Workers().Threads()), cpu.InstructionSet(dev.Name()))
 	}
-	if err := m.load(ctx, b); err != nil {
+	err = m.load(ctx, b, fits)
+	if errors.Is(err, errAbandoned) {
+		m.abandoned, m.LambdaMax = true, math.NaN()
+	} else if err != nil {
 		m.Close()
 		return nil, err
 	}
@@ -84,12 +100,13 @@ func New(ctx context.Context, dev kernel.Backend, a mat.Matrix, b []float64, spe
 
 // Close releases the model's own threads.
 func (m *Model) Close() {
+	m.curfew.lift()
 	if m.host != m.dev {
 		m.host.Close()
 	}
 }
 
-func (m *Model) load(ctx context.Context, b []float64) (err error) {
+func (m *Model) load(ctx context.Context, b []float64, fits int) (err error) {
 	defer catch(&err)
 	if err := m.describeMatrix(); err != nil {
 		return err
@@ -97,10 +114,13 @@ func (m *Model) load(ctx context.Context, b []float64) (err error) {
 	if err := m.Peers.Agree(errors.Join(m.host.Err(), host.Check(m.host, "b", b, m.rows), m.validate(m.cols))); err != nil {
 		return err
 	}
+	if err := m.Peers.Agree(m.checkMemory(fits)); err != nil {
+		return err
+	}
 	if m.loss, err = newLoss(b, m.Spec); err != nil {
 		return err
 	}
-	m.machine = machineOf(m.host)
+	m.machine = machineOf(m.host, m.curfew)
 	m.source, m.working = m.wholeSource(), newWorkingSet(m)
 	m.point.residual = zeros(nil, m.rows)
 	m.loss.at(&m.point, m.working.z)
@@ -109,9 +129,9 @@ func (m *Model) load(ctx context.Context, b []float64) (err error) {
 	if err := m.surveyColumns(m.v, m.dual); err != nil {
 		return fmt.Errorf("in A: %w", err)
 	}
-	m.free.Model = m
+	m.free = &refinement{}
 	if m.Weights != nil {
-		m.free.among = m.columnsWhere(func(w float64) bool { return w == 0 })
+		m.free = m.newRefinement(func(w float64) bool { return w == 0 })
 	}
 	m.findScales()
 	if len(m.free.among) > 0 && m.penalised > 0 {
@@ -122,6 +142,16 @@ func (m *Model) load(ctx context.Context, b []float64) (err error) {
 	}
 	if m.onlyRoundingIsLeft() {
 		m.LambdaMax = 0
+	}
+	return nil
+}
+
+// checkMemory counts what every run needs. The copies of columns are checked as they are made.
+func (m *Model) checkMemory(fits int) error {
+	const vectors = 12
+	bytes := 8 * (vectors*float64(m.rows) + (vectors+float64(fits))*float64(m.cols))
+	if err := memory.Fits(bytes); err != nil {
+		return fmt.Errorf("the vectors and the answers of a regression on %d × %d: %w", m.rows, m.cols, err)
 	}
 	return nil
 }
@@ -165,20 +195,35 @@ func (m *Model) findScales() {
 
 // Solve runs a method at one level, from the answer before if there is one.
 func (m *Model) Solve(ctx context.Context, level Level, method solvers.Method, options []solvers.Option) (result solvers.Result, e Evidence, err error) {
-	defer catch(&err)
-	if err := m.sameTask(level, method); err != nil {
-		return result, e, err
+	m.level, err = level, errAbandoned
+	if !m.abandoned {
+		result, e, err = m.run(ctx, method, options)
 	}
-	if m.level = level; !host.Finite(level.Value) {
-		return result, e, fmt.Errorf("lambda is %g, but must be finite", level.Value)
+	if errors.Is(err, errAbandoned) {
+		result, e = m.unmeasured(method)
+		result.Status, err = interruption(ctx), nil
 	}
-	if m.takesWorkingSets(method) {
-		result, e, err = m.working.solve(ctx, options)
-	} else {
-		result, e, err = m.solveGenerally(ctx, method, options)
-	}
-	if ended := result.Status == solvers.Converged || result.Status == solvers.Stalled; ended && (m.separable || m.unpenalised() && m.separates(e.Objective)) {
+	if ended := result.Status == solvers.Converged || result.Status == solvers.Stalled; ended && m.lacksMinimiser(e.Objective) {
 		result.Status = solvers.Diverged
 	}
 	return result, e, err
+}
+
+func (m *Model) run(ctx context.Context, method solvers.Method, options []solvers.Option) (result solvers.Result, e Evidence, err error) {
+	defer catch(&err)
+	if err := m.sameTask(m.level, method); err != nil {
+		return result, e, err
+	}
+	if !host.Finite(m.level.Value) {
+		return result, e, fmt.Errorf("lambda is %g, but must be finite", m.level.Value)
+	}
+	if m.takesWorkingSets(method) {
+		return m.working.solve(ctx, options)
+	}
+	return m.solveGenerally(ctx, method, options)
+}
+
+// lacksMinimiser reports whether the columns without a penalty are known to separate the labels.
+func (m *Model) lacksMinimiser(objective float64) bool {
+	return m.separable || m.unpenalised() && m.separates(objective)
 }

@@ -41,7 +41,7 @@ func (q *quadratic) newton(ctx context.Context, target float64) {
 	f.p.dots(f.slope, q.u)
 	for i, k := range f.slots {
 		f.slope[i] = q.violation(f.x[i], q.slope(k, f.slope[i]), q.strengths[k])
-		if q.strengths[k] > 0 || q.NonNegative {
+		if q.walled(k) {
 			f.walls[i] = math.Copysign(1, f.x[i])
 		}
 	}
@@ -65,6 +65,9 @@ func (q *quadratic) curvature(d []float64) (curvature, mean float64) {
 	return curvature, mean
 }
 
+// maxStamina lets conjugate gradients run for 48,000 iterations.
+const maxStamina = 6
+
 // conjugateGradients finds the step, scaled by the diagonal. It ends early once further accuracy would be lost in
 // stopping coefficients at their walls.
 func (q *quadratic) conjugateGradients(ctx context.Context, target float64) {
@@ -77,7 +80,7 @@ func (q *quadratic) conjugateGradients(ctx context.Context, target float64) {
 		energy += r * f.direction[i]
 	}
 	budget := q.updateCost()
-	for iteration := 0; iteration < maxPasses/4 && ctx.Err() == nil; iteration++ {
+	for iteration := 0; iteration < maxPasses/4<<q.stamina && ctx.Err() == nil; iteration++ {
 		curvature, mean := q.curvature(f.direction)
 		if !(curvature > 16*epsilon*energy) {
 			return
@@ -106,6 +109,7 @@ func (q *quadratic) conjugateGradients(ctx context.Context, target float64) {
 		}
 		energy = next
 	}
+	q.stamina = min(q.stamina+1, maxStamina) // a restart loses what the iterations have learnt of the spectrum
 }
 
 // firstWall returns the share of the step, at most 1, at which a coefficient first reaches 0, and which one does.

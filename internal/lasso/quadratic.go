@@ -3,7 +3,6 @@ package lasso
 import (
 	"context"
 	"math"
-	"slices"
 )
 
 // quadratic is the problem on a few columns, with the loss replaced by its second-order expansion at x₀:
@@ -19,6 +18,7 @@ type quadratic struct {
 
 	x, x0, g, strengths []float64
 	means               []float64
+	lambda              float64
 	// diagonal is that of the Hessian, and units its inverse root, by which columns of any scale compare.
 	diagonal, units []float64
 	inert           []bool // the column is constant, so the intercept does its work
@@ -27,12 +27,19 @@ type quadratic struct {
 	mean float64   // ⟨means, δ⟩
 	// level is the unit vector along which the intercept moves the weighted predictions.
 	level []float64
+	mass  float64 // its length before it was made one
 	noise float64 // the violation that rounding alone can cause
 
-	spent  int // work since the quadratic was posed
-	credit int // work of the iterative steps since the last exact one
-	face   face
-	factor factor
+	// direct says to solve by QR (direct.go), which needs slopes from aimAt.
+	direct bool
+	active activeSet
+	length float64 // of the residual that aimAt was given
+
+	spent   int // work since the quadratic was posed
+	credit  int // work of the iterative steps since the last exact one
+	stamina int // how often the limits of a solve have been doubled
+	face    face
+	factor  factor
 
 	reweighed    columns
 	ones, shifts []float64
@@ -81,9 +88,9 @@ func (q *quadratic) weigh(root []float64) {
 	}
 	if root != nil {
 		q.factor.clear()
-		q.credit = 0
+		q.credit, q.qr.ids = 0, q.qr.ids[:0]
 	} else if q.Intercept && q.ones == nil {
-		q.ones = slices.Repeat([]float64{1}, q.rows)
+		q.ones = ones(q.rows)
 	}
 	if root == nil {
 		root = q.ones
@@ -93,14 +100,32 @@ func (q *quadratic) weigh(root []float64) {
 		q.p = q.reweighed
 	}
 	if q.Intercept {
-		q.level = zeros(q.level, q.rows)
-		if q.blend(q.level, 1/math.Sqrt(q.rowDot(root, root)), root, 0); copied {
+		q.level, q.mass = zeros(q.level, q.rows), math.Sqrt(q.rowDot(root, root))
+		if q.blend(q.level, 1/q.mass, root, 0); copied {
 			q.p.dots(q.means, q.level)
 		}
 	}
 }
 
+// aimAt makes g that of a residual, to the last digit. It sets raw to the residual's products with p, which are the
+// columns as A has them, and returns its sum.
+func (q *quadratic) aimAt(p columns, residual, raw []float64) (sum float64) {
+	sum, q.length = q.accurateDots(raw, q.ids, p, residual), math.Sqrt(q.rowDot(residual, residual))
+	for k := range q.ids {
+		q.g[k] = raw[k] - q.L2*q.x0[k]
+		if q.Intercept {
+			q.g[k] -= sum * (q.shifts[k] + q.means[k]/q.mass)
+		}
+		if q.inert[k] {
+			q.x0[k], q.g[k] = 0, 0
+		}
+	}
+	q.noise = 0
+	return sum
+}
+
 func (q *quadratic) setLambda(lambda float64) {
+	q.lambda = lambda
 	for k, j := range q.ids {
 		if q.strengths[k] = q.strength(j, lambda); q.inert[k] {
 			q.strengths[k] = math.Inf(1)
@@ -125,6 +150,8 @@ func (q *quadratic) initialViolation() (worst float64) {
 type goal struct {
 	tight, loose float64
 	patience     int
+	// rival, unless it is 0, is the work of a direct solve that can take over.
+	rival float64
 }
 
 // maxPasses bounds a solve, in passes over its columns, so that the driver gets its turn.
@@ -133,9 +160,16 @@ const maxPasses = 3000
 // solve alternates coordinate descent, which finds the signs, with Newton steps that keep them. It reports whether it
 // has reached the goal.
 func (q *quadratic) solve(ctx context.Context, g goal) bool {
+	if q.direct {
+		return q.solveDirectly(ctx)
+	}
+	budget := math.Ldexp(maxPasses*float64(q.p.work()), q.stamina)
+	if 0 < g.rival && g.rival <= largeQR {
+		budget = min(budget, g.rival)
+	}
 	g.tight = max(g.tight, q.noise)
 	g.loose = max(g.loose, g.tight)
-	for limit := q.spent + maxPasses*q.p.work(); ; {
+	for limit := q.spent + int(budget); ; {
 		worst, changes, support := q.descend()
 		target := g.tight
 		if q.spent >= g.patience {
@@ -158,6 +192,7 @@ func (q *quadratic) solve(ctx context.Context, g goal) bool {
 // and how many coefficients are not 0.
 func (q *quadratic) descend() (worst float64, changes, support int) {
 	for k, old := range q.x {
+		q.checkpoint()
 		slope, strength := q.slope(k, q.p.dot(k, q.u)), q.strengths[k]
 		if old == 0 && !(q.pull(slope) > strength) {
 			continue
@@ -166,7 +201,7 @@ func (q *quadratic) descend() (worst float64, changes, support int) {
 		x := old + (slope-math.Copysign(strength, old))*inverse
 		if old == 0 || (x > 0) != (old > 0) {
 			x = q.shrink(old*q.diagonal[k]+slope, strength) * inverse
-			if strength > 0 || q.NonNegative {
+			if q.walled(k) {
 				changes++
 			}
 		}
@@ -195,14 +230,15 @@ func (q *quadratic) moveTo(x []float64) {
 	q.mean = q.dot(q.means, q.face.step)
 }
 
-// residual sets dst to what the expansion predicts for the residual at x.
-func (q *quadratic) residual(dst []float64, e *evaluation) {
-	copy(dst, q.u)
+// subtractStep takes the step that has been found from a residual with the given sum, as the expansion predicts. That
+// uses up u. It returns the norm of the change.
+func (q *quadratic) subtractStep(residual []float64, sum float64) float64 {
 	if q.Intercept {
-		q.blend(dst, -q.rowDot(q.level, dst), q.level, 1)
+		q.blend(q.u, sum/q.mass-q.rowDot(q.level, q.u), q.level, 1)
 	}
-	if e.root != nil {
-		q.Float64.Multiply(dst, e.root, dst, nil, 1, 0)
+	if root := q.point.root; root != nil {
+		q.Float64.Multiply(q.u, root, q.u, nil, 1, 0)
 	}
-	q.blend(dst, 1, e.residual, -1)
+	q.blend(residual, -1, q.u, 1)
+	return math.Sqrt(q.rowDot(q.u, q.u))
 }

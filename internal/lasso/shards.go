@@ -20,8 +20,10 @@ func (m *Model) rowDot(x, y []float64) float64 { return m.Peers.Total(m.dot(x, y
 // describeMatrix finds the layout and the shape, and makes sure that all ranks mean the same problem.
 func (m *Model) describeMatrix() (err error) {
 	p := m.Peers
-	if rows, _ := shards.Dims(m.matrix); rows > 0 || p == nil {
-		if m.layout, err = describe(m.matrix); err == nil {
+	if rows, cols := shards.Dims(m.matrix); rows > 0 || p == nil {
+		m.cols = cols // for the answer, should the description be abandoned
+		m.layout, err = untilCurfew(m.curfew, isStandard(m.matrix), func() (layout, error) { return describe(m.matrix) })
+		if err == nil {
 			m.rows, m.cols = m.layout.dims()
 		} else {
 			err = fmt.Errorf("in A: %w", err)
@@ -62,7 +64,7 @@ const longColumn = 512
 // takesWorkingSets reports whether the method stands for them.
 func (m *Model) takesWorkingSets(method solvers.Method) bool {
 	if method == solvers.Auto {
-		return m.Peers == nil || m.Peers.Size() == 1 || m.source.work()/m.cols >= longColumn
+		return m.Peers == nil || m.Peers.Size() == 1 || m.source.work()/m.cols >= longColumn || m.qrCost(m.cols) <= smallQR
 	}
 	return method == solvers.WorkingSet
 }

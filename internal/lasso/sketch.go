@@ -61,6 +61,7 @@ func (w *workingSet) sketched() columns {
 
 func (w *workingSet) compress() {
 	all := w.columnsWhere(func(float64) bool { return true })
+	reserve("a Cholesky factor", 12*square(float64(w.cols)))
 	c := factor{place: make([]int32, w.cols)}
 	if !c.grow(w.ctx, w.machine, w.source.fetch(all, nil), all, make([]float64, w.cols), w.squares) {
 		return

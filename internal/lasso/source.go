@@ -34,6 +34,8 @@ type columns interface {
 	combine(u, coefs []float64)
 	// cross sets out[i][k] = ⟨pₖ, pₙ⟩ for k ≤ n, where n = first + i.
 	cross(out [][]float64, first int)
+	// entries returns the values of a column, and their rows unless it is dense.
+	entries(k int) (rows []int32, values []float64)
 	// pick returns some of the columns, as fetch does.
 	pick(among []int, old columns) columns
 	// reweigh returns the columns root∘(pₖ − shifts[k]), and sets their squared norms. It treats old as fetch does.
@@ -60,10 +62,7 @@ type layout struct {
 
 // describe keeps a matrix that is compressed by columns that way.
 func describe(a mat.Matrix) (layout, error) {
-	inner, transposed := a, false
-	for t, ok := inner.(mat.Untransposer); ok; t, ok = inner.(mat.Untransposer) {
-		inner, transposed = t.Untranspose(), !transposed
-	}
+	inner, transposed := untranspose(a)
 	csc, _ := inner.(*sparse.CSC)
 	csr, _ := inner.(*sparse.CSR)
 	if csc != nil && !transposed || csr != nil && transposed {
@@ -73,6 +72,22 @@ func describe(a mat.Matrix) (layout, error) {
 	}
 	s, err := matrices.Describe(a)
 	return layout{s, false}, err
+}
+
+func untranspose(a mat.Matrix) (inner mat.Matrix, transposed bool) {
+	for t, ok := a.(mat.Untransposer); ok; t, ok = a.(mat.Untransposer) {
+		a, transposed = t.Untranspose(), !transposed
+	}
+	return a, transposed
+}
+
+// isStandard reports whether reading a matrix runs none of the caller's code.
+func isStandard(a mat.Matrix) bool {
+	switch inner, _ := untranspose(a); inner.(type) {
+	case *mat.Dense, *sparse.CSR, *sparse.CSC, *sparse.COO, *sparse.DOK:
+		return true
+	}
+	return false
 }
 
 func (l layout) dims() (rows, cols int) {
@@ -148,10 +163,15 @@ func (m *Model) newProduct(dev kernel.Backend, matrix kernel.Matrix, transposed 
 	return &product{dev, matrix, transposed, must(dev.NewVector(m.cols)), must(dev.NewVector(max(m.rows, 1)))}
 }
 
+func (m *Model) productOn(dev kernel.Backend) *product {
+	matrix, err := untilCurfew(m.curfew, onCPU(dev), func() (kernel.Matrix, error) { return dev.NewMatrix(m.layout.Structure) })
+	return m.newProduct(dev, m.watched(must(matrix, err)), m.layout.transposed)
+}
+
 // exactProduct returns a product in float64, which it makes on the host unless there is one.
 func (m *Model) exactProduct() *product {
 	if m.exact == nil {
-		m.exact = m.newProduct(m.host, must(m.host.NewMatrix(m.layout.Structure)), m.layout.transposed)
+		m.exact = m.productOn(m.host)
 	}
 	return m.exact
 }

@@ -53,6 +53,7 @@ func (a *sparseSource) survey(s *survey, v, r []float64) {
 func (a *sparseSource) surveyRows(s *survey, v, r []float64) {
 	sums := zeros(nil, 4*len(v)) // those of a column share a cache line
 	for i, weight := range r {
+		a.checkpoint()
 		cols, values := line(&a.stored, i)
 		for k, j := range cols {
 			value, own := values[k], (*[4]float64)(sums[4*j:])

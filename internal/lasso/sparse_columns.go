@@ -24,13 +24,16 @@ func (p *sparseColumns) lay(count int, length func(k int) int) {
 	for k := range count {
 		p.starts[k+1] = p.starts[k] + length(k)
 	}
+	if p.starts[count] > cap(p.values) {
+		reserve("a copy of the working columns", 12*float64(p.starts[count]))
+	}
 	p.indices, p.values = resize(p.indices, p.starts[count]), resize(p.values, p.starts[count])
 }
 
 func (p *sparseColumns) fill(column func(k int, indices []int32, values []float64)) {
 	p.split(p.count(), p.work(), func(lo, hi int) {
 		for k := lo; k < hi; k++ {
-			indices, values := p.column(k)
+			indices, values := p.entries(k)
 			column(k, indices, values)
 		}
 	})
@@ -40,7 +43,7 @@ func (p *sparseColumns) count() int       { return len(p.starts) - 1 }
 func (p *sparseColumns) length(k int) int { return p.starts[k+1] - p.starts[k] }
 func (p *sparseColumns) work() int        { return sparseCost*len(p.values) + columnCost*p.count() }
 
-func (p *sparseColumns) column(k int) ([]int32, []float64) {
+func (p *sparseColumns) entries(k int) ([]int32, []float64) {
 	lo, hi := p.starts[k], p.starts[k+1]
 	return p.indices[lo:hi], p.values[lo:hi]
 }
@@ -84,7 +87,7 @@ func (p *sparseColumns) pick(among []int, old columns) columns {
 	q := reuseSparse(old, p.machine, p.rows)
 	q.lay(len(among), func(k int) int { return p.length(among[k]) })
 	q.fill(func(k int, indices []int32, values []float64) {
-		rows, entries := p.column(among[k])
+		rows, entries := p.entries(among[k])
 		for at, i := range rows {
 			indices[at], values[at] = i, entries[at]
 		}
@@ -102,7 +105,7 @@ func (p *sparseColumns) reweigh(root, shifts, squares []float64, old columns) co
 		return p.length(k)
 	})
 	q.fill(func(k int, indices []int32, values []float64) {
-		if rows, entries := p.column(k); shifts[k] == 0 {
+		if rows, entries := p.entries(k); shifts[k] == 0 {
 			copy(indices, rows)
 			copy(values, entries)
 		} else {

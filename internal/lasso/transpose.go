@@ -10,11 +10,15 @@ import (
 // that stay in cache, so it keeps its place in every row.
 func (h machine) transpose(s kernel.CSR) kernel.CSR {
 	entries := len(s.Values)
+	reserve("a copy of A by columns", 16*float64(entries))
 	t := kernel.CSR{Rows: s.Cols, Cols: s.Rows, Columns: resize[int](nil, entries), Values: resize[float64](nil, entries)}
 	// Counting two places ahead lets next[j+1] serve as column j's cursor and end up as its end.
 	next := resize[int](nil, s.Cols+2)
-	for _, j := range s.Columns {
-		next[j+2]++
+	for stretch := range slices.Chunk(s.Columns, blockWork) {
+		h.checkpoint()
+		for _, j := range stretch {
+			next[j+2]++
+		}
 	}
 	for j := range s.Cols {
 		next[j+2] += next[j+1]
@@ -33,6 +37,9 @@ func (h machine) transpose(s kernel.CSR) kernel.CSR {
 		for strip := range strips {
 			_, width := part(hi-lo, strip, strips)
 			for i, k := range place {
+				if h.curfew.passed.Load() {
+					return
+				}
 				for end := s.RowStart[i+1]; k < end && s.Columns[k] < lo+width; k++ {
 					at := &next[s.Columns[k]+1]
 					t.Columns[*at], t.Values[*at] = i, s.Values[k]

@@ -15,7 +15,6 @@ import (
 type workingSet struct {
 	*Model
 	ctx    context.Context
-	solver *solvers.Solver
 	state  *solvers.State
 	report func(solvers.Report)
 
@@ -24,6 +23,8 @@ type workingSet struct {
 	evidence Evidence
 	best     Evidence // the least objective and accuracy of this run
 	idle     int      // iterations that have improved neither
+	slow     int      // iterations that should have halved the accuracy, and have not
+	spent    float64  // the work of this run's quadratics
 	lambda   float64  // that of the last quadratic
 
 	among, support []int
@@ -53,7 +54,7 @@ func (w *workingSet) solve(ctx context.Context, options []solvers.Option) (resul
 		err = w.solver.Reset(w.x, nil)
 	} else {
 		if w.dev != w.host {
-			w.sweeper = w.newProduct(w.dev, must(w.dev.NewMatrix(w.layout.Structure)), w.layout.transposed)
+			w.sweeper = w.productOn(w.dev)
 		}
 		w.solver, err = w.Peers.NewSolver(solvers.Problem{Forward: must(forward.Zero(w.host, w.cols))}, w, options...)
 	}
@@ -62,6 +63,15 @@ func (w *workingSet) solve(ctx context.Context, options []solvers.Option) (resul
 	}
 	w.solver.Step() // even if ctx has ended, so that the answer has its evidence
 	result, err = w.solver.Run(ctx)
+	// The driver takes a move far beyond the first for divergence. This method only descends, so units are the cause.
+	for err == nil && result.Status == solvers.Diverged {
+		done := result
+		err = w.solver.Reset(w.x, nil)
+		if err == nil {
+			result, err = w.solver.Run(ctx)
+		}
+		result.Iterations, result.Evaluations = result.Iterations+done.Iterations, result.Evaluations+done.Evaluations
+	}
 	result.X = slices.Clone(result.X)
 	w.path = [2]knot{{w.level.Value, result.X}, w.path[0]}
 	return result, w.evidence, err
@@ -71,7 +81,7 @@ func (w *workingSet) String() string { return string(solvers.WorkingSet) }
 
 // Bind implements [solvers.Method].
 func (w *workingSet) Bind(s *solvers.State) (solvers.Stepper, error) {
-	w.state, w.report = s, s.Reporter()
+	w.state, w.report, w.tolerance = s, s.Reporter(), s.Tolerance()
 	return w, nil
 }
 
@@ -89,8 +99,13 @@ func (w *workingSet) Start() {
 			w.evaluate()
 		}
 	}
+	w.allowance = 0
 	w.evidence = w.certify(w.ctx, w.x)
-	w.best, w.idle = w.evidence, 0
+	w.best, w.idle, w.slow, w.spent = w.evidence, 0, 0, 0
+	if w.level.Ball { // the search for the multiplier may begin above the objective of the start
+		w.best.Objective = math.Inf(1)
+	}
+	w.reviewRoute()
 	w.problem.credit -= w.problem.credit / 4 // a factor may serve many levels, so some of the credit for one lasts
 }
 
@@ -108,12 +123,40 @@ func (w *workingSet) evaluate() float64 {
 	return w.objective(w.point.value, w.x, w.among)
 }
 
+// iterate improves the answer and certifies it. It reports whether the quadratic was solved.
+func (w *workingSet) iterate() (solved bool) {
+	before, complete := w.evidence.Accuracy, true
+	solved = w.adoptRefit()
+	if !solved {
+		var lambda float64
+		lambda, complete = w.choose()
+		solved = w.improve(lambda, complete)
+	}
+	w.evidence = w.certify(w.ctx, w.x)
+	if (complete || !solved || w.state.Iteration() > 30) && !(w.evidence.Accuracy < before/2) {
+		w.slow++
+	}
+	return solved
+}
+
+// reviewRoute allows QR where it is cheap and solves the problem at once, where it costs less than slow iterations have, and
+// as the last resort before a stall.
+func (w *workingSet) reviewRoute() {
+	switch {
+	case w.idle >= 3:
+		w.allowance = largeQR
+	case w.slow >= 4:
+		w.allowance = max(w.allowance, smallQR, w.spent/4)
+	case w.unpenalised() && !w.Logistic:
+		w.allowance = max(w.allowance, smallQR)
+	}
+}
+
 // Step implements [solvers.Stepper].
 func (w *workingSet) Step() {
 	solved := true
 	if w.ctx.Err() == nil && (w.state.Iteration() > 1 || !(w.evidence.Accuracy <= w.state.Tolerance())) {
-		solved = w.improve(w.choose())
-		w.evidence = w.certify(w.ctx, w.x)
+		solved = w.iterate()
 	}
 	e := w.evidence
 	if w.idle++; e.Accuracy < 0.9*w.best.Accuracy || e.Objective < w.best.Objective-32*e.rounding {
@@ -122,6 +165,7 @@ func (w *workingSet) Step() {
 	if w.idle > 1 || !solved && w.ctx.Err() == nil {
 		w.retireSketch()
 	}
+	w.reviewRoute()
 	w.report(solvers.Report{
 		X: w.answer, Residual: e.Residual, Accuracy: e.Accuracy, Step: 1, Evaluations: 1,
 		Stalled: w.ctx.Err() == nil && (solved && w.idle >= 6 || w.idle >= 12),
