@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/forward"
+	"github.com/resolvent/resolvent/internal/grace"
 	"github.com/resolvent/resolvent/internal/host"
 	"github.com/resolvent/resolvent/internal/transport"
 	"github.com/resolvent/resolvent/kernel"
@@ -18,8 +19,9 @@ import (
 	"github.com/resolvent/resolvent/solvers"
 )
 
-// Plan is the answer to a transport problem. Its Accuracy is the larger of Infeasibility and Gap. X holds the entries
-// that Matrix stores, and Dual the potentials with the opposite sign.
+// Plan is the answer to a transport problem. Its Accuracy is the larger of Gap and the worst error of a row or
+// column sum, relative to that node's own mass. X holds the entries that Matrix stores, and Dual the potentials with the
+// opposite sign.
 type Plan struct {
 	solvers.Result
 	// Matrix has the mass that each source sends to each target. It is a *sparse.CSR from the methods on a working set,
@@ -32,8 +34,9 @@ type Plan struct {
 	SupplyPotentials, DemandPotentials []float64
 	// Infeasibility is the l1 error of the row and column sums, relative to their l1 norm.
 	Infeasibility float64
-	// Gap is the distance from Cost to the lower bound, relative to the part of Cost that the plan decides: what is left
-	// when each row, and then each column, has lost its least cost. It does not depend on units or on an offset.
+	// Gap bounds the distance from Cost to the optimum, on either side. It is relative to Σ|cost|·X, and also to the part
+	// of Cost that the plan decides: what is left when each row, and then each column, has lost its least cost. It is only an
+	// estimate if a first-order method has stopped short.
 	Gap float64
 }
 
@@ -44,24 +47,30 @@ type Plan struct {
 // make up that difference.
 //
 // [solvers.Auto] is [solvers.TransportSimplex], which works in float64 on the host; on a GPU it is
-// [solvers.RestartedPrimalDual]. A [solvers.Start] is a plan, row by row. The methods on a working set also take
-// SupplyPotentials followed by DemandPotentials.
-func Transport(ctx context.Context, cost mat.Matrix, supply, demand []float64, options ...Option) (Plan, error) {
+// [solvers.RestartedPrimalDual], whose plan the simplex method finishes if that is slow. A [solvers.Start] is a plan, row
+// by row. The methods on a working set also take SupplyPotentials followed by DemandPotentials.
+//
+// The plan of a first-order method is repaired by pivots once it is near the tolerance, so that it meets the marginals.
+// If ctx ends long before there is a first plan, the error is that of ctx.
+func Transport(ctx context.Context, cost mat.Matrix, supply, demand []float64, options ...Option) (plan Plan, err error) {
 	c, release := configure(options)
 	defer release()
-	p, err := transport.New(ctx, c.dev, cost, supply, demand)
+	period, end := grace.After(ctx)
+	defer end()
+	defer func() { plan.Status = statusInSetUp(plan.Status, err) }()
+	p, err := transport.New(period, c.dev, cost, supply, demand)
 	if err != nil {
 		return Plan{}, err
 	}
-	name := solvers.Name(fmt.Sprint(c.method))
-	if name == solvers.Auto && c.dev.Name() != "cuda" {
-		name = solvers.TransportSimplex
-	}
-	if name == solvers.TransportSimplex || name == solvers.TransportHalpern {
+	name := c.methodName()
+	if name == solvers.Auto && c.dev.Name() != "cuda" || name == solvers.TransportSimplex || name == solvers.TransportHalpern {
 		return c.transportSparse(ctx, p)
 	}
 	return c.transportDense(ctx, p)
 }
+
+// methodName is the same for a method with settings as for one without.
+func (c config) methodName() solvers.Name { return solvers.Name(fmt.Sprint(c.method)) }
 
 // transportSparse runs a method on a working set of edges.
 func (c config) transportSparse(ctx context.Context, p *transport.Problem) (Plan, error) {
@@ -78,6 +87,9 @@ func (c config) transportSparse(ctx context.Context, p *transport.Problem) (Plan
 	return newPlan(result, matrix, evidence, dual.Run.Potentials()), nil
 }
 
+// autoPatience is the number of iterations after which auto on a GPU hands its plan to the simplex method.
+const autoPatience = 1000
+
 // transportDense poses the linear program to a general method, with a variable for each edge.
 func (c config) transportDense(ctx context.Context, p *transport.Problem) (Plan, error) {
 	d, err := p.Dense()
@@ -92,22 +104,56 @@ func (c config) transportDense(ctx context.Context, p *transport.Problem) (Plan,
 	if err := errors.Join(err1, err2); err != nil {
 		return Plan{}, err
 	}
-	plan, multiplier := d.Costs, make([]float64, len(p.Masses)) // f has its own copy of the costs
-	accuracy := func(x, dual kernel.Vector) float64 {
-		c.dev.Download(plan, x)
-		if dual.Absent() {
-			return d.Certify(plan, nil).Accuracy()
-		}
-		c.dev.Download(multiplier, dual)
-		return d.Certify(plan, multiplier).Accuracy()
-	}
+	run := &denseRun{Method: c.method, Dense: d, auto: c.methodName() == solvers.Auto, multiplier: make([]float64, len(p.Masses))}
+	c.method = run
 	program := solvers.Problem{Forward: f, Backward: prox.NonNegative(), Coupling: marginals, Coupled: prox.Point(p.Masses)}
-	result, err := c.solve(ctx, program, solvers.Start(d.Start), solvers.StopOn(accuracy))
+	result, err := c.solve(ctx, program, solvers.Start(d.Start), solvers.StopOn(run.accuracy))
 	if err != nil {
 		return Plan{Result: result}, err
 	}
-	evidence := d.Certify(result.X, result.Dual)
+	evidence := run.conclude(&result)
 	return newPlan(result, mat.NewDense(p.Sources, p.Targets, result.X), evidence, d.Potentials()), nil
+}
+
+// denseRun is a general method with the criterion of transport, which needs to know the tolerance and the iteration.
+type denseRun struct {
+	solvers.Method
+	*transport.Dense
+	state      *solvers.State
+	multiplier []float64
+	// decides says that the user has given no other criterion.
+	auto, decides bool
+}
+
+func (r *denseRun) Bind(s *solvers.State) (solvers.Stepper, error) {
+	r.state, r.Tolerance = s, s.Tolerance()
+	return r.Method.Bind(s)
+}
+
+func (r *denseRun) accuracy(x, dual kernel.Vector) float64 {
+	dev, plan, multiplier := r.state.Backend(), r.Costs, r.multiplier // the operator has its own copy of the costs
+	if dev.Download(plan, x); dual.Absent() {
+		multiplier = nil
+	} else {
+		dev.Download(multiplier, dual)
+	}
+	r.decides = true
+	return r.Finish(plan, multiplier, r.takesOver() && r.state.Iteration() >= autoPatience).Accuracy()
+}
+
+func (r *denseRun) takesOver() bool { return r.auto && r.Tolerance > 0 }
+
+// conclude puts the repaired plan in the result, if there is one.
+func (r *denseRun) conclude(result *solvers.Result) transport.Evidence {
+	if !r.decides {
+		return r.Measure(result.X, result.Dual)
+	}
+	rescues := r.takesOver() && slices.Contains([]solvers.Status{solvers.Stalled, solvers.Diverged, solvers.NonFinite}, result.Status)
+	e := r.Finish(result.X, result.Dual, rescues)
+	if rescues && e.Accuracy() <= r.Tolerance {
+		result.Status = solvers.Converged
+	}
+	return e
 }
 
 func newPlan(result solvers.Result, matrix mat.Matrix, e transport.Evidence, potentials []float64) Plan {

@@ -40,7 +40,7 @@ func largeProblem(dev kernel.Backend, method solvers.Name) solvers.Problem {
 		p.Coupled = prox.Point(slices.Repeat([]float64{1}, 2*side))
 	case onWorkingSet:
 		ones := slices.Repeat([]float64{1}, side)
-		network := must(transport.New(context.Background(), dev, mat.NewDense(side, side, gaussian(rng, n)), ones, ones))
+		network := must(transport.New(nil, dev, mat.NewDense(side, side, gaussian(rng, n)), ones, ones))
 		p = solvers.Problem{Forward: must(network.Dual(dev))}
 	}
 	return p

@@ -37,7 +37,7 @@ func transportSetRecipe(method transport.Method, r recipe) recipe {
 	}
 	r.build = func(s *State, _ *params) Stepper {
 		m := &transportSet{State: s, run: s.problem.Forward.(transport.Dual).Run, report: s.Reporter(), iterate: s.NewVector()}
-		if err := m.run.Use(method); err != nil {
+		if err := m.run.Use(method, s.Tolerance()); err != nil {
 			s.Fail(err)
 		}
 		s.ownStart = m.run.Begin

@@ -19,5 +19,5 @@ func (p *Problem) Dual(dev kernel.Backend) (Dual, error) {
 		gradient[k] = -p.mass[node]
 	}
 	f, err := forward.Constant(dev, gradient)
-	return Dual{f, &Sparse{certifier: newCertifier(p), iterate: gradient}}, err
+	return Dual{f, p.newSparse()}, err
 }

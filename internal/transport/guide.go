@@ -30,7 +30,8 @@ func newGuide(s *pricer) *guide {
 	coarse.mass, coarse.base = slices.Concat(supply, demand), make([]float64, len(supply)+len(demand))
 	// The coarse problem need not be feasible, so its forbidden edges are merely dear.
 	coarse.gather(s.grid, g.rows, g.columns, s.highest)
-	g.coarse = newSimplex(&coarse)
+	coarse.rounded = true
+	g.coarse = newSimplex(&coarse, nil)
 	rows := g.coarse.pricer
 	rows.sweep(coarse.base, math.Inf(-1), 0)
 	copy(coarse.base, rows.bound[:coarse.m])
@@ -55,12 +56,12 @@ func (g *guide) guess(y, given []float64) {
 			return
 		}
 	}
-	if g.coarse == nil || g.interrupted() {
+	if g.coarse == nil || g.grace.Begun() {
 		return
 	}
 	g.coarse.begin(start{})
-	for c := g.coarse; c.step() == running && !g.interrupted(); {
-		if c.stranded() <= c.noise && c.added <= len(c.y)/16 {
+	for c := g.coarse; !g.grace.Over() && c.step() == running && !g.grace.Begun(); {
+		if !c.strands() && c.added <= len(c.y)/16 {
 			break // near enough
 		}
 	}
@@ -87,7 +88,7 @@ func (g *guide) adopt(y []float64) bool {
 	for node, mass := range g.mass {
 		gain, size = gain+mass*(g.trial[node]-y[node]), size+mass*math.Abs(g.trial[node]-y[node])
 	}
-	if gain > 1e-6*size {
+	if gain > 1e-6*size && !g.grace.Over() {
 		copy(y, g.trial)
 		return true
 	}

@@ -66,7 +66,9 @@ func newHalpern(g *network) *halpern {
 
 func (h *halpern) begin(from start) {
 	h.guide.guess(h.centre, from.potentials)
-	h.pricer.sweep(h.centre, math.Inf(1), edgePicks)
+	if h.pricer.sweep(h.centre, math.Inf(1), edgePicks); h.grace.Over() {
+		return
+	}
 	h.pending = append(h.pending[:0], from.plan...)
 	h.addPicks()
 	h.unit = h.quantiles.typical(h.network, h.centre, len(h.pending), func(k int) (int32, int32) { return h.pending[k].tail, h.pending[k].head })
@@ -162,7 +164,9 @@ func (h *halpern) step() outcome {
 			h.last = h.first
 		}
 		for range min(iterationsPerCheck, 4+h.iterations/8) {
-			h.iterate()
+			if !h.grace.Over() {
+				h.iterate()
+			}
 		}
 		current, done := h.try(), h.iterations-begun
 		over := current <= 0.2*h.first || current <= 0.5*h.first && current > h.last || float64(h.epoch) >= 0.36*float64(h.iterations)
@@ -170,7 +174,9 @@ func (h *halpern) step() outcome {
 			h.restart()
 		}
 		if over && done*len(h.x) >= h.m*h.n {
-			h.look(edgePicks)
+			if h.look(edgePicks); h.grace.Over() {
+				return running
+			}
 			h.pending = h.carrying(h.pending[:0], h.x)
 			h.addPicks()
 			h.renew()
@@ -179,7 +185,7 @@ func (h *halpern) step() outcome {
 			}
 			return running
 		}
-		if done >= longestStep || h.interrupted() {
+		if done >= longestStep || h.grace.Begun() {
 			h.look(0)
 			return running
 		}

@@ -46,3 +46,8 @@ func totalOf(name string, masses []float64) (float64, error) {
 	}
 	return total, nil
 }
+
+// fillsItsDigits reports whether a mass is neither a whole number nor a short binary fraction.
+func fillsItsDigits(mass float64) bool {
+	return uint8(math.Float64bits(mass)) != 0 && (mass != math.Trunc(mass) || mass > 1<<53)
+}

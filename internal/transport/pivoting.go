@@ -21,7 +21,7 @@ func (s *simplex) optimise() (pivots int, solved bool) {
 		}
 		s.enter(s.cursor-len(part)+best, reduced)
 		if pivots, quiet = pivots+1, 0; pivots%pivotsPerCheck == 0 {
-			if s.interrupted() {
+			if s.grace.Begun() {
 				return pivots, false
 			}
 			// In a deep tree, rounding can make ties look like gains. A tolerance that grows puts an end to such pivots.

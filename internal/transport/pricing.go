@@ -86,7 +86,7 @@ func (s *pricer) picksOf(node int) []int32 {
 }
 
 // sweep prices every edge at y, and picks up to take for each node among those whose reduced cost is below slack.
-// Under a positive slack, a row whose potential is −Inf is left out.
+// Under a positive slack, a row whose potential is −Inf is left out. Once the grace is over, the results are void.
 func (s *pricer) sweep(y []float64, slack float64, take int) {
 	s.y, s.slack, s.take = y, slack, take
 	s.share(s.m*s.n, len(s.blocks), s.rows)
@@ -109,7 +109,7 @@ func (s *pricer) sweepRows(block, _ int) {
 	for j, potential := range v {
 		b.best[j] = potential + s.slack
 	}
-	for i := s.firstRow(block); i < s.m; i = s.nextRow(i) {
+	for i := s.firstRow(block); i < s.m && !s.grace.Over(); i = s.nextRow(i) {
 		if s.slack > 0 && math.IsInf(s.y[i], -1) {
 			continue
 		}

@@ -6,13 +6,13 @@
 package transport
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/resolvent/resolvent/internal/grace"
 	"github.com/resolvent/resolvent/internal/matrices"
 	"github.com/resolvent/resolvent/internal/memory"
 	"github.com/resolvent/resolvent/internal/pool"
@@ -41,7 +41,10 @@ type network struct {
 	base []float64
 	// spread is positive, and no two finite costs differ by more. highest is the largest of them.
 	spread, highest float64
-	done            <-chan struct{} // closed when a method should end its step soon
+	// rounded says that the masses may have lost digits, so that groups which should balance need not quite.
+	rounded bool
+	// A method ends its step soon once grace has begun, and at once when it is over.
+	grace *grace.Period
 	machine
 }
 
@@ -80,7 +83,7 @@ type Problem struct {
 }
 
 // New checks a problem, and scans its costs with the threads and the instruction set of dev.
-func New(ctx context.Context, dev kernel.Backend, cost mat.Matrix, supply, demand []float64) (*Problem, error) {
+func New(period *grace.Period, dev kernel.Backend, cost mat.Matrix, supply, demand []float64) (*Problem, error) {
 	dense, err := denseCosts(cost)
 	if err != nil {
 		return nil, fmt.Errorf("in the costs: %w", err)
@@ -93,7 +96,7 @@ func New(ctx context.Context, dev kernel.Backend, cost mat.Matrix, supply, deman
 	if p.Masses, p.Total, err = balance(supply, demand); err != nil {
 		return nil, err
 	}
-	p.done = ctx.Done()
+	p.grace, p.rounded = period, slices.ContainsFunc(p.Masses, fillsItsDigits)
 	p.machine, p.whole = machineOf(dev), grid{p.Sources, p.Targets, dense.Stride, dense.Data}
 	if p.transposed {
 		p.whole.m, p.whole.n = p.Targets, p.Sources
@@ -164,8 +167,11 @@ func (p *Problem) keepNodesWithMass() (err error) {
 }
 
 // gather fills g with some rows and columns of another grid, and lowers the entries above a ceiling to it.
-func (g grid) gather(from grid, rows, columns []int, ceiling float64) {
+func (g *network) gather(from grid, rows, columns []int, ceiling float64) {
 	for i, source := range rows {
+		if g.grace.Over() {
+			return
+		}
 		dst, src := g.row(i), from.row(source)
 		for j, column := range columns {
 			if dst[j] = src[column]; dst[j] > ceiling {
@@ -179,7 +185,7 @@ func admissible(cost float64) bool { return math.Abs(cost) <= largestCost || mat
 
 // faultyCost names the first cost that is not admissible.
 func (p *Problem) faultyCost() error {
-	for i := range p.whole.m {
+	for i := 0; i < p.whole.m && !p.grace.Over(); i++ {
 		for j, cost := range p.whole.row(i) {
 			if admissible(cost) {
 				continue
@@ -190,7 +196,7 @@ func (p *Problem) faultyCost() error {
 			return fmt.Errorf("the cost [%d, %d] is %g, but must lie within ±%g, or be +Inf to forbid the edge", i, j, cost, largestCost)
 		}
 	}
-	return nil
+	return p.grace.Err()
 }
 
 // describe names a node of the network as the caller knows it.
@@ -200,13 +206,4 @@ func (p *Problem) describe(node int) string {
 		return fmt.Sprintf("supply[%d]", k)
 	}
 	return fmt.Sprintf("demand[%d]", k-p.Sources)
-}
-
-func (g *network) interrupted() bool {
-	select {
-	case <-g.done:
-		return true
-	default:
-		return false
-	}
 }

@@ -3,8 +3,6 @@ package transport
 import "math"
 
 const (
-	// flowUnits is the whole flow of a unit of mass. Whole flows make the ratio test exact.
-	flowUnits = 0x1p60
 	// The first sweep picks firstPicks edges at each node, and each later one up to laterPicks violated ones.
 	firstPicks, laterPicks = 8, 3
 	// arcsPerHub sets the size of the working set, of which the hubs need the most.
@@ -26,8 +24,11 @@ type simplex struct {
 	firstHub, hubs int
 	// parks says that most nodes are leaves, which are then better left out of the pivots.
 	parks bool
-	units []int64 // the masses
-	noise int64   // the flow that the rounding of the masses can strand
+
+	units        []flow  // the masses
+	noise        float64 // the mass that their rounding can strand
+	dusty        bool    // some are dust
+	rebalancings int
 
 	centre, y      []float64
 	box, widestBox float64
@@ -37,44 +38,55 @@ type simplex struct {
 	cursor, budget, added int
 	quantiles             quantiles
 
-	left []int64 // what each node has yet to send or receive, in plan
+	refines             bool
+	centreLow, lowering []float64
+
+	incomplete bool // the last plan leaves out mass that has no allowed edge yet
+
+	// Scratch, with an entry for each node.
+	left     []flow
+	slacks   []float64
+	partners []int32
 }
 
-func newSimplex(g *network) *simplex {
+// newSimplex makes a guide of its own if it is given none.
+func newSimplex(g *network, shared *guide) *simplex {
 	nodes := g.m + g.n
 	s := &simplex{
-		network: g, tree: newTree(nodes + 1), pricer: newPricer(g, firstPicks), hubs: g.m,
-		units: make([]int64, nodes), centre: make([]float64, nodes), y: make([]float64, nodes),
-		left: make([]int64, nodes),
+		network: g, tree: newTree(nodes + 1), pricer: newPricer(g, firstPicks), guide: shared, hubs: g.m,
+		units: make([]flow, nodes), left: make([]flow, nodes), partners: make([]int32, nodes),
+	}
+	for _, array := range []*[]float64{&s.centre, &s.y, &s.centreLow, &s.lowering, &s.slacks} {
+		*array = make([]float64, nodes)
 	}
 	if g.m > g.n {
 		s.firstHub, s.hubs = g.m, g.n
 	}
-	var imbalance int64
-	for node, mass := range g.mass {
-		if node == g.m {
-			imbalance = -imbalance
-		}
-		s.units[node] = max(int64(math.Round(mass*flowUnits)), 1)
-		imbalance += s.units[node]
-	}
-	s.noise = int64(8*epsilon*flowUnits) + int64(nodes) + max(imbalance, -imbalance)
+	s.countMasses()
 	s.parks, s.budget = nodes > 4*s.hubs, arcsPerHub*s.hubs+nodes/8
 	s.arcs = make([]arc, 0, 2*s.hubs+2*s.budget+len(s.pricer.picks))
-	s.guide = newGuide(s.pricer)
+	if shared == nil {
+		s.guide = newGuide(s.pricer)
+	}
 	return s
 }
 
 func (s *simplex) isHub(node int) bool { return uint(node-s.firstHub) < uint(s.hubs) }
 
 func (s *simplex) edge(tail, head int) arc {
+	if s.refines {
+		return arc{int32(tail), int32(head), s.refinedCost(tail, head)}
+	}
 	return arc{int32(tail), int32(head), s.at(tail, head-s.m) - s.centre[tail] - s.centre[head]}
 }
 
-// begin hangs every other node from its best hub, and the hubs from the root.
+// begin hangs every other node from its best hub, and the hubs from the root. It leaves no tree if it runs out of time.
 func (s *simplex) begin(from start) {
 	s.guide.guess(s.centre, from.potentials)
-	s.pricer.sweep(s.centre, math.Inf(1), firstPicks)
+	if s.pricer.sweep(s.centre, math.Inf(1), firstPicks); s.grace.Over() {
+		return
+	}
+	s.refines = false
 	root := s.root()
 	s.uproot()
 	for hub := s.firstHub; hub < s.firstHub+s.hubs; hub++ {
@@ -88,7 +100,7 @@ func (s *simplex) begin(from start) {
 		hub := int(s.pricer.picksOf(node)[0])
 		s.centre[node] = s.pricer.bound[node]
 		s.attach(int32(node), int32(hub), node < s.m, s.units[node], s.edge(min(node, hub), max(node, hub)).cost)
-		if s.links[hub].flow -= s.units[node]; !s.parks {
+		if s.links[hub].flow = s.links[hub].flow.minus(s.units[node]); !s.parks {
 			s.unpark(int32(node))
 		}
 	}
@@ -96,9 +108,11 @@ func (s *simplex) begin(from start) {
 	for hub := s.firstHub; hub < s.firstHub+s.hubs; hub++ {
 		l := &s.links[hub]
 		if hub >= s.m {
-			l.flow = -l.flow
+			l.flow = l.flow.negated()
 		}
-		l.flow, l.up = max(l.flow, -l.flow), l.flow >= 0
+		if l.up = !l.flow.less(flow{}); !l.up {
+			l.flow = l.flow.negated()
+		}
 		s.widestBox = max(s.widestBox, float64(s.hubs)*s.spread+math.Abs(s.centre[hub]-s.centre[s.firstHub]))
 	}
 
@@ -146,9 +160,12 @@ func (s *simplex) prune() {
 
 // step solves on the working set, prices every edge, and then widens the working set and the box.
 func (s *simplex) step() outcome {
+	if s.refines {
+		return s.refine()
+	}
 	pivots, solved := s.optimise()
 	// After little work, a sweep would cost more than it finds.
-	if solved && pivots <= 5*s.hubs && s.stranded() > s.noise && s.box <= s.widestBox {
+	if solved && pivots <= 5*s.hubs && s.strands() && s.box <= s.widestBox {
 		s.setBox(s.box * boxGrowth)
 		var more int
 		more, solved = s.optimise()
@@ -156,7 +173,7 @@ func (s *simplex) step() outcome {
 	}
 	s.reprice()
 	s.look(laterPicks)
-	if !solved {
+	if !solved || s.grace.Over() {
 		return running
 	}
 	s.prune()
@@ -167,16 +184,16 @@ func (s *simplex) step() outcome {
 		}
 	})
 	s.added = len(s.arcs) - s.cursor
-	stranded := s.stranded()
-	widens := stranded > s.noise && s.box <= s.widestBox
+	strands := s.strands()
+	widens := strands && s.box <= s.widestBox
 	switch {
 	case widens && pivots == 0 && s.added == 0:
 		s.setBox(s.box * boxGrowth * boxGrowth)
 	case widens && s.added <= len(s.y):
 		s.setBox(s.box * boxGrowth)
 	case s.added > 0:
-	case float64(stranded) > 4*roundingImbalance*flowUnits:
-		return infeasible
+	case strands:
+		return s.settleStranded()
 	default:
 		return finished
 	}
@@ -203,14 +220,4 @@ func (s *simplex) level(origin float64) (size float64) {
 		size += s.mass[node] * math.Abs(s.y[node])
 	}
 	return size
-}
-
-// stranded returns the flow that passes through the root.
-func (s *simplex) stranded() (flow int64) {
-	for _, l := range s.links[s.firstHub:][:s.hubs] {
-		if l.parent == s.root() {
-			flow += l.flow
-		}
-	}
-	return flow
 }

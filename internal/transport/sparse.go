@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/james-bowman/sparse"
+
+	"github.com/resolvent/resolvent/internal/memory"
 )
 
 // entry is the mass on an edge of the network.
@@ -43,7 +45,11 @@ const (
 // Sparse is a run of a method on a working set. Its calls come in the order Use, Begin, any number of Step, and Plan.
 type Sparse struct {
 	*certifier
-	engine   engine // nil if there is no mass
+	engine engine // nil if there is no mass
+	// Either the engine is the simplex method, or its plans need repair.
+	simplex  *simplex
+	repairer *repairer
+
 	pricer   *pricer
 	entries  []entry
 	evidence Evidence
@@ -51,53 +57,90 @@ type Sparse struct {
 	leaders  []int32 // for potentialsOf
 }
 
-// Use makes the allocations of a method.
-func (s *Sparse) Use(method Method) error {
-	s.leaders = make([]int32, len(s.mass))
-	switch {
-	case s.total == 0:
-	case len(s.Masses) > math.MaxInt32-spares:
-		return fmt.Errorf("%d sources and targets are more than a working set can number", len(s.Masses))
-	case method == Simplex:
-		e := newSimplex(&s.network)
-		s.pivoting = true
-		s.engine, s.pricer, s.entries = e, e.pricer, make([]entry, 0, 2*startEntries*len(s.mass))
-	default:
-		e := newHalpern(&s.network)
-		s.engine, s.pricer, s.entries = e, e.pricer, make([]entry, 0, max(cap(e.x), 2*startEntries*len(s.mass)))
-		return s.checkFeasible()
-	}
-	return nil
+func (p *Problem) newSparse() *Sparse {
+	return &Sparse{certifier: newCertifier(p), iterate: make([]float64, len(p.Masses)), leaders: make([]int32, len(p.mass))}
 }
 
-// checkFeasible is for the methods that would only drift on a problem without a plan.
-func (p *Problem) checkFeasible() error {
-	if !p.forbids {
+// Use makes the allocations of a method.
+func (s *Sparse) Use(method Method, tolerance float64) (err error) {
+	s.Tolerance = tolerance
+	if err := s.fits(0); err != nil || s.total == 0 {
+		return err
+	}
+	if method == Simplex {
+		s.usePivots(nil)
 		return nil
 	}
-	s := newSimplex(&p.network)
-	for s.begin(start{}); s.stranded() > s.noise && !p.interrupted(); {
-		switch s.step() {
-		case infeasible:
-			return s.infeasibility()
-		case finished:
-			return nil
-		}
+	e := newHalpern(&s.network)
+	s.engine, s.pricer, s.entries = e, e.pricer, make([]entry, 0, max(cap(e.x), 2*startEntries*len(s.mass)))
+	s.repairer, err = newRepairer(s.certifier, e.guide)
+	return err
+}
+
+func (s *Sparse) usePivots(shared *guide) {
+	s.simplex = newSimplex(&s.network, shared)
+	s.engine, s.pricer, s.entries = s.simplex, s.simplex.pricer, make([]entry, 0, 2*startEntries*len(s.mass))
+}
+
+// fits returns an error unless there is room for the working sets, the coarse problems, and so many more bytes.
+func (p *Problem) fits(more float64) error {
+	const bytesPerNode = 2048
+	if len(p.Masses) > math.MaxInt32-spares {
+		return fmt.Errorf("%d sources and targets are more than a working set can number", len(p.Masses))
+	}
+	coarse := float64(p.m) * float64(p.n) / float64(max(groupSize(p.m, p.n)*groupSize(p.n, p.m), 2)-1)
+	if err := memory.Fits(8*coarse + bytesPerNode*float64(len(p.mass)) + more); err != nil {
+		return fmt.Errorf("transport from %d sources to %d targets: %w", p.Sources, p.Targets, err)
 	}
 	return nil
 }
 
 func (s *simplex) infeasibility() error {
-	return fmt.Errorf("%w: %.3g%% of the mass cannot be delivered", ErrInfeasible, 50*float64(s.stranded())/flowUnits/s.total)
+	mass, _ := s.stranded()
+	return fmt.Errorf("%w: %.3g%% of the mass cannot be delivered", ErrInfeasible, 50*mass/s.total)
 }
 
-func (s *Sparse) measure() {
-	s.entries = s.engine.plan(s.entries[:0])
+func (s *Sparse) addEntries() {
 	s.begin()
 	for _, e := range s.entries {
 		s.add(int(e.tail), int(e.head), e.mass, s.at(int(e.tail), int(e.head)-s.m))
 	}
-	s.evidence = s.finish(s.pricer)
+}
+
+// certifyVertex needs no repair, since the plan meets the marginals. No more mass can be delivered if it is final.
+func (s *Sparse) certifyVertex(final bool) Evidence {
+	s.addEntries()
+	gap := s.bestBound(s.pricer)
+	if s.simplex.refines && !s.grace.Over() {
+		gap = min(gap, s.simplex.refinedGap(s.entries))
+	}
+	e := s.withGap(s.marginals(), gap)
+	if s.simplex.incomplete && !final {
+		e.Gap = 1
+	}
+	return e
+}
+
+func (s *Sparse) certifyIterate() Evidence {
+	r := s.repairer
+	s.addEntries()
+	e := r.estimate(s.pricer)
+	if r.near {
+		r.repair(start{s.entries, s.pricer.y})
+	}
+	if !r.repaired {
+		return r.unproved(e)
+	}
+	s.entries = append(s.entries[:0], r.run.entries...)
+	return r.run.evidence
+}
+
+func (s *Sparse) measure(final bool) {
+	if s.entries = s.engine.plan(s.entries[:0]); s.simplex != nil {
+		s.evidence = s.certifyVertex(final)
+	} else {
+		s.evidence = s.certifyIterate()
+	}
 	for node, k := range s.nodes {
 		s.iterate[k] = s.feasible[node] / s.spread
 	}
@@ -106,16 +149,18 @@ func (s *Sparse) measure() {
 // Step works on the working set, prices every edge and certifies the plan. The iterate has the potentials in units of the
 // spread of the costs, and lasts until the next call.
 func (s *Sparse) Step() (iterate []float64, e Evidence, stalled bool, err error) {
-	if s.engine == nil {
-		return s.iterate, e, true, nil
+	if s.engine == nil || s.repairer != nil && s.repairer.repaired {
+		return s.iterate, s.evidence, true, nil
 	}
 	outcome := s.engine.step()
-	pivots, isSimplex := s.engine.(*simplex)
 	if outcome == infeasible {
-		err = pivots.infeasibility()
+		err = s.simplex.infeasibility()
 	}
-	s.pivoting = isSimplex && outcome == running
-	s.measure()
+	s.measure(outcome == finished)
+	if outcome == finished && s.simplex != nil && !s.simplex.refines && !s.simplex.incomplete && s.evidence.Gap > s.Tolerance {
+		s.simplex.beginRefinement()
+		outcome = running
+	}
 	return s.iterate, s.evidence, outcome == finished, err
 }
 

@@ -39,9 +39,10 @@ func (s *Sparse) Begin(values []float64) error {
 			from.potentials[node] = min(max(values[k], -largestCost), largestCost)
 		}
 	}
-	s.engine.begin(from)
-	s.measure()
-	return nil
+	if s.engine.begin(from); !s.grace.Over() {
+		s.measure(false)
+	}
+	return s.grace.Err()
 }
 
 // entriesOf returns the heaviest entries of a plan in order, at most startEntries for each node.
@@ -53,7 +54,7 @@ func (s *Sparse) entriesOf(plan []float64) []entry {
 			entries, least = entries[:room], entries[room].mass
 		}
 	}
-	for tail := range s.m {
+	for tail := 0; tail < s.m && !s.grace.Over(); tail++ {
 		for j, cost := range s.row(tail) {
 			source, target := s.ends(tail, s.m+j)
 			mass := min(plan[source*s.Targets+target]/s.unit, s.mass[tail], s.mass[s.m+j])

@@ -22,7 +22,7 @@ func (p *Problem) survey() error {
 	p.pool.Run(len(s.blocks), func(block, _ int) {
 		b, f := &s.blocks[block], findings{highest: math.Inf(-1)}
 		fill(b.best, math.Inf(1))
-		for i := s.firstRow(block); i < p.m && !f.faulty; i = s.nextRow(i) {
+		for i := s.firstRow(block); i < p.m && !f.faulty && !p.grace.Over(); i = s.nextRow(i) {
 			row, ahead := p.row(i), s.rowAfter(i)
 			sum, _, highest := p.simd.Above(row, math.Inf(-1), false)
 			if !(highest <= largestCost) || math.IsNaN(sum) {
@@ -43,6 +43,9 @@ func (p *Problem) survey() error {
 		}
 		found[block] = f
 	})
+	if p.grace.Over() {
+		return p.grace.Err()
+	}
 	p.lowest, p.highest = slices.Min(p.base[:p.m]), math.Inf(-1)
 	for _, f := range found {
 		if f.faulty {

@@ -21,7 +21,7 @@ type tree struct {
 type link struct {
 	parent int32
 	size   int32 // of the subtree; 0 for a parked leaf, which is in no thread, size or price
-	flow   int64
+	flow   flow
 	up     bool // the arc points to the parent
 }
 
@@ -44,8 +44,8 @@ func (t *tree) uproot() {
 func (t *tree) join(a, b int32) { t.next[a], t.previous[b] = b, a }
 
 // attach adds a parked leaf.
-func (t *tree) attach(node, parent int32, up bool, flow int64, cost float64) {
-	t.links[node], t.costs[node] = link{parent, 0, flow, up}, cost
+func (t *tree) attach(node, parent int32, up bool, f flow, cost float64) {
+	t.links[node], t.costs[node] = link{parent, 0, f, up}, cost
 }
 
 // unpark lets a node take part in pivots.
@@ -54,7 +54,7 @@ func (t *tree) unpark(node int32) {
 		t.price[node] = t.priceByParent(node)
 		t.join(node, t.next[l.parent])
 		t.join(l.parent, node)
-		t.send(node, -1, 0, 1)
+		t.send(node, -1, flow{}, 1)
 	}
 }
 
@@ -62,7 +62,7 @@ func (t *tree) unpark(node int32) {
 func (t *tree) park(node int32) {
 	if t.links[node].size == 1 {
 		t.join(t.previous[node], t.next[node])
-		t.send(node, -1, 0, -1)
+		t.send(node, -1, flow{}, -1)
 	}
 }
 
@@ -98,38 +98,37 @@ func (t *tree) reprice() (largest float64) {
 // pivot brings in an arc of negative reduced cost. Of the arcs that block the flow around its cycle, the last from the
 // apex on leaves, and is returned.
 func (t *tree) pivot(a arc, reduced float64) arc {
-	const none = 1<<63 - 1
-	links := t.links
-	tailFlow, headFlow, tailBlock, headBlock := int64(none), int64(none), int32(-1), int32(-1)
+	links, none := t.links, flow{high: 1 << 62}
+	tailFlow, headFlow, tailBlock, headBlock := none, none, int32(-1), int32(-1)
 	apex, other := a.from, a.to
 	for apex != other {
 		if l, r := &links[apex], &links[other]; l.size < r.size {
-			if l.up && l.flow < tailFlow {
+			if l.up && l.flow.less(tailFlow) {
 				tailFlow, tailBlock = l.flow, apex
 			}
 			apex = l.parent
 		} else {
-			if !r.up && r.flow <= headFlow {
+			if !r.up && !headFlow.less(r.flow) {
 				headFlow, headBlock = r.flow, other
 			}
 			other = r.parent
 		}
 	}
-	flow := min(tailFlow, headFlow)
-	top, leaving, parent, up, shift, push := a.from, tailBlock, a.to, true, reduced, flow
-	if headFlow <= tailFlow {
-		top, leaving, parent, up, shift, push = a.to, headBlock, a.from, false, -reduced, -flow
+	sent := lesser(tailFlow, headFlow)
+	top, leaving, parent, up, shift, push := a.from, tailBlock, a.to, true, reduced, sent
+	if sent == headFlow {
+		top, leaving, parent, up, shift, push = a.to, headBlock, a.from, false, -reduced, sent.negated()
 	}
 	moved, left := links[leaving].size, arc{links[leaving].parent, leaving, t.costs[leaving]}
 	if links[leaving].up {
 		left.from, left.to = left.to, left.from
 	}
 	t.send(parent, apex, push, moved)
-	t.send(links[leaving].parent, apex, -push, -moved)
+	t.send(links[leaving].parent, apex, push.negated(), -moved)
 	t.rethread(top, leaving, parent, shift)
 
 	// The path from top to the leaving arc turns over.
-	joint, cost := link{parent, moved, flow, up}, a.cost
+	joint, cost := link{parent, moved, sent, up}, a.cost
 	for node := top; ; {
 		old := links[node]
 		links[node] = joint
@@ -137,24 +136,25 @@ func (t *tree) pivot(a arc, reduced float64) arc {
 			break
 		}
 		if old.up {
-			old.flow -= push
+			old.flow = old.flow.minus(push)
 		} else {
-			old.flow += push
+			old.flow = old.flow.plus(push)
 		}
 		joint, node = link{node, moved - old.size, old.flow, !old.up}, old.parent
 	}
 	return left
 }
 
-// send pushes flow from a node up to an ancestor, and changes the sizes on the way.
-func (t *tree) send(node, ancestor int32, flow int64, growth int32) {
+// send pushes a flow from a node up to an ancestor, and changes the sizes on the way.
+func (t *tree) send(node, ancestor int32, f flow, growth int32) {
+	signed := [2]flow{f.negated(), f}
 	for node != ancestor {
 		l := &t.links[node]
-		signed := -flow
+		var direction uint8
 		if l.up {
-			signed = flow
+			direction = 1
 		}
-		l.flow += signed
+		l.flow = l.flow.plus(signed[direction&1])
 		l.size += growth
 		node = l.parent
 	}

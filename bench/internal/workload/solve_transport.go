@@ -131,8 +131,7 @@ func (s Shipment) Case(baselines ...solvers.Name) Case {
 			Check: func(plan []float64) error { return data.check(plan, optimum) },
 			Baselines: func() (entrants []Entrant) {
 				for _, method := range baselines {
-					// The check takes the Euclidean norm of the marginals, which is the stricter.
-					e := data.entrant(TransportAccuracy/4, problems.Using(method))
+					e := data.entrant(TransportAccuracy, problems.Using(method))
 					e.Name = string(method)
 					entrants = append(entrants, e)
 				}

@@ -1,0 +1,38 @@
+// Package grace bounds the work that follows the end of a context. A job uses a short period to finish its answer, and
+// abandons whatever is still under way after that.
+package grace
+
+import (
+	"context"
+	"sync/atomic"
+	"time"
+)
+
+// length leaves the rest of a second for the pass over memory that is under way.
+const length = 300 * time.Millisecond
+
+// Period begins when its context ends. A nil Period never does.
+type Period struct {
+	ctx  context.Context
+	over atomic.Bool
+}
+
+// After returns the period that follows ctx. The caller defers release.
+func After(ctx context.Context) (p *Period, release func() bool) {
+	p = &Period{ctx: ctx}
+	return p, context.AfterFunc(ctx, func() { time.AfterFunc(length, func() { p.over.Store(true) }) })
+}
+
+// Begun reports whether the context has ended.
+func (p *Period) Begun() bool { return p != nil && p.ctx.Err() != nil }
+
+// Over reports whether work should be abandoned. It is cheap enough to ask for each row of a matrix.
+func (p *Period) Over() bool { return p != nil && p.over.Load() }
+
+// Err returns the context's error once the period is over.
+func (p *Period) Err() error {
+	if p.Over() {
+		return p.ctx.Err()
+	}
+	return nil
+}
