@@ -1,7 +1,6 @@
 package transport
 
 import (
-	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -75,8 +74,11 @@ func (c *certifier) marginals() (e Evidence) {
 func (c *certifier) withGap(e Evidence, gap float64) Evidence {
 	e.Residual = math.Hypot(e.Residual, gap*c.unit)
 	if gap -= 16 * epsilon * c.magnitude; !(gap <= 0) {
-		magnitude := cmp.Or(c.magnitude, epsilon*c.excess) // nothing is relative to a plan that is free
-		e.Gap = gap / max(min(c.excess, magnitude), gap)
+		size := min(c.excess, c.magnitude)
+		if c.magnitude == 0 { // nothing is relative to a plan that is free, so the rounding of the negative costs stands in
+			size = epsilon * c.total * -c.lowest
+		}
+		e.Gap = gap / max(size, gap)
 	}
 	return e
 }

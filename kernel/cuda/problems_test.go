@@ -111,6 +111,15 @@ func TestTransport(t *testing.T) {
 	})
 }
 
+func TestTransportBesideALargeMass(t *testing.T) {
+	cost := mat.NewDense(3, 3, []float64{0, 5, 5, 5, 1, 9, 5, 8, 2})
+	eachSolve(t, func(t *testing.T, on, until problems.Option, slack float64) {
+		plan, err := problems.Transport(t.Context(), cost, []float64{1e8, 1, 2}, []float64{1e8, 2, 1}, on, until)
+		expectConverged(t, plan.Result, err)
+		expectEqual(t, "the plan but for the large mass", plan.X[1:], []float64{0, 0, 0, 1, 0, 0, 1, 1}, slack)
+	})
+}
+
 func TestSplitFeasibility(t *testing.T) {
 	const rows, cols = 8, 40
 	a := mat.NewDense(rows, cols, trits(rows*cols, 1))
