@@ -9,9 +9,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/internal/deblur"
+	"github.com/resolvent/resolvent/internal/grace"
 	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/psf"
 	"github.com/resolvent/resolvent/kernel"
-	"github.com/resolvent/resolvent/linop"
 	"github.com/resolvent/resolvent/solvers"
 )
 
@@ -38,6 +39,7 @@ type deblurConfig struct {
 	regulariser Regulariser
 	lambda      float64
 	hasLambda   bool
+	b           []float64 // the planes, one after another
 }
 
 type deblurOption func(*deblurConfig)
@@ -73,62 +75,115 @@ type Restoration struct {
 // Deblur minimises ½‖Hx − b‖² + λR(x) over 0 ≤ x ≤ 1, starting from the blurred picture b. H convolves each plane with
 // the point spread function, as [linop.Convolution] does. All planes are one problem, with one status and one trace.
 //
-// With λ > 0 the accuracy is the relative duality gap, under any method. With λ = 0 it is the relative residual.
-// For the total variation, [solvers.Auto] takes a method of its own, whose iterations are rounds of up to 32 steps.
+// The accuracy is the relative duality gap, under any method. With λ = 0 it is at least the relative residual too.
+// For the total variation, [solvers.Auto] takes a method of its own, whose iterations are rounds of up to 32 steps. That
+// takes a [solvers.Step] of up to 1.25/‖H‖². With other settings, Auto takes a general method for the same model.
+//
+// If ctx ends long before the first iteration, the error is that of ctx. If it ends in a long product with H, the answer
+// is the last complete one, and Objective may be NaN. A nil option does nothing.
 func Deblur(ctx context.Context, blurred Image, spread mat.Matrix, options ...DeblurOption) (Restoration, error) {
 	d := deblurConfig{boundary: kernel.Reflect, regulariser: AutoRegulariser}
 	for _, option := range options {
-		option.configureDeblur(&d)
+		if option != nil {
+			option.configureDeblur(&d)
+		}
 	}
 	c, release := configure(d.common)
 	defer release()
-	if err := errors.Join(blurred.check("the blurred image", host.Largest(c.dev)), d.check(c.dev)); err != nil {
-		return Restoration{}, err
+	period, end := grace.After(ctx)
+	defer end()
+	model, err := d.pose(period, c, blurred, spread)
+	var result solvers.Result
+	if err == nil {
+		result, err = d.solve(ctx, c, model)
 	}
-	blur, err := linop.Convolution(c.dev, blurred.Height, blurred.Width, spread, d.boundary)
+	// Abandoned products look like faults to the driver.
+	if err != nil && period.Over() {
+		err = period.Err()
+	}
 	if err != nil {
-		return Restoration{}, err
-	}
-	ownMethod := c.method == solvers.Auto || c.method == solvers.NestedPrimalDual
-	if d.regulariser == AutoRegulariser {
-		if d.regulariser = BoxOnly; c.method == solvers.NestedPrimalDual || ownMethod && !deblur.Mild(spread) {
-			d.regulariser = TotalVariation
-		}
-	}
-	b := slices.Concat(blurred.Planes...)
-	l1, tv := d.weights(blurred, b, spread)
-	model, err := deblur.New(blur, blurred.Width, b, l1, tv)
-	if err != nil {
-		return Restoration{}, err
-	}
-	defaults := []solvers.Option{solvers.Start(b)}
-	switch {
-	case tv > 0 && ownMethod:
-		c.method = model.Nested()
-	case l1+tv > 0:
-		defaults = append(defaults, solvers.StopOn(model.Gap))
-	case d.regulariser == TotalVariation && ownMethod: // λ is 0, as it is for a blank picture
-		c.method = solvers.Auto
-	case d.regulariser == TotalVariation:
-		if err := model.Couple(blurred.Width); err != nil {
-			return Restoration{}, err
-		}
-	}
-	result, err := c.solve(ctx, model.Problem(), defaults...)
-	if err != nil {
+		result.Status = statusOf(err, result.Status)
 		return Restoration{Result: result}, err
 	}
+	if result.Status != solvers.Converged {
+		result.Status = statusOf(period.Err(), result.Status)
+	}
 	objective, err := model.Objective(result.X)
-	return Restoration{result, blurred.with(result.X), objective, l1 + tv, d.regulariser}, err
+	return Restoration{result, blurred.with(result.X), objective, d.lambda, d.regulariser}, err
+}
+
+// pose checks the input, settles the regulariser and λ, and returns the model.
+func (d *deblurConfig) pose(period *grace.Period, c config, blurred Image, spread mat.Matrix) (*deblur.Model, error) {
+	if err := errors.Join(blurred.check("the blurred image", host.Largest(c.dev)), d.check(c.dev)); err != nil {
+		return nil, err
+	}
+	source, err := psf.Of(spread)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.chooseRegulariser(period, c, source); err != nil {
+		return nil, err
+	}
+	if err := deblur.Fits(c.dev, len(blurred.Planes)*len(blurred.Planes[0]), d.regulariser == TotalVariation); err != nil {
+		return nil, fmt.Errorf("a picture of %s: %w", blurred.shape(), err)
+	}
+	blur, err := source.Fold(period, c.dev, blurred.Height, blurred.Width, d.boundary)
+	if err != nil {
+		return nil, err
+	}
+	d.b = slices.Concat(blurred.Planes...)
+	l1, tv := d.weights(period, blurred, source)
+	d.lambda = l1 + tv
+	model, err := deblur.New(period, c.dev, blur, d.b, l1, tv)
+	// λ is 0 for a blank picture, but a method that was chosen for the total variation still wants its term.
+	if err == nil && d.regulariser == TotalVariation && tv == 0 && c.methodName() != solvers.Auto && c.method != solvers.NestedPrimalDual {
+		err = model.Couple(blurred.Width)
+	}
+	return model, err
+}
+
+// chooseRegulariser goes by the name of the method, so that its settings cannot change the model.
+func (d *deblurConfig) chooseRegulariser(period *grace.Period, c config, source *psf.Spread) error {
+	if d.regulariser != AutoRegulariser {
+		return nil
+	}
+	switch d.regulariser = BoxOnly; c.methodName() {
+	case solvers.NestedPrimalDual:
+		d.regulariser = TotalVariation
+	case solvers.Auto:
+		sampled, err := source.Fold(period, c.dev, deblur.Frequencies, deblur.Frequencies, kernel.Periodic)
+		if err == nil && !deblur.Mild(sampled) {
+			d.regulariser = TotalVariation
+		}
+		return err
+	}
+	return nil
+}
+
+// solve runs the nested method where it is meant, and otherwise the chosen one with the gap as its criterion.
+func (d *deblurConfig) solve(ctx context.Context, c config, model *deblur.Model) (solvers.Result, error) {
+	step, nests := 0.0, c.method == solvers.Auto || c.method == solvers.NestedPrimalDual
+	if tuned, ok := c.method.(interface{ OnlyStep() (float64, bool) }); ok {
+		step, nests = tuned.OnlyStep()
+	}
+	switch {
+	case d.regulariser != TotalVariation || !nests:
+	case d.lambda > 0 && model.Admits(step):
+		c.method = model.Nested(step)
+		return c.solve(ctx, model.Problem(), solvers.Start(d.b))
+	case c.method == solvers.NestedPrimalDual:
+		c.method = solvers.Auto
+	}
+	return c.solve(ctx, model.Problem(), solvers.Start(d.b), solvers.StopOn(model.Gap))
 }
 
 // weights returns those of the two regularisers, of which one at most is not 0.
-func (d deblurConfig) weights(blurred Image, b []float64, spread mat.Matrix) (l1, tv float64) {
+func (d *deblurConfig) weights(period *grace.Period, blurred Image, source *psf.Spread) (l1, tv float64) {
 	if d.regulariser == BoxOnly {
 		return 0, 0
 	}
 	if l1, tv = d.lambda, d.lambda; !d.hasLambda {
-		l1, tv = deblur.Strengths(b, deblur.Noise(blurred.Planes, blurred.Width), mat.Norm(spread, 2))
+		l1, tv = deblur.Strengths(d.b, deblur.Noise(blurred.Planes, blurred.Width), source.Norm(period))
 	}
 	if d.regulariser == SparsePixels {
 		return l1, 0
@@ -136,7 +191,7 @@ func (d deblurConfig) weights(blurred Image, b []float64, spread mat.Matrix) (l1
 	return 0, tv
 }
 
-func (d deblurConfig) check(dev kernel.Backend) error {
+func (d *deblurConfig) check(dev kernel.Backend) error {
 	switch why := host.Unfit(dev, d.lambda); {
 	case !slices.Contains([]Regulariser{AutoRegulariser, BoxOnly, SparsePixels, TotalVariation}, d.regulariser):
 		return fmt.Errorf("there is no regulariser %q; there are auto, box, l1 and tv", d.regulariser)

@@ -7,8 +7,8 @@ import (
 	"github.com/resolvent/resolvent/solvers"
 )
 
-// statusInSetUp returns the status that goes with the error of a context, and for any other the given one.
-func statusInSetUp(status solvers.Status, err error) solvers.Status {
+// statusOf returns the status that goes with the error of a context, and for any other the given one.
+func statusOf(err error, status solvers.Status) solvers.Status {
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
 		return solvers.TimedOut

@@ -57,7 +57,7 @@ func Transport(ctx context.Context, cost mat.Matrix, supply, demand []float64, o
 	defer release()
 	period, end := grace.After(ctx)
 	defer end()
-	defer func() { plan.Status = statusInSetUp(plan.Status, err) }()
+	defer func() { plan.Status = statusOf(err, plan.Status) }()
 	p, err := transport.New(period, c.dev, cost, supply, demand)
 	if err != nil {
 		return Plan{}, err

@@ -24,3 +24,15 @@ var jobFamilies = []family{{"Working sets", "a LASSO problem, posed to problems.
 	requires:     func(*State) error { return errors.New("deblurs with the total variation only, and has no parameters") },
 	takesCoupled: true,
 }}}}
+
+// OnlyStep lets package problems give the settings of [Auto] to a method of its own. It reports whether they are a constant
+// step at most, which is 0 if there is none.
+func (t tuned) OnlyStep() (step float64, only bool) {
+	for _, setting := range t.settings {
+		if setting.param != Step || setting.sequence != nil || !(setting.value > 0) {
+			return 0, false
+		}
+		step = setting.value
+	}
+	return step, t.name == Auto
+}

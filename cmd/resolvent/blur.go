@@ -11,12 +11,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/linop"
+	"github.com/resolvent/resolvent/internal/psf"
 )
 
 // blur is the flag --blur: a point spread function, or the file that holds one.
 type blur struct {
-	spread *mat.Dense
+	spread *psf.Spread
 	file   fileName
 }
 
@@ -32,11 +32,11 @@ func (b *blur) Set(text string) (err error) {
 	pair := len(parts) == 3 && len(numbers) == 2
 	switch kind := strings.ToLower(parts[0]); {
 	case kind == "gaussian" && pair && whole(1, math.MaxInt32).holds(numbers[0]):
-		b.spread, err = linop.GaussianSpread(int(numbers[0]), numbers[1])
+		b.spread, err = psf.Gaussian(int(numbers[0]), numbers[1])
 	case kind == "gaussian":
 		err = errors.New("it must be gaussian:SIZE:SIGMA with a whole SIZE, such as gaussian:9:2")
 	case kind == "motion" && pair:
-		b.spread, err = linop.MotionSpread(numbers[0], numbers[1])
+		b.spread, err = psf.Motion(numbers[0], numbers[1])
 	case kind == "motion":
 		err = errors.New("it must be motion:LENGTH:ANGLE, such as motion:15:30")
 	case len(numbers) > 0 && !isRegular(text):

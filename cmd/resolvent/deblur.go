@@ -38,7 +38,7 @@ func deblurCommand(console *console) *cobra.Command {
 		Long: `Minimise ½‖Hx − b‖² + λR(x) over images x with values in [0, 1], where H is the blur and b is IMAGE.
 
 R is nothing (box), the l1 norm for bright points on black, or the total variation (tv) for photographs.
-auto is tv, but box for a blur so mild that it can be undone exactly, and under any --method but auto.
+auto is tv, but box for a blur so mild that it can be undone exactly, and under a general --method.
 The result keeps the image's colour, depth and alpha. A .npy array is read and written as it is.`,
 		Example: `  resolvent deblur photo.png --blur gaussian:9:2 --reg tv -o sharp.png
   resolvent deblur shaken.tif --blur motion:15:30 --reg tv --lambda 0.001 --truth still.tif

@@ -2,6 +2,7 @@ package main
 
 import (
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -117,5 +118,28 @@ func TestDeblurSaysWhenItHasAmplifiedTheNoise(t *testing.T) {
 	execute(t, "deblur grey.npy --blur gaussian:5:1 --reg box").expect(t, exitDone, "raised the noise")
 	if e := execute(t, "deblur grey.npy --blur gaussian:5:1"); e.status != exitDone || e.stderr != "" {
 		t.Errorf("at the defaults, the status is %d with the note %q", e.status, e.stderr)
+	}
+}
+
+func TestDeblurKeepsItsModelUnderAParameter(t *testing.T) {
+	workIn(t, files{})
+	saveImage(t, "b.png", 8, nil, randomPlane(rand.New(rand.NewPCG(7, 8))))
+	want, _ := solved(t, "deblur b.png --blur gaussian:5:1")
+	for _, param := range []string{"step=0.9", "step=1.6", "dual-step=0.01"} {
+		got, _ := solved(t, "deblur b.png --blur gaussian:5:1 --param "+param)
+		near(t, param, []float64{got.Objective / want.Objective}, []float64{1}, 1e-6)
+	}
+}
+
+func TestDeblurNeverStoresABlurFarLargerThanTheImage(t *testing.T) {
+	workIn(t, files{})
+	saveImage(t, "b.png", 8, nil, slices.Repeat([]float64{0.4}, testWidth*testHeight))
+	for _, blur := range []string{"gaussian:4001:1000", "motion:4001:30"} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		execute(t, "deblur b.png --blur "+blur).expect(t, exitDone)
+		if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 8<<20 {
+			t.Errorf("%s has taken %d MiB", blur, (after.TotalAlloc-before.TotalAlloc)>>20)
+		}
 	}
 }

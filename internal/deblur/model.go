@@ -5,7 +5,12 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/resolvent/resolvent/forward"
+	"github.com/resolvent/resolvent/internal/grace"
+	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/memory"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/linop"
 	"github.com/resolvent/resolvent/prox"
@@ -23,23 +28,68 @@ type Model struct {
 	variation   kernel.VariationMatrix
 	zeroDual    kernel.Vector
 
-	// negligible stands in for a smaller objective as the scale of the gap, since the least one may be 0.
-	negligible    float64
+	grace *grace.Period
+
+	bounds
+	// stride is the length of a projected gradient step from 0, which the residual of a model without λ is relative to.
+	stride        float64
 	slope, misfit kernel.Vector // Hᵀ(Hx − b) and Hx − b at the point last measured
+	// reported is the objective of the nested method's last answer, or NaN.
+	reported float64
 }
 
-// New returns the model of the planes in b, each of which blur takes as rows of the given width.
-func New(blur *linop.Operator, width int, b []float64, l1, tv float64) (*Model, error) {
-	m := &Model{dev: blur.Backend(), blur: blur, l1: l1, tv: tv}
-	if err := kernel.Allocate(m.dev, len(b), &m.b, &m.slope, &m.misfit); err != nil {
+// New returns the model of the planes in b. Its products are abandoned once the period is over, and then yield NaN.
+func New(period *grace.Period, dev kernel.Backend, c kernel.Convolution, b []float64, l1, tv float64) (*Model, error) {
+	blur, err := linop.Convolution(dev, c.Height, c.Width, mat.NewDense(c.KernelHeight, c.KernelWidth, c.Kernel), c.Boundary)
+	if err != nil {
 		return nil, err
 	}
-	m.dev.Upload(m.b, b)
-	m.negligible = 1e-8 * m.dev.Norms(m.b).Squares
-	if tv == 0 {
-		return m, nil
+	if slow, ok := blur.Matrix().(interface{ AbandonAfter(*grace.Period) }); ok {
+		slow.AbandonAfter(period)
 	}
-	return m, m.Couple(width)
+	m := &Model{dev: dev, blur: blur, l1: l1, tv: tv, grace: period, bounds: newBounds(c, b), reported: math.NaN()}
+	if err := m.allocate(len(b), &m.b, &m.slope, &m.misfit); err != nil {
+		return nil, err
+	}
+	if dev.Upload(m.b, b); tv > 0 {
+		return m, m.Couple(c.Width)
+	}
+	least := leastGain(c)
+	if m.curvature = least * least; l1 == 0 {
+		m.Apply(m.slope, m.misfit)
+		// That step may be nothing but rounding.
+		if m.stride = m.descentStep(m.misfit); m.stride > 0 {
+			m.stride = max(m.stride, m.negligibleShare()*m.norm/m.gain)
+		}
+	}
+	return m, period.Err()
+}
+
+// Fits returns an error unless there is room to deblur so many pixels, with the total variation or without.
+func Fits(dev kernel.Backend, pixels int, coupled bool) error {
+	onHost, onBackend := 2.0, 14.0 // vectors of the picture's size
+	if coupled {
+		onHost, onBackend = 4, 21
+	}
+	switch {
+	case dev.Name() == "cuda":
+		onBackend = 0
+	case host.Single(dev):
+		onBackend /= 2
+	}
+	return memory.Fits(8 * (onHost + onBackend) * float64(pixels))
+}
+
+func (m *Model) allocate(n int, vectors ...*kernel.Vector) error {
+	for _, v := range vectors {
+		if m.grace.Over() {
+			return m.grace.Err()
+		}
+		if err := kernel.Allocate(m.dev, n, v); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Couple adds D to the problem. New does so unless tv is 0, at which a method that needs a coupled term still wants it.
@@ -52,7 +102,7 @@ func (m *Model) Couple(width int) (err error) {
 	if m.variation, ok = m.differences.Matrix().(kernel.VariationMatrix); !ok {
 		return errors.New("the backend's image gradient is no kernel.VariationMatrix")
 	}
-	return kernel.Allocate(m.dev, 2*m.Dim(), &m.zeroDual)
+	return m.allocate(2*m.Dim(), &m.zeroDual)
 }
 
 // Problem returns the model as the solvers take it.
@@ -96,9 +146,12 @@ func (m *Model) gradient(dst, misfit, x kernel.Vector) {
 	}
 }
 
-// Objective returns the objective at a point of the box.
-func (m *Model) Objective(point []float64) (float64, error) {
-	x, err := kernel.FromSlice(m.dev, point)
+// Objective returns the objective at the answer of a run, or NaN if there is no time left to find it.
+func (m *Model) Objective(answer []float64) (float64, error) {
+	if !math.IsNaN(m.reported) || m.grace.Over() {
+		return m.reported, m.dev.Err()
+	}
+	x, err := kernel.FromSlice(m.dev, answer)
 	if err != nil {
 		return math.NaN(), err
 	}

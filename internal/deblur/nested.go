@@ -1,6 +1,7 @@
 package deblur
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -14,8 +15,14 @@ import (
 //	w = x + (u − x)/a,   u⁺ ≈ prox(u − a·s·F(w)) at the step a·s,   x⁺ = x + (u⁺ − x)/a.
 //
 // x averages the errors of those maps, where the momentum of FISTA would add them up. An iteration is a round of such
-// steps that ends with the duality gap, whose two parts show which of the two loops lags.
-func (m *Model) Nested() solvers.Method { return &nested{Model: m} }
+// steps that ends with the duality gap, whose two parts show which of the two loops lags. A step s of 0 means the longest.
+func (m *Model) Nested(step float64) solvers.Method { return &nested{Model: m, step: step} }
+
+// Admits reports whether the nested method is stable at a step.
+func (m *Model) Admits(step float64) bool {
+	_, lipschitz, _ := m.Lipschitz() // the solver will meet the same error
+	return !(step*lipschitz > overstep)
+}
 
 const (
 	// overstep is s·‖H‖². On a quadratic the recursion is stable up to 4/3.
@@ -26,7 +33,7 @@ const (
 	fewestDualSteps = 2
 	// When the flatness is the larger part of the gap, the effort grows and a shrinks by this factor.
 	correction = 1.4
-	// roundWork bounds the updates of a pixel in one round, and so the time for which a cancellation waits.
+	// roundWork bounds the updates of a pixel in one round, and so the time between two certificates.
 	roundWork = 1 << 31
 )
 
@@ -41,7 +48,7 @@ type nested struct {
 
 	steps int
 	reach float64 // a
-	// The dual steps number effort·√weight, since their progress goes with the square of that number over the weight.
+	// The dual steps number effort·√(weight/brightness), since their progress goes with the square of that number over the weight.
 	effort, leastEffort float64
 
 	accuracy, best float64
@@ -53,11 +60,11 @@ func (n *nested) String() string { return string(solvers.NestedPrimalDual) }
 func (n *nested) Bind(s *solvers.State) (solvers.Stepper, error) {
 	n.state, n.report = s, s.Reporter()
 	_, lipschitz, err := n.Lipschitz()
-	if n.step = overstep / lipschitz; lipschitz == 0 {
-		n.step = 1 // any will do
+	n.step = cmp.Or(n.step, overstep/cmp.Or(lipschitz, overstep)) // without a blur, any will do
+	if err != nil {
+		return nil, err
 	}
-	return n, errors.Join(err,
-		kernel.Allocate(n.dev, n.Dim(), &n.w, &n.u, &n.next, &n.force, &n.answer), kernel.Allocate(n.dev, 2*n.Dim(), &n.p, &n.spare))
+	return n, errors.Join(n.allocate(n.Dim(), &n.w, &n.u, &n.next, &n.force, &n.answer), n.allocate(2*n.Dim(), &n.p, &n.spare))
 }
 
 // goal is the gap to plan for.
@@ -67,6 +74,7 @@ func (n *nested) Start() {
 	n.dev.Shrink(n.u, kernel.Sum{n.state.X().Times(1)}, kernel.Clamp(0, 1))
 	kernel.Copy(n.dev, n.w, n.u)
 	kernel.Fill(n.dev, n.p, 0)
+	n.reported = math.NaN()
 	n.steps, n.reach, n.accuracy, n.best, n.improvedAt = 0, 1, 1, math.Inf(1), 0
 	// Errors linger in the average, so a tight tolerance wants accurate maps from the first step on.
 	n.leastEffort = 4 * math.Pow(n.goal(), -0.15)
@@ -74,12 +82,20 @@ func (n *nested) Start() {
 }
 
 func (n *nested) Step() {
-	count := n.roundLength()
-	for range count - 1 {
-		n.extrapolate(n.advance())
+	planned := n.roundLength()
+	x, count := n.advance(), 1
+	for ; count < planned && !n.grace.Begun(); count++ {
+		n.extrapolate(x)
+		x = n.advance()
 	}
-	x := n.advance()
 	g, residual := n.certify(x)
+	if n.grace.Over() {
+		// The driver keeps its last finite answer.
+		kernel.Fill(n.dev, n.answer, math.NaN())
+		n.report(solvers.Report{X: n.answer, Evaluations: count})
+		return
+	}
+	n.reported = g.objective
 	stalled := n.adapt(g)
 	n.extrapolate(x)
 	n.dev.Combine(n.spare, kernel.Sum{n.p.Times(n.tv)})
@@ -100,13 +116,15 @@ func (n *nested) roundLength() int {
 
 func (n *nested) denoising() kernel.Denoising {
 	weight := n.reach * n.step * n.tv
-	steps := min(max(math.Ceil(n.effort*math.Sqrt(weight)), fewestDualSteps), kernel.MaxDenoisingSteps)
+	steps := min(max(math.Ceil(n.effort*math.Sqrt(weight/n.brightness)), fewestDualSteps), kernel.MaxDenoisingSteps)
 	return kernel.Denoising{Weight: weight, Upper: 1, Steps: int(steps)}
 }
 
 // advance puts u⁺ in next, and returns x⁺, which is never stored.
 func (n *nested) advance() kernel.Sum {
-	n.Apply(n.force, n.w)
+	if n.Apply(n.force, n.w); n.grace.Over() {
+		return kernel.Sum{}
+	}
 	n.variation.Denoise(n.next, n.spare, kernel.Sum{n.u.Times(1), n.force.Times(-n.reach * n.step)}, n.p, n.denoising())
 	n.p, n.spare = n.spare, n.p
 	n.steps++
@@ -122,6 +140,9 @@ func (n *nested) extrapolate(x kernel.Sum) {
 // certify makes the answer of x by a short projected gradient step, which puts saturated pixels on their bound and yields
 // an element of the box's normal cone. A full step would roughen the picture.
 func (n *nested) certify(x kernel.Sum) (g gap, residual float64) {
+	if n.grace.Over() {
+		return g, residual
+	}
 	short := n.step / 64
 	n.differences.MulTrans(n.force, n.tv, n.p, n.force.Times(1))
 	n.dev.Combine(n.force, x.Plus(-short, n.force))
@@ -148,7 +169,7 @@ func (n *nested) adapt(g gap) (stalled bool) {
 		n.effort = max(n.effort, n.leastEffort)
 	case g.flatness > g.descent:
 		n.reach = max(n.reach/correction, 1)
-		n.effort = min(correction*n.effort, kernel.MaxDenoisingSteps/math.Sqrt(n.denoising().Weight))
+		n.effort = min(correction*n.effort, kernel.MaxDenoisingSteps/math.Sqrt(n.denoising().Weight/n.brightness))
 	case g.flatness < g.descent/32:
 		n.effort = max(n.effort/correction, n.leastEffort)
 	}
@@ -157,5 +178,5 @@ func (n *nested) adapt(g gap) (stalled bool) {
 
 // noise is a gap that the rounding of the pixels and of the dual can explain.
 func (n *nested) noise() float64 {
-	return 64 * n.dev.Epsilon() * float64(n.Dim()) * (1/n.step + n.tv)
+	return 64 * n.dev.Epsilon() * float64(n.Dim()) * n.brightness * (n.brightness/n.step + n.tv)
 }

@@ -19,15 +19,15 @@ func randomModel(t *testing.T, threads int) *Model {
 	dev := cpu.New(cpu.Threads(threads))
 	t.Cleanup(func() { dev.Close() })
 	spread, _ := linop.MotionSpread(5, 30)
-	blur, err := linop.Convolution(dev, height, width, spread, kernel.Reflect)
-	if err != nil {
-		t.Fatal(err)
+	rows, cols := spread.Dims()
+	blur := kernel.Convolution{
+		Height: height, Width: width, KernelHeight: rows, KernelWidth: cols, Kernel: spread.RawMatrix().Data, Boundary: kernel.Reflect,
 	}
 	b, rng := make([]float64, 3*height*width), rand.New(rand.NewPCG(1, 2))
 	for k := range b {
 		b[k] = rng.Float64()
 	}
-	m, err := New(blur, width, b, 0, 0.01)
+	m, err := New(nil, dev, blur, b, 0, 0.01)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -45,7 +45,7 @@ func newSolver(t *testing.T, m *Model, method solvers.Method, options ...solvers
 
 func TestIterationsAllocateNothing(t *testing.T) {
 	m := randomModel(t, 2)
-	for k, s := range []*solvers.Solver{newSolver(t, m, m.Nested()), newSolver(t, m, solvers.CondatVu, solvers.StopOn(m.Gap))} {
+	for k, s := range []*solvers.Solver{newSolver(t, m, m.Nested(0)), newSolver(t, m, solvers.CondatVu, solvers.StopOn(m.Gap))} {
 		if n := allocs.PerRun(3, func() { s.Step() }); n != 0 || s.Progress().Iteration < 4 {
 			t.Errorf("solver %d allocates %g times in each of %d iterations", k, n, s.Progress().Iteration)
 		}
@@ -56,7 +56,7 @@ func TestNestedRepeatsItsBitsAndItsEvidenceStandsAlone(t *testing.T) {
 	var first []float64
 	for threads := 1; threads <= 2; threads++ {
 		m := randomModel(t, threads)
-		s := newSolver(t, m, m.Nested(), solvers.MaxIterations(3))
+		s := newSolver(t, m, m.Nested(0), solvers.MaxIterations(3))
 		for range 2 {
 			result, err := s.Run(t.Context())
 			if first == nil {

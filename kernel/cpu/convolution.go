@@ -17,6 +17,8 @@ func (b *backend[T]) convolution(c kernel.Convolution) (factory[T], error) {
 }
 
 func (b *backend[T]) banded(forward, adjoint *stencil[T]) factory[T] {
+	forward.listTaps()
+	adjoint.listTaps()
 	c := forward.Convolution
 	// A band prepares its neighbours' rows again, so it should be tall beside the kernel. No sum crosses bands, so
 	// their number may depend on the threads.
@@ -96,7 +98,7 @@ func (e *convolution[T]) painter(band, worker int) *painter[T] {
 func (e *convolution[T]) mulBand(band, worker int) {
 	w := e.painter(band, worker)
 	w.forward.begin(source[T]{image: e.x}, e.alpha)
-	for i := w.lo; i < w.hi; i++ {
+	for i := w.lo; i < w.hi && !w.grace.Over(); i++ {
 		w.forward.emit(e.row(e.dst, i), i, e.row(e.add, i), e.beta, e.staysCached(e.add))
 	}
 }
@@ -115,6 +117,9 @@ func (e *convolution[T]) gradientBand(band, worker int) {
 }
 
 func (w *painter[T]) residualRow(dst []T, i int) {
+	if w.grace.Over() {
+		return
+	}
 	w.forward.emit(dst, i, w.row(w.add, i), -1, true)
 	if w.residual != nil && w.lo <= i && i < w.hi {
 		copy(w.row(w.residual, i), dst)
@@ -123,19 +128,19 @@ func (w *painter[T]) residualRow(dst []T, i int) {
 
 func (w *painter[T]) paintAdjoint(d *desk[T], add []T) {
 	if !w.reflects {
-		for i := w.lo; i < w.hi; i++ {
+		for i := w.lo; i < w.hi && !w.grace.Over(); i++ {
 			w.adjoint.emit(w.row(w.dst, i), i, w.row(add, i), w.beta, w.staysCached(add))
 		}
 		return
 	}
 	wide := func(k int) []T { return w.wide[k*w.adjoint.outWidth:][:w.adjoint.outWidth] }
 	for k, m := range w.foldedRows {
-		if w.lo <= m.source && m.source < w.hi {
+		if w.lo <= m.source && m.source < w.hi && !w.grace.Over() {
 			w.adjoint.emit(wide(k+1), m.at, nil, 0, true)
 		}
 	}
 	line := wide(0)
-	for i := w.lo; i < w.hi; i++ {
+	for i := w.lo; i < w.hi && !w.grace.Over(); i++ {
 		w.adjoint.emit(line, i, nil, 0, true)
 		for k, m := range w.foldedRows {
 			if m.source == i {

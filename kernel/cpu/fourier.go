@@ -3,6 +3,7 @@ package cpu
 import (
 	"math"
 
+	"github.com/resolvent/resolvent/internal/grace"
 	"github.com/resolvent/resolvent/internal/simd"
 )
 
@@ -52,11 +53,15 @@ type plane[T simd.Float] struct {
 	data, spare []T
 	size, imag  int // the entries of a part, and where the second starts
 	offsets     [10]int
+	grace       *grace.Period
 	_           [64]byte
 }
 
+// planeLength keeps the imaginary part off the cache sets of the real one.
+func planeLength(size int) int { return padded(size) + 80 + size }
+
 func newPlane[T simd.Float](routines *simd.Routines[T], scratch *allocator[T], size int) *plane[T] {
-	imag := padded(size) + 80 // off the cache sets of the real part
+	imag := planeLength(size) - size
 	return &plane[T]{simd: routines, data: scratch.array(imag + size), spare: scratch.array(imag + size), size: size, imag: imag}
 }
 
@@ -70,7 +75,7 @@ func (z *plane[T]) apply(t transform[T]) {
 			offsets[2*q], offsets[2*q+1] = q*b.groups*run, q*b.groups*run+z.imag
 		}
 		for j := range b.groups {
-			for lo := 0; lo < run; lo += piece {
+			for lo := 0; lo < run && !z.grace.Over(); lo += piece {
 				for output := j * b.radix; output < (j+1)*b.radix; output++ {
 					dst := z.spare[output*run+lo:]
 					z.simd.TapPairs(dst[:min(piece, run-lo)], dst[z.imag:], z.data[j*run+lo:], offsets, b.coefs[4*b.radix*output:])
@@ -86,7 +91,7 @@ func (z *plane[T]) transpose(rows int) {
 	cols := z.size / rows
 	for k := range 2 {
 		from, to := z.part(k), z.spare[k*z.imag:]
-		for i := 0; i < rows; i += 8 {
+		for i := 0; i < rows && !z.grace.Over(); i += 8 {
 			row := func(r int) []T { return from[(i+r)*cols:][:cols] }
 			r0, r1, r2, r3, r4, r5, r6, r7 := row(0), row(1), row(2), row(3), row(4), row(5), row(6), row(7)
 			for j := range cols {

@@ -2,8 +2,10 @@ package cpu
 
 import (
 	"fmt"
+	"math"
 	"math/bits"
 
+	"github.com/resolvent/resolvent/internal/grace"
 	"github.com/resolvent/resolvent/internal/simd"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/internal/check"
@@ -14,6 +16,7 @@ type operands[T simd.Float] struct {
 	dst, x, add, residual []T
 	alpha, beta           T
 	link                  link[T]
+	grace                 *grace.Period
 }
 
 // engine computes the products of one matrix for one goroutine at a time. It holds the operands and the scratch
@@ -94,6 +97,7 @@ type matrix[T simd.Float] struct {
 	backend    *backend[T]
 	rows, cols int
 	engines    *stash[engine[T]]
+	grace      *grace.Period
 }
 
 func (m *matrix[T]) Dims() (rows, cols int) { return m.rows, m.cols }
@@ -132,11 +136,18 @@ func (m *matrix[T]) Gradient(dst, residual, x, b kernel.Vector) {
 		dst: entries[T](dst), x: entries[T](x), add: entries[T](b), residual: entries[T](residual), alpha: 1, beta: -1,
 	})
 	e.Gradient()
-	m.release(e)
+	if m.release(e); m.grace.Over() {
+		entries[T](dst)[0] = T(math.NaN())
+	}
 }
+
+// AbandonAfter lets the products of a convolution, which can take seconds, stop once the period is over. Their results
+// are void from then on, and a gradient has a NaN to say so.
+func (m *matrix[T]) AbandonAfter(period *grace.Period) { m.grace = period }
 
 func (m *matrix[T]) take(o operands[T]) engine[T] {
 	e := m.engines.take()
+	o.grace = m.grace
 	e.Load(o)
 	return e
 }
@@ -151,9 +162,9 @@ func twoSweeps[T simd.Float](e engine[T], o operands[T], scratch []T) {
 	if o.residual != nil {
 		scratch = o.residual
 	}
-	e.Load(operands[T]{dst: scratch, x: o.x, add: o.add, alpha: 1, beta: -1})
+	e.Load(operands[T]{dst: scratch, x: o.x, add: o.add, alpha: 1, beta: -1, grace: o.grace})
 	e.Mul()
-	e.Load(operands[T]{dst: o.dst, x: scratch, alpha: 1})
+	e.Load(operands[T]{dst: o.dst, x: scratch, alpha: 1, grace: o.grace})
 	e.MulTrans()
 }
 

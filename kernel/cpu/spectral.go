@@ -2,6 +2,7 @@ package cpu
 
 import (
 	"math"
+	"sync"
 
 	"github.com/resolvent/resolvent/internal/pool"
 	"github.com/resolvent/resolvent/internal/simd"
@@ -70,7 +71,8 @@ type spectra[T simd.Float] struct {
 type spectrum[T simd.Float] struct {
 	*stencil[T]
 	factors        []T
-	top, outHeight int // the rows of the result start at −top
+	analysed       sync.Once // by the first product, which can be abandoned
+	top, outHeight int       // the rows of the result start at −top
 	rows, cols     []margin
 }
 
@@ -86,16 +88,9 @@ func (b *backend[T]) spectral(p patches, forward, adjoint *stencil[T]) (factory[
 	}
 	for _, direction := range []*spectrum[T]{&s.forward, &s.adjoint} {
 		var scratch allocator[T]
-		z := newPlane(b.simd, &scratch, p.height*p.width)
-		if scratch.err != nil {
+		if direction.factors = scratch.array(planeLength(p.height * p.width)); scratch.err != nil {
 			return nil, scratch.err
 		}
-		for k, value := range direction.Kernel { // mirrored, which makes the product a correlation
-			i, j := (p.height-k/forward.KernelWidth)%p.height, (p.width-k%forward.KernelWidth)%p.width
-			z.data[i*p.width+j] = T(value / float64(z.size))
-		}
-		s.analyse(z)
-		direction.factors = z.data
 	}
 	return func(scratch *allocator[T]) engine[T] {
 		e := &spectral[T]{spectra: s, pool: b.pool, desks: newDesks(b), scratch: scratch.array(forward.Height * forward.Width)}
@@ -148,11 +143,29 @@ func (e *spectral[T]) grid() (rows, cols, across, count int) {
 
 func (e *spectral[T]) run(s *spectrum[T]) {
 	e.current = s
+	for _, z := range e.planes {
+		z.grace = e.grace
+	}
+	s.analysed.Do(e.analyseKernel)
 	_, _, _, count := e.grid()
 	e.pool.Run(ceilDiv(count, 2), e.task)
 }
 
+func (e *spectral[T]) analyseKernel() {
+	s, z := e.current, e.planes[0]
+	clear(z.data)
+	for k, value := range s.Kernel { // mirrored, which makes the product a correlation
+		i, j := (e.height-k/s.KernelWidth)%e.height, (e.width-k%s.KernelWidth)%e.width
+		z.data[i*e.width+j] = T(value / float64(z.size))
+	}
+	e.analyse(z)
+	copy(s.factors, z.data)
+}
+
 func (e *spectral[T]) pairOfPatches(pair, worker int) {
+	if e.grace.Over() {
+		return
+	}
 	s, z := e.current, e.planes[worker]
 	rows, cols, across, count := e.grid()
 	for k := range 2 {

@@ -18,6 +18,7 @@ type stencil[T simd.Float] struct {
 	kernel.Convolution
 	up, left int // rows and columns of padding before the image
 	outWidth int
+	pairs    int // the number of taps
 	taps     []tap[T]
 	down     []T // the vertical factor
 	stages   []stage[T]
@@ -53,7 +54,7 @@ func (s *stencil[T]) between() int { return s.left + padded(s.paddedWidth()) }
 
 // cost counts the loads and stores for each pixel.
 func (s *stencil[T]) cost() int {
-	cost := len(s.taps) + len(s.down)
+	cost := s.pairs + len(s.down)
 	for _, st := range s.stages {
 		cost += len(st.offsets) + 1
 	}
@@ -83,7 +84,7 @@ func newStencil[T simd.Float](c kernel.Convolution, adjoint bool, epsilon float6
 	case c.Boundary == kernel.Reflect:
 		s.Boundary, s.left, s.outWidth = kernel.Zero, c.KernelWidth-1, c.Width+c.KernelWidth-1
 	}
-	s.taps, s.stages = pairedTaps[T](s.Kernel, c.KernelWidth), []stage[T]{{offsets: []int{s.left}, coefs: []T{1}}}
+	s.pairs, s.stages = countPairs(s.Kernel, c.KernelWidth), []stage[T]{{offsets: []int{s.left}, coefs: []T{1}}}
 	if down, across, ok := factor(s.Kernel, c.KernelWidth, epsilon); ok {
 		if separated := s.separated(down, across); separated.cost() < s.cost() {
 			return separated
@@ -92,16 +93,34 @@ func newStencil[T simd.Float](c kernel.Convolution, adjoint bool, epsilon float6
 	return s
 }
 
-// pairedTaps lists the entries of k, for a first row of the result, with those of k moved down a row, for a second.
-func pairedTaps[T simd.Float](k []float64, width int) (taps []tap[T]) {
-	none := make([]float64, width)
-	second := slices.Concat(none, k)
-	for i, first := range slices.Concat(k, none) {
-		if first != 0 || second[i] != 0 {
-			taps = append(taps, tap[T]{i / width, i % width, T(first), T(second[i])})
+// eachPair visits the entries of k, for a first row of the result, with those of k moved down a row, for a second.
+func eachPair(k []float64, width int, visit func(at int, first, second float64)) {
+	for at := range len(k) + width {
+		var first, second float64
+		if at < len(k) {
+			first = k[at]
+		}
+		if at >= width {
+			second = k[at-width]
+		}
+		if first != 0 || second != 0 {
+			visit(at, first, second)
 		}
 	}
-	return taps
+}
+
+func countPairs(k []float64, width int) (count int) {
+	eachPair(k, width, func(int, float64, float64) { count++ })
+	return count
+}
+
+// listTaps waits until the stencil is chosen over transforms, since the list is four times as large as the kernel.
+func (s *stencil[T]) listTaps() {
+	if s.taps = make([]tap[T], 0, s.pairs); s.pairs > 0 {
+		eachPair(s.Kernel, s.KernelWidth, func(at int, first, second float64) {
+			s.taps = append(s.taps, tap[T]{at / s.KernelWidth, at % s.KernelWidth, T(first), T(second)})
+		})
+	}
 }
 
 // factor writes a kernel as down·acrossᵀ, if that changes it by no more than rounding.
@@ -128,8 +147,8 @@ func factor(k []float64, width int, epsilon float64) (down, across []float64, ok
 
 // separated returns the plan for the kernel down·acrossᵀ.
 func (s stencil[T]) separated(down, across []float64) *stencil[T] {
-	s.taps = nil
-	if s.oneRow = len(pairedTaps[T](down, 1)) == 2 && down[s.up] != 0; s.oneRow {
+	s.pairs = 0
+	if s.oneRow = countPairs(down, 1) == 2 && down[s.up] != 0; s.oneRow {
 		across = s.Kernel[s.up*s.KernelWidth:][:s.KernelWidth]
 	} else {
 		s.down = make([]T, max(len(down), simd.MinSlideCoefs))
