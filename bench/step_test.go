@@ -1,7 +1,6 @@
 package bench_test
 
 import (
-	"context"
 	"math"
 	"slices"
 	"strings"
@@ -48,7 +47,7 @@ func stepProblem(method solvers.Info, a *linop.Operator) (p solvers.Problem, err
 	if method.Family == "Transport on a working set" {
 		side := rows / 2
 		ones := slices.Repeat([]float64{1}, side)
-		network, err := transport.New(context.Background(), a.Backend(), mat.NewDense(side, side, workload.Normal(cols, 2)), ones, ones)
+		network, err := transport.New(nil, a.Backend(), mat.NewDense(side, side, workload.Normal(cols, 2)), ones, ones)
 		if err == nil {
 			p.Forward, err = network.Dual(a.Backend())
 		}

@@ -93,6 +93,9 @@ func Deblur(ctx context.Context, blurred Image, spread mat.Matrix, options ...De
 	period, end := grace.After(ctx)
 	defer end()
 	model, err := d.pose(period, c, blurred, spread)
+	if err == nil {
+		err = tooLate(ctx, model.Dim())
+	}
 	var result solvers.Result
 	if err == nil {
 		result, err = d.solve(ctx, c, model)

@@ -17,3 +17,12 @@ func statusOf(err error, status solvers.Status) solvers.Status {
 	}
 	return status
 }
+
+// tooLate returns the error of a context that has ended, if the solver's vectors would take long to set up. A small
+// problem goes on, to answer with its start.
+func tooLate(ctx context.Context, variables int) error {
+	if variables < 1<<20 {
+		return nil
+	}
+	return ctx.Err()
+}

@@ -87,3 +87,16 @@ func (m *slowMatrix) At(i, j int) float64 {
 	m.once.Do(func() { time.Sleep(600 * time.Millisecond) })
 	return m.Matrix.At(i, j)
 }
+
+func TestTransportKeepsFeasiblePotentialsAfterALateEnd(t *testing.T) {
+	s := drawShipment("random", "gaps", 40, 50, 1)
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	plan, err := problems.Transport(ctx, s.cost, s.supply, s.demand, problems.Solving(solvers.Tolerance(0), solvers.Observe(func(solvers.Progress) {
+		cancel()
+		time.Sleep(600 * time.Millisecond)
+	})))
+	if s.verify(t, plan); err != nil || plan.Status != solvers.Cancelled {
+		t.Errorf("%s, with the error %v", plan.Status, err)
+	}
+}

@@ -101,7 +101,7 @@ func (c config) transportDense(ctx context.Context, p *transport.Problem) (Plan,
 	}
 	f, err1 := forward.Constant(c.dev, d.Costs)
 	marginals, err2 := linop.Marginals(c.dev, p.Sources, p.Targets)
-	if err := errors.Join(err1, err2); err != nil {
+	if err := errors.Join(err1, err2, tooLate(ctx, len(d.Costs))); err != nil {
 		return Plan{}, err
 	}
 	run := &denseRun{Method: c.method, Dense: d, auto: c.methodName() == solvers.Auto, multiplier: make([]float64, len(p.Masses))}

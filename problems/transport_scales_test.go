@@ -112,3 +112,15 @@ func TestTransportRefusesWhatCannotFit(t *testing.T) {
 		t.Errorf("auto has ended %s", plan.Status)
 	}
 }
+
+func TestTransportHalpernGoesOnForACriterionOfTheUser(t *testing.T) {
+	s, checks := drawShipment("plane", "uneven", 30, 40, 1), 0
+	needed := s.solve(t, problems.Using(solvers.TransportHalpern)).Iterations + 2
+	plan := s.solve(t, problems.Using(solvers.TransportHalpern), problems.Solving(solvers.StopOn(func(_, _ kernel.Vector) float64 {
+		checks++
+		return float64(needed - checks)
+	})))
+	if s.verify(t, plan); plan.Status != solvers.Converged || plan.Iterations != needed {
+		t.Errorf("%s after %d iterations, want %d", plan.Status, plan.Iterations, needed)
+	}
+}

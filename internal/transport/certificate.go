@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/resolvent/resolvent/internal/host"
 )
 
 // ErrInfeasible is in the chain of an error that the forbidden edges cause.
@@ -119,30 +121,50 @@ func (c *certifier) gapOf(u, v []float64) (gap, bound float64) {
 }
 
 // Potentials returns the potentials behind the latest evidence, for the caller's rows and then its columns. A node
-// without mass has the highest that is feasible, or 0 if all its edges are forbidden.
+// without mass has the highest that is feasible, or 0 if all its edges are forbidden. Once the grace is over it has a
+// lower one.
 func (c *certifier) Potentials() []float64 {
-	y := filled(len(c.Masses), math.NaN())
+	// A potential of −Inf constrains no other.
+	y := filled(len(c.Masses), math.Inf(-1))
 	for node, k := range c.nodes {
 		y[k] = c.feasible[node]
 	}
+	if len(c.nodes) == len(y) {
+		return y
+	}
 	u, v := y[:c.Sources], y[c.Sources:]
-	complete := func(own, other []float64, cost func(k, l int) float64) {
-		for k := range own {
-			if !math.IsNaN(own[k]) {
-				continue
-			}
-			own[k] = math.Inf(1)
-			for l, potential := range other {
-				if d := cost(k, l) - potential; d < own[k] {
-					own[k] = d
+	c.complete(u, v, !c.transposed)
+	c.complete(v, u, c.transposed)
+	return y
+}
+
+// complete finds the missing potentials of the rows of the whole grid, or of its columns.
+func (c *certifier) complete(own, other []float64, ofRows bool) {
+	highest := filled(len(own), math.Inf(1))
+	for i := 0; i < c.whole.m && !c.grace.Over(); i++ {
+		switch row := c.whole.row(i); {
+		case ofRows && math.IsInf(own[i], -1):
+			for j, cost := range row {
+				if d := cost - other[j]; d < highest[i] {
+					highest[i] = d
 				}
 			}
-			if math.IsInf(own[k], 1) {
+		case !ofRows && !math.IsInf(other[i], -1):
+			for j, cost := range row {
+				if d := cost - other[i]; d < highest[j] {
+					highest[j] = d
+				}
+			}
+		}
+	}
+	if c.grace.Over() {
+		fill(highest, c.lowestOfWhole-slices.Max(other))
+	}
+	for k, potential := range highest {
+		if math.IsInf(own[k], -1) {
+			if own[k] = potential; !host.Finite(potential) {
 				own[k] = 0
 			}
 		}
 	}
-	complete(u, v, c.Cost)
-	complete(v, u, func(j, i int) float64 { return c.Cost(i, j) })
-	return y
 }

@@ -20,8 +20,9 @@ type flow struct {
 
 // flowOf rounds toward 0.
 func flowOf(mass float64) flow {
-	high, rest := math.Modf(math.Abs(mass) * (flowUnits / 0x1p64))
-	f := flow{int64(high), uint64(rest * 0x1p64)}
+	scaled := math.Abs(mass) * (flowUnits / 0x1p64)
+	high := int64(scaled)
+	f := flow{high, uint64((scaled - float64(high)) * 0x1p64)}
 	if mass < 0 {
 		return f.negated()
 	}

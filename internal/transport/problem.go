@@ -74,12 +74,13 @@ type Problem struct {
 	Total            float64
 
 	network
-	whole      grid // the caller's matrix as it lies in memory
-	transposed bool
-	lowest     float64 // of the costs
-	forbids    bool    // some are +Inf
-	nodes      []int   // for each node of the network, its place in Masses
-	unit       float64 // of mass, a power of two
+	whole         grid // the caller's matrix as it lies in memory
+	transposed    bool
+	lowest        float64 // of the costs
+	lowestOfWhole float64 // is at most 0 and every cost, also of nodes without mass, if there are any
+	forbids       bool    // some are +Inf
+	nodes         []int   // for each node of the network, its place in Masses
+	unit          float64 // of mass, a power of two
 }
 
 // New checks a problem, and scans its costs with the threads and the instruction set of dev.
@@ -183,11 +184,14 @@ func (g *network) gather(from grid, rows, columns []int, ceiling float64) {
 
 func admissible(cost float64) bool { return math.Abs(cost) <= largestCost || math.IsInf(cost, 1) }
 
-// faultyCost names the first cost that is not admissible.
+// faultyCost names the first cost that is not admissible, and finds the lowest.
 func (p *Problem) faultyCost() error {
 	for i := 0; i < p.whole.m && !p.grace.Over(); i++ {
 		for j, cost := range p.whole.row(i) {
 			if admissible(cost) {
+				if cost < p.lowestOfWhole {
+					p.lowestOfWhole = cost
+				}
 				continue
 			}
 			if p.transposed {

@@ -56,8 +56,10 @@ func newSimplex(g *network, shared *guide) *simplex {
 		network: g, tree: newTree(nodes + 1), pricer: newPricer(g, firstPicks), guide: shared, hubs: g.m,
 		units: make([]flow, nodes), left: make([]flow, nodes), partners: make([]int32, nodes),
 	}
-	for _, array := range []*[]float64{&s.centre, &s.y, &s.centreLow, &s.lowering, &s.slacks} {
-		*array = make([]float64, nodes)
+	arrays := [...]*[]float64{&s.centre, &s.y, &s.centreLow, &s.lowering, &s.slacks}
+	room := make([]float64, len(arrays)*nodes)
+	for k, array := range arrays {
+		*array = room[k*nodes:][:nodes:nodes]
 	}
 	if g.m > g.n {
 		s.firstHub, s.hubs = g.m, g.n

@@ -49,6 +49,7 @@ type Sparse struct {
 	// Either the engine is the simplex method, or its plans need repair.
 	simplex  *simplex
 	repairer *repairer
+	stepped  bool // a start is not repaired, since the driver does not judge it
 
 	pricer   *pricer
 	entries  []entry
@@ -125,7 +126,7 @@ func (s *Sparse) certifyIterate() Evidence {
 	r := s.repairer
 	s.addEntries()
 	e := r.estimate(s.pricer)
-	if r.near {
+	if r.near && s.stepped {
 		r.repair(start{s.entries, s.pricer.y})
 	}
 	if !r.repaired {
@@ -149,9 +150,16 @@ func (s *Sparse) measure(final bool) {
 // Step works on the working set, prices every edge and certifies the plan. The iterate has the potentials in units of the
 // spread of the costs, and lasts until the next call.
 func (s *Sparse) Step() (iterate []float64, e Evidence, stalled bool, err error) {
-	if s.engine == nil || s.repairer != nil && s.repairer.repaired {
-		return s.iterate, s.evidence, true, nil
+	if s.engine == nil {
+		return s.iterate, e, true, nil
 	}
+	if r := s.repairer; r != nil && r.repaired {
+		if s.evidence.Accuracy() > s.Tolerance {
+			return s.iterate, s.evidence, true, nil
+		}
+		r.repaired, s.Tolerance = false, 0 // the run goes on, so a criterion of the user's decides
+	}
+	s.stepped = true
 	outcome := s.engine.step()
 	if outcome == infeasible {
 		err = s.simplex.infeasibility()
