@@ -51,6 +51,7 @@ func (f *affine) Traits() Traits {
 	return Traits{Affine: true, Gradient: f.symmetric, Costly: costly(1, f.m, f.Dim())}
 }
 func (f *affine) Lipschitz() (lower, upper float64, err error) { return f.m.Norm() }
+func (f *affine) Blocks() ([]linop.Block, bool)                { return []linop.Block{{Operator: f.m}}, true }
 
 type quadratic struct {
 	*affine
@@ -77,7 +78,12 @@ func symmetric(m *linop.Operator) (bool, error) {
 	m.Mul(product, 1, v, kernel.Term{})
 	size := host.Norm(dev, product)
 	m.MulTrans(product, -1, v, product.Times(1))
-	return host.Norm(dev, product) <= (16+math.Sqrt(float64(n)))*dev.Epsilon()*size, dev.Err()
+	asymmetry, rounding := host.Norm(dev, product), (16+math.Sqrt(float64(n)))*dev.Epsilon()
+	if asymmetry > rounding*size && asymmetry < 1e4*rounding*size { // v may be nearly in the null space
+		_, norm, err := m.Norm()
+		return asymmetry <= rounding*norm*host.Norm(dev, v), err
+	}
+	return asymmetry <= rounding*size, dev.Err()
 }
 
 func optionalVector(dev kernel.Backend, name string, values []float64, n int) (kernel.Vector, error) {
@@ -114,6 +120,7 @@ type constant struct {
 
 func (f *constant) Apply(dst, _ kernel.Vector)                   { kernel.Copy(f.dev, dst, f.q) }
 func (f *constant) Lipschitz() (lower, upper float64, err error) { return 0, 0, nil }
+func (f *constant) Blocks() ([]linop.Block, bool)                { return nil, true }
 
 func (f *constant) Value(x kernel.Vector) float64 {
 	if f.q.Absent() {

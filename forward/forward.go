@@ -11,7 +11,8 @@ import (
 	"github.com/resolvent/resolvent/linop"
 )
 
-// Operator is a map F from vectors of length Dim to such vectors. It may also be [Described], [Bounded] and a [Potential].
+// Operator is a map F from vectors of length Dim to such vectors. It may also be [Described], [Bounded], [Structured]
+// and a [Potential].
 type Operator interface {
 	// Backend returns the backend whose vectors Apply takes.
 	Backend() kernel.Backend
@@ -49,6 +50,21 @@ type Potential interface {
 	Operator
 	// Value returns the function at x. It waits for the device.
 	Value(x kernel.Vector) float64
+}
+
+// Structured is an operator that shows the matrices it is made of, from which solvers learn the units of the variables.
+type Structured interface {
+	// Blocks add up to the Jacobian, but for signs and mirror images, or to a bound on it. A constant F has none.
+	// ok is false if they are not known.
+	Blocks() (blocks []linop.Block, ok bool)
+}
+
+// BlocksOf returns what f shows of its matrices.
+func BlocksOf(f Operator) (blocks []linop.Block, ok bool) {
+	if structured, ok := f.(Structured); ok {
+		return structured.Blocks()
+	}
+	return nil, false
 }
 
 // TraitsOf returns what f declares.

@@ -52,6 +52,10 @@ func pullBackThrough(a *linop.Operator, slope float64) pullBack {
 	return pullBack{space{a.Backend(), cols}, a, slope}
 }
 
+func (p pullBack) Blocks() ([]linop.Block, bool) {
+	return []linop.Block{{Operator: p.a, Gram: true}}, true
+}
+
 func (p pullBack) Lipschitz() (lower, upper float64, err error) {
 	lower, upper, err = p.a.Norm()
 	return p.slope * lower * lower, p.slope * upper * upper, err

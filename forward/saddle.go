@@ -37,6 +37,11 @@ func (f *saddle) Apply(dst, point kernel.Vector) {
 	f.a.Mul(dst.Slice(cols, f.n), -1, point.Slice(0, cols), f.b.Times(1))
 }
 
+func (f *saddle) Blocks() ([]linop.Block, bool) {
+	_, cols := f.a.Dims()
+	return []linop.Block{{Operator: f.a, Row: cols}}, true
+}
+
 func (f *saddle) Traits() Traits {
 	return Traits{Affine: true, Monotone: true, Costly: costly(2, f.a, f.n)}
 }

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/linop"
 )
 
 // Sum returns F₀ + F₁ + …. It is costly if a term is. It has the other traits that all the terms have, and is a
@@ -61,6 +62,17 @@ func (f *sum) Apply(dst, x kernel.Vector) {
 }
 
 func (f *sum) Traits() Traits { return f.traits }
+
+func (f *sum) Blocks() (all []linop.Block, ok bool) {
+	for _, term := range f.terms {
+		blocks, ok := BlocksOf(term)
+		if !ok {
+			return nil, false
+		}
+		all = append(all, blocks...)
+	}
+	return all, true
+}
 
 // Lipschitz has a lower bound only where no term can cancel another, which is among gradients of convex functions.
 func (f *sum) Lipschitz() (lower, upper float64, err error) {

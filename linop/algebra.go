@@ -18,7 +18,10 @@ func Adjoint(a *Operator) (*Operator, error) {
 	}
 	t, err := New(a.dev, adjoint{a})
 	if err == nil {
-		t.norm = a.norm
+		t.norm, t.pieces = a.norm, slices.Clone(a.pieces)
+		for k := range t.pieces {
+			t.pieces[k].transposed = !t.pieces[k].transposed
+		}
 	}
 	return t, err
 }
@@ -45,6 +48,7 @@ func Scale(factor float64, a *Operator) (*Operator, error) {
 	}
 	s, err := New(a.dev, scaled{a, factor})
 	if err == nil {
+		s.pieces = a.placed(factor, 0, 0)
 		s.norm = func() (interval, error) {
 			norm, err := a.norm()
 			return interval{math.Abs(factor) * norm.lower, math.Abs(factor) * norm.upper}, err
@@ -95,7 +99,11 @@ func Sum(terms ...*Operator) (*Operator, error) {
 			return nil, fmt.Errorf("term %d of the sum is %d × %d, but term 0 is %d × %d", k, a.rows, a.cols, first.rows, first.cols)
 		}
 	}
-	return New(dev, sum(slices.Clone(terms)))
+	s, err := New(dev, sum(slices.Clone(terms)))
+	if err == nil {
+		s.pieces = assembled(terms, func(int) (row, col int) { return 0, 0 })
+	}
+	return s, err
 }
 
 type sum []*Operator

@@ -8,6 +8,7 @@ func Identity(dev kernel.Backend, n int) (*Operator, error) {
 	if err != nil {
 		return nil, err
 	}
+	a.pieces = []piece{{order: n, factor: 1}}
 	return a.withNorm(1), nil
 }
 

@@ -28,6 +28,7 @@ type Operator struct {
 	matrix     kernel.Matrix
 	rows, cols int
 	entries    int
+	pieces     []piece // nil unless the entries are visible
 	norm       func() (interval, error)
 }
 

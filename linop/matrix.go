@@ -74,7 +74,11 @@ func fromStructure(dev kernel.Backend, s kernel.Structure) (*Operator, error) {
 	if err != nil {
 		return nil, err
 	}
-	return New(dev, m)
+	a, err := New(dev, m)
+	if err == nil {
+		a.pieces = storedPiece(s)
+	}
+	return a, err
 }
 
 // Diagonal returns the square operator with entries on its diagonal.

@@ -49,6 +49,13 @@ func (s *axis) add(length int, divided bool) bool {
 	return divided || s.length == length
 }
 
+func (s *axis) start(k int) int {
+	if s.starts == nil {
+		return 0
+	}
+	return s.starts[k]
+}
+
 // part returns the entries of v that belong to block k, which has that many.
 func (s *axis) part(v kernel.Vector, k, length int) kernel.Vector {
 	if s.starts == nil || v.Absent() {
@@ -73,16 +80,21 @@ func newStack(blocks []*Operator, divideRows, divideCols bool) (*Operator, error
 			return nil, fmt.Errorf("block %d of the stack is %d × %d, which does not fit block 0 of %d × %d", k, a.rows, a.cols, blocks[0].rows, blocks[0].cols)
 		}
 	}
-	if !divideRows {
-		return New(dev, s)
-	}
 	fused := &rowStack{stack: s}
 	if !divideCols {
 		if err := kernel.Allocate(dev, s.cols.length, &fused.term); err != nil {
 			return nil, err
 		}
 	}
-	return New(dev, fused)
+	var m Map = fused
+	if !divideRows {
+		m = s
+	}
+	a, err := New(dev, m)
+	if err == nil {
+		a.pieces = assembled(blocks, func(k int) (row, col int) { return s.rows.start(k), s.cols.start(k) })
+	}
+	return a, err
 }
 
 func (s *stack) Dims() (rows, cols int) { return s.rows.length, s.cols.length }

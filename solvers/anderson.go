@@ -120,6 +120,11 @@ func (m *anderson) Start() {
 	m.safe.Start()
 }
 
+func (m *anderson) restartWith(kernel.Vector) {
+	m.record, m.trialFrom = record{least: math.Inf(1)}, m.n
+	m.safe.(relocatable).relocate()
+}
+
 func (m *anderson) Step() {
 	if m.n < m.trialFrom {
 		m.safe.Step()

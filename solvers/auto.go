@@ -3,29 +3,54 @@ package solvers
 import (
 	"slices"
 
+	"github.com/resolvent/resolvent/forward"
+	"github.com/resolvent/resolvent/internal/host"
 	"github.com/resolvent/resolvent/internal/transport"
 )
 
 // Auto chooses a method from what the problem declares. [Result.Method] names the choice, and settings go to it.
+// Unless a step is set, it also equilibrates a problem whose matrices it can see, and finishes a small one by Newton's method.
 const Auto Name = "auto"
 
 var autoFamily = family{"Automatic", monotoneForward, []recipe{{
 	name: Auto, source: "this library",
-	recursion: "a map S: mann\na gradient F: fista\nany other F: anderson, with m = 12 if F is costly",
-	notes:     "It never takes a method with a pull.",
+	recursion: "a map S: mann\na gradient F: fista, or with a term H restarted-primal-dual\n" +
+		"any other F: anderson, with m = 12 if F is costly, and with a term H on x and p together",
+	notes: "It never takes a method with a pull.",
 }}}
 
 // longMemory saves Anderson a third of its evaluations or so, for about twice the passes over x.
 const longMemory = 12
 
-func chooseMethod(s *State, settings []Setting) Method {
-	name := Anderson
+func bindAuto(s *State, settings []Setting) (Stepper, error) {
 	_, isTransport := s.problem.Forward.(transport.Dual)
 	switch {
 	case isTransport:
-		name = TransportSimplex
+		return TransportSimplex.With(settings...).Bind(s)
 	case s.problem.Fixed != nil:
-		name = Mann
+		return Mann.With(settings...).Bind(s)
+	}
+	// A step is in the user's units, and is meant for the method as it is.
+	if slices.ContainsFunc(settings, func(set Setting) bool { return set.param != Memory }) {
+		return firstOrder(s, settings).Bind(s)
+	}
+	if err := s.equilibrate(); err != nil {
+		return nil, err
+	}
+	method := firstOrder(s, settings)
+	if s.coupled != nil && !s.cocoercive() {
+		method = onPairs{settings}
+	}
+	stepper, err := method.Bind(s)
+	if err != nil || !s.certifies() {
+		return stepper, err
+	}
+	return newSafeguarded(s, stepper), nil
+}
+
+func firstOrder(s *State, settings []Setting) Method {
+	name := Anderson
+	switch {
 	case s.problem.Coupled != nil:
 		name = RestartedPrimalDual
 	case s.traits.Gradient:
@@ -34,4 +59,13 @@ func chooseMethod(s *State, settings []Setting) Method {
 		settings = append(slices.Clip(settings), Memory.Is(longMemory))
 	}
 	return name.With(settings...)
+}
+
+// cocoercive reports whether F is known to be, with a known constant, as the primal-dual methods need.
+func (s *State) cocoercive() bool {
+	if !s.traits.Gradient && !s.traits.Constant {
+		return false
+	}
+	_, lipschitz, err := forward.LipschitzOf(s.problem.Forward)
+	return err != nil || host.Finite(lipschitz) // the method reports the error
 }

@@ -1,13 +1,14 @@
 package solvers
 
 import (
+	"errors"
 	"math"
 
 	"github.com/resolvent/resolvent/internal/host"
 	"github.com/resolvent/resolvent/kernel"
 )
 
-// evidence is what has been measured at the answer y.
+// evidence holds the norms that have been measured at the answer y, in the units in which the method works.
 type evidence struct {
 	// residual is the computed norm of an element of (F + G)(y), and floor the most that rounding can have hidden.
 	residual, floor float64
@@ -37,12 +38,12 @@ type multiplier struct {
 	cancels bool
 }
 
-// certificate is the part of a State that measures the answer. If y = J(z), then (z − y)/λ is in G(y), so one
+// trail is what an iteration leaves behind to measure its answer by. If y = J(z), then (z − y)/λ is in G(y), so one
 // evaluation of F turns the source z into a residual.
-type certificate struct {
-	evidence  evidence
-	certified bool // evidence is that of the answer
-	intact    bool // source is that of the answer, and its vectors still hold it
+type trail struct {
+	evidence evidence
+	measured bool // evidence is that of the answer
+	intact   bool // source is that of the answer, and its vectors still hold it
 
 	source     kernel.Sum
 	probed     Probe
@@ -55,24 +56,28 @@ type certificate struct {
 	value, image kernel.Vector // scratch for F(y), and for S(y) or Ky
 }
 
-func (c *certificate) discardEvidence() {
-	c.expire()
-	c.evidence, c.certified, c.multiplier = noEvidence, false, multiplier{}
+func (t *trail) discardEvidence() {
+	t.expire()
+	t.evidence, t.measured, t.multiplier = noEvidence, false, multiplier{}
 }
 
 // expire forgets what the next iteration may overwrite.
-func (c *certificate) expire() {
-	c.intact, c.probed, c.sample, c.atAnswer = false, Probe{}, sample{}, kernel.Vector{}
+func (t *trail) expire() {
+	t.intact, t.probed, t.sample, t.atAnswer = false, Probe{}, sample{}, kernel.Vector{}
 }
 
-func (c *certificate) overwriting(v kernel.Vector) {
-	if c.sample.x == v {
-		c.sample = sample{}
+func (t *trail) overwriting(v kernel.Vector) {
+	if t.sample.x == v {
+		t.sample = sample{}
 	}
 }
 
+func (s *State) candidate() candidate {
+	return candidate{y: s.answer, source: s.source, step: s.step, multiplier: s.multiplier, evidence: s.evidence, iteration: s.n}
+}
+
 func (s *State) adopt() {
-	s.answer, s.evidence, s.certified, s.intact = s.candidate, noEvidence, false, true
+	s.answer, s.evidence, s.measured, s.intact = s.proposal, noEvidence, false, true
 }
 
 // record takes the residual from ‖z − y + λF(y)‖², and the sizes that bound its rounding error from p.
@@ -80,7 +85,7 @@ func (s *State) record(p *Probe, squares, step float64) {
 	size, force := math.Sqrt(p.YY), p.force
 	reach, push := size+math.Sqrt(p.DD), force+math.Sqrt(p.EE)
 	// An entry is lost when its square underflows, and the whole of λF when λ does.
-	underflow := (s.underflow() + leastNormal(s.dev)*push) / step
+	underflow := (s.underflow() + host.LeastNormal(s.dev)*push) / step
 	s.evidence = evidence{
 		residual: math.Sqrt(squares) / step,
 		floor:    s.dev.Epsilon()/2*(reach/step+s.slope*size+push) + underflow,
@@ -89,28 +94,12 @@ func (s *State) record(p *Probe, squares, step float64) {
 	if !(step > 0) {
 		s.evidence = noEvidence
 	}
-	s.certified = s.problem.Fixed == nil && s.problem.Coupled == nil
+	s.measured = s.problem.Fixed == nil && s.problem.Coupled == nil
 }
 
-// underflow bounds the norm of a vector whose squares are lost.
-func (s *State) underflow() float64 {
-	leastEntry := 0x1p-511
-	if host.Single(s.dev) {
-		leastEntry = leastNormal(s.dev)
-	}
-	return leastEntry * math.Sqrt(float64(s.answer.Len()))
-}
-
-func leastNormal(dev kernel.Backend) float64 {
-	if host.Single(dev) {
-		return 0x1p-126
-	}
-	return 0x1p-1022
-}
-
-// certify returns the evidence for the answer, and measures what the method has not.
-func (s *State) certify() evidence {
-	if s.certified || !s.intact {
+// measure returns the evidence for the answer, and measures what the method has not.
+func (s *State) measure() evidence {
+	if s.measured || !s.intact {
 		return s.evidence
 	}
 	dev, y, fy := s.dev, s.answer, s.atAnswer
@@ -125,36 +114,40 @@ func (s *State) certify() evidence {
 	p := s.compare(other.x, y, other.value, fy, 0)
 	s.inspect(&p)
 
-	var reaction float64
-	target := kernel.Sum{y.Times(1), fy.Times(-s.step)}
-	if m := s.multiplier; !m.value.Absent() {
-		pulled := s.pullBack(m.value)
-		if reaction = host.Norm(dev, pulled); !m.cancels {
-			target[2] = pulled.Times(-s.step)
-		}
-	}
-	dev.Combine(s.value, target)
+	reaction := s.aim(fy)
 	s.record(&p, dev.CombineFrom(kernel.Vector{}, s.source, s.value), s.step)
 	s.evidence.reaction = reaction
 	s.evidence.floor += dev.Epsilon() / 2 * reaction
 	s.measureMismatch()
 
-	if s.certified = true; !host.Finite(s.evidence.total()) {
+	s.measured = true
+	if !host.Finite(s.evidence.total()) {
 		s.evidence = noEvidence
 		s.end(NonFinite)
 	}
 	return s.evidence
 }
 
-// pullBack returns Kᵀv.
-func (s *State) pullBack(v kernel.Vector) kernel.Vector {
-	if s.problem.Coupling == nil {
-		return v
+// aim sets value to y − λ(F(y) + Kᵀp), which would be the source if y were a solution, and returns ‖Kᵀp‖.
+func (s *State) aim(fy kernel.Vector) (reaction float64) {
+	target := kernel.Sum{s.answer.Times(1), fy.Times(-s.step)}
+	if m := s.multiplier; !m.value.Absent() {
+		pulled := m.value
+		if s.problem.Coupling != nil {
+			pulled = s.scratch()
+			s.pullBack(pulled, 1, m.value, kernel.Term{})
+		}
+		reaction = host.Norm(s.dev, pulled)
+		if !m.cancels {
+			target[2] = pulled.Times(-s.step)
+		}
 	}
-	pulled := s.spare(s.x, s.previous, s.answer)
-	s.problem.Coupling.MulTrans(pulled, 1, v, kernel.Term{})
-	return pulled
+	s.dev.Combine(s.value, target)
+	return reaction
 }
+
+var errNoMultiplier = errors.New("the method gives no multiplier for the coupled term H, so its answer cannot be certified; " +
+	"take auto or a primal-dual method, or have yours pass Report.Dual to State.Reporter")
 
 func (s *State) measureMismatch() {
 	dev, y, e := s.dev, s.answer, &s.evidence
@@ -164,14 +157,30 @@ func (s *State) measureMismatch() {
 		e.mismatch = math.Sqrt(kernel.SquaredDistance(dev, s.image, y))
 	case s.problem.Coupled == nil:
 	case m.value.Absent():
-		e.mismatch = math.Inf(1) // the method has ignored H
+		e.mismatch = math.Inf(1)
+		if s.status == Running && s.tolerance > 0 {
+			s.Fail(errNoMultiplier)
+		}
 	default:
 		image := y
 		if s.problem.Coupling != nil {
 			image = s.image
-			s.problem.Coupling.Mul(image, 1, y, kernel.Term{})
+			s.couple(image, 1, y, kernel.Term{})
 		}
 		e.mismatch = math.Sqrt(dev.CombineFrom(kernel.Vector{}, m.image, image))
 		e.mismatchFloor = dev.Epsilon() / 2 * (host.Norm(dev, image) + host.Norm(dev, m.value)/m.step)
+	}
+}
+
+// measureOnBox measures the least element of (F + G)(y) when G is a box. The usual residual carries the rounding error
+// of the step and of the forces that the bounds absorb, and this one has neither.
+func (s *State) measureOnBox(box *penalty) {
+	dev, force := s.dev, s.value
+	s.apply(force, s.answer)
+	box.absorb(dev, force, s.answer, s.scratch())
+	residual := host.Norm(dev, force)
+	floor := dev.Epsilon()/2*(s.slope*s.evidence.size+residual) + s.underflow()*s.slope + host.LeastNormal(dev)
+	if residual+floor < s.evidence.residual+s.evidence.floor {
+		s.evidence.residual, s.evidence.floor = residual, floor
 	}
 }

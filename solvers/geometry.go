@@ -7,28 +7,25 @@ import (
 	"github.com/resolvent/resolvent/kernel"
 )
 
-// geometry is what finite differences have shown of F.
-type geometry struct {
-	slope        float64 // the working estimate of the Lipschitz constant, for bounds on rounding
-	typicalSlope float64 // of an affine F along a random direction, or 0
-	start        survey  // its step is 0 until it has been taken
-	firstStep    float64 // likewise
-}
-
-// measureTypicalSlope shows the size of the matrix, and so of its rounding, even if the iterates move in its null space.
-// It is for use before the start is loaded.
-func (s *State) measureTypicalSlope() {
-	dev, direction, u, fu := s.dev, s.points[0], s.points[1], s.points[2]
-	host.Randomise(dev, direction, 1)
+// measureTypicalSlope shows the size of the matrix of an affine F, and so of its rounding, even if the iterates move in
+// its null space. It forgets every slope that has been seen.
+func (m *model) measureTypicalSlope(scratch [4]kernel.Vector, buffer []float64) {
+	m.slope, m.typicalSlope = 0, 0
+	if !m.traits.Affine || m.traits.Constant {
+		return
+	}
+	dev, direction, u, fu, atZero := m.dev, scratch[0], scratch[1], scratch[2], scratch[3]
+	host.Randomise(dev, direction, 1, buffer)
 	kernel.Fill(dev, u, 0)
-	s.apply(s.value, u)
+	m.apply(atZero, u)
 	// The difference is taken over more as long as it drowns in rounding.
 	for _, length := range [...]float64{1, 1e8, 1e16} {
 		dev.Combine(u, kernel.Sum{direction.Times(length)})
-		s.apply(fu, u)
-		dev.Combine(fu, kernel.Sum{fu.Times(1), s.value.Times(-1)})
-		if rise := host.Norm(dev, fu); host.Finite(rise) && rise > verdictUnits*dev.Epsilon()*host.Norm(dev, s.value) {
-			s.typicalSlope = rise / host.Norm(dev, u)
+		m.apply(fu, u)
+		dev.Combine(fu, kernel.Sum{fu.Times(1), atZero.Times(-1)})
+		if rise := host.Norm(dev, fu); host.Finite(rise) && rise > verdictUnits*dev.Epsilon()*host.Norm(dev, atZero) {
+			m.typicalSlope = rise / host.Norm(dev, u)
+			m.slope = m.typicalSlope
 			return
 		}
 	}
@@ -44,9 +41,9 @@ type survey struct {
 
 // survey evaluates F at u and at a feasible point nearby. It overwrites the three scratch vectors.
 // Where F shows no slope, the fallback stands in.
-func (s *State) survey(u, fu, near, fnear kernel.Vector, fallback float64) survey {
-	dev := s.dev
-	s.apply(fu, u)
+func (m *model) survey(u, fu, near, fnear kernel.Vector, fallback float64) survey {
+	dev := m.dev
+	m.apply(fu, u)
 	v := survey{size: host.Norm(dev, u), force: host.Norm(dev, fu), slope: fallback}
 	if !host.Finite(v.size + v.force) {
 		return survey{step: 1, residual: math.NaN()}
@@ -59,35 +56,35 @@ func (s *State) survey(u, fu, near, fnear kernel.Vector, fallback float64) surve
 	if v.force > 0 {
 		v.step = length / v.force
 	}
-	if v.force > 0 && !s.traits.Constant {
-		if slope, ok := s.slopeAt(u, fu, near, fnear, v.step/100); ok {
+	if v.force > 0 && !m.traits.Constant {
+		if slope, ok := m.slopeAt(u, fu, near, fnear, v.step/100); ok {
 			v.slope = slope
 		}
 	}
-	if v.slope = max(v.slope, s.typicalSlope); v.slope > 0 {
+	if v.slope = max(v.slope, m.typicalSlope); v.slope > 0 {
 		v.step = 1 / v.slope
 	}
 	step := v.step
 	if v.slope == 0 && v.size == 0 {
 		step *= tinyStep // nothing gives a length, and this limit needs none
 	}
-	v.residual = s.naturalResidual(u, fu, near, step)
+	v.residual = m.naturalResidual(u, fu, near, step)
 	return v
 }
 
 // slopeAt takes a finite difference over the step h. It takes a longer one if that drowns in rounding, and a shorter one
 // if a nonlinear F changes beyond recognition.
-func (s *State) slopeAt(u, fu, near, fnear kernel.Vector, h float64) (slope float64, ok bool) {
+func (m *model) slopeAt(u, fu, near, fnear kernel.Vector, h float64) (slope float64, ok bool) {
 	for longer, shorter := 0, 0; longer < 4 && shorter < 8; {
-		s.resolvent.Resolve(near, kernel.Sum{u.Times(1), fu.Times(-h)}, h)
-		s.apply(fnear, near)
-		p := s.compare(u, near, fu, fnear, 0)
-		secant, visible := s.slopeOf(&p)
+		m.resolvent.Resolve(near, kernel.Sum{u.Times(1), fu.Times(-h)}, h)
+		m.apply(fnear, near)
+		p := m.compare(u, near, fu, fnear, 0)
+		secant, visible := m.slopeOf(&p)
 		if visible && host.Finite(secant) {
 			slope, ok = secant, true
 		}
 		switch {
-		case !s.traits.Affine && longer == 0 && p.force > 10*host.Norm(s.dev, fu):
+		case !m.traits.Affine && longer == 0 && p.force > 10*host.Norm(m.dev, fu):
 			h, shorter = h/100, shorter+1
 		case ok || shorter > 0 || !host.Finite(p.DD+p.EE) || p.DD == 0:
 			return slope, ok
@@ -99,10 +96,10 @@ func (s *State) slopeAt(u, fu, near, fnear kernel.Vector, h float64) (slope floa
 }
 
 // naturalResidual returns ‖u − J(u − step·fu)‖/step.
-func (s *State) naturalResidual(u, fu, scratch kernel.Vector, step float64) float64 {
-	s.resolvent.Resolve(scratch, kernel.Sum{u.Times(1), fu.Times(-step)}, step)
-	s.dev.Combine(scratch, kernel.Sum{scratch.Times(1), u.Times(-1)})
-	return host.Norm(s.dev, scratch) / step
+func (m *model) naturalResidual(u, fu, scratch kernel.Vector, step float64) float64 {
+	m.resolvent.Resolve(scratch, kernel.Sum{u.Times(1), fu.Times(-step)}, step)
+	m.dev.Combine(scratch, kernel.Sum{scratch.Times(1), u.Times(-1)})
+	return host.Norm(m.dev, scratch) / step
 }
 
 // solves reports whether the point is a solution to rounding.
@@ -111,18 +108,18 @@ func (v survey) solves(epsilon float64) bool { return v.residual <= 64*epsilon*v
 // magnitude is the size of the terms that cancel in a residual at the point.
 func (v survey) magnitude() float64 { return v.force + v.size/v.step }
 
-// surveyStart describes the start. It is for use before the first iteration, when the points are free.
-func (s *State) surveyStart() survey {
-	s.start = s.survey(s.x, s.value, s.points[2], s.points[3], s.slope)
-	s.slope = max(s.slope, s.start.slope)
-	return s.start
+// surveyAndLearn is survey, and keeps the slope that it shows.
+func (m *model) surveyAndLearn(u, fu, near, fnear kernel.Vector) survey {
+	v := m.survey(u, fu, near, fnear, m.slope)
+	m.slope = max(m.slope, v.slope)
+	return v
 }
 
 // NaturalStep returns, in Start, a first step for an adaptive method: the inverse of a finite difference of F at the
 // start, shortened if a nonlinear F is far steeper where it leads. It usually costs two evaluations, or four.
 func (s *State) NaturalStep() float64 {
 	if s.start.step == 0 {
-		s.surveyStart()
+		s.start = s.surveyAndLearn(s.x, s.value, s.points[2], s.points[3])
 	}
 	if s.firstStep == 0 {
 		s.firstStep = s.shortOfAWall(s.start.step)

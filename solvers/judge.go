@@ -9,7 +9,9 @@ import (
 // judge decides when a run ends, and with which status.
 type judge struct {
 	*State
-	yardstick
+	certificate *certificate // nil if the method or a criterion decides, or nothing does
+	box         *penalty     // G, if it is a box and the only term
+	auto        *safeguarded // the method, if it can take advice
 	history
 }
 
@@ -18,11 +20,10 @@ type history struct {
 	accuracy  float64
 	checkedAt int
 
-	// A check that costs something is due at an iteration, or earlier when a free estimate falls below a threshold.
-	due       int
-	threshold float64
+	checks schedule
 
 	best, bestAccuracy float64
+	bestComplete       float64 // of the certificate's complete verdicts, which lag behind the others
 	improvedAt         int
 	floorBefore        float64 // when the residual was last clear of it, or improved
 
@@ -38,12 +39,32 @@ const (
 	stallWindow = 30
 )
 
+func newJudge(s *State, stepper Stepper) (j judge, err error) {
+	j.State = s
+	j.auto, _ = stepper.(*safeguarded)
+	if g := penaltyOf(s.resolvent); g.isBox() && s.constraints() == 0 {
+		j.box = g
+	}
+	if s.certifies() {
+		j.certificate, err = newCertificate(s)
+	}
+	if j.auto != nil {
+		j.auto.certificate = j.certificate
+	}
+	return j, err
+}
+
+// certifies reports whether it is the certificate that ends the run.
+func (s *State) certifies() bool { return s.tolerance > 0 && s.criterion == nil && !s.reports }
+
 func (j *judge) begin() {
 	j.history = history{
-		accuracy: math.NaN(), checkedAt: -1, due: 1, best: math.Inf(1), bestAccuracy: math.Inf(1),
+		accuracy: math.NaN(), checkedAt: -1, best: math.Inf(1), bestAccuracy: math.Inf(1), bestComplete: math.Inf(1),
 		startSize: host.Norm(j.dev, j.x),
 	}
-	j.chooseScale()
+	if j.certificate != nil {
+		j.start = j.certificate.begin(j.x)
+	}
 }
 
 // review follows each iteration.
@@ -53,15 +74,17 @@ func (j *judge) review() {
 		return
 	}
 	j.watchGrowth()
-	last := j.n >= j.maxIterations
+	last := j.n >= j.limit
+	// A point that the method has taken over may be at its best now.
+	urgent := last || j.auto != nil && j.auto.jumpedAt == j.n
 	if j.tolerance > 0 && j.status == Running {
-		estimate := j.move / j.State.step
-		if j.certified {
+		estimate := j.move / j.step
+		if j.measured {
 			estimate = j.evidence.total()
 		}
-		if free := j.certified && j.criterion == nil || j.evidence.reported; free || last || j.n >= j.due || estimate < j.threshold {
-			j.check()
-			j.schedule(estimate)
+		if free := j.measured && j.criterion == nil || j.evidence.reported; free || urgent || j.checks.due(j.n, estimate) {
+			j.check(urgent)
+			j.checks.plan(j.n, estimate, j.tolerance/j.accuracy)
 		}
 	}
 	if last {
@@ -73,14 +96,14 @@ func (j *judge) watchGrowth() {
 	if j.firstMove == 0 {
 		j.firstMove = j.move
 	}
-	if j.firstResidual == 0 && j.certified {
+	if j.firstResidual == 0 && j.measured {
 		j.firstResidual = j.evidence.residual
 	}
 	if j.ownStart != nil || j.move <= divergence*max(j.startSize, j.firstMove) {
 		return
 	}
 	// A move may also grow because a step that began too small has recovered, but not on to where it overflows.
-	if j.certify().residual < j.firstResidual/2 && divergence*j.move < min(1e140, host.Largest(j.dev)) {
+	if j.measure().residual < j.firstResidual/2 && divergence*j.move < min(1e140, host.Largest(j.dev)) {
 		j.startSize = j.move
 		return
 	}
@@ -88,9 +111,13 @@ func (j *judge) watchGrowth() {
 }
 
 // check measures the answer, and ends a run that has converged or stalled.
-func (j *judge) check() {
-	e := j.certify()
-	j.checkedAt, j.accuracy = j.n, j.measure(e)
+func (j *judge) check(urgent bool) {
+	e, care := j.measure(), inPassing
+	if urgent {
+		care = inFull
+	}
+	j.checkedAt = j.n
+	j.assess(care)
 	if j.tolerance == 0 {
 		return
 	}
@@ -106,19 +133,21 @@ func (j *judge) check() {
 	if j.firstResidual == 0 {
 		j.firstResidual = e.residual
 	}
-	if j.status == Running && j.atStandstill(e) {
+	if j.status == Running && j.standsStill(e) {
 		j.lookCloser()
 	}
 }
 
-// atStandstill reports whether the residual is near its floor, and neither has fallen for long.
-func (j *judge) atStandstill(e evidence) bool {
+// standsStill reports whether the residual is near its floor, and neither has fallen for long.
+func (j *judge) standsStill(e evidence) bool {
 	if e.residual < 0.9*j.best {
 		j.best, j.improvedAt = e.residual, j.n
 	}
-	j.noteAccuracy()
-	epsilon := j.dev.Epsilon()
-	atFloor := e.residual <= stallMargin*(e.floor+epsilon*j.scale) && e.mismatch <= stallMargin*(e.mismatchFloor+epsilon*e.size)
+	epsilon, scale := j.dev.Epsilon(), 0.0
+	if j.certificate != nil {
+		scale = j.certificate.norm.scale
+	}
+	atFloor := e.residual <= stallMargin*(e.floor+epsilon*scale) && e.mismatch <= stallMargin*(e.mismatchFloor+epsilon*e.size)
 	if !atFloor || j.improvedAt == j.n {
 		j.floorBefore = e.floor
 	}
@@ -132,22 +161,23 @@ func (j *judge) atStandstill(e evidence) bool {
 	return true
 }
 
-func (j *judge) noteAccuracy() {
-	if j.accuracy < 0.9*j.bestAccuracy {
-		j.bestAccuracy, j.improvedAt = j.accuracy, j.n
-	}
-}
-
 // lookCloser ends a run at a standstill, unless a sharper measurement shows progress.
 func (j *judge) lookCloser() {
-	if j.criterion == nil && j.certifyOnBox() {
-		j.accuracy = j.measure(j.evidence)
-		j.noteAccuracy()
+	if j.certificate != nil {
+		if j.box != nil {
+			j.measureOnBox(j.box)
+		}
+		j.assess(inFull)
+		if j.accuracy > j.tolerance && j.improvedAt != j.n {
+			j.assess(atStandstill)
+		}
 	}
 	switch {
 	case j.accuracy <= j.tolerance:
 		j.end(Converged)
 	case j.improvedAt == j.n:
+	case j.auto != nil && j.auto.rescue():
+		j.improvedAt = j.n
 	case j.accuracy > 0.01 && verdictUnits*j.dev.Epsilon()*j.evidence.size > max(j.startSize, j.firstMove):
 		j.end(Diverged) // the floor is that high because the iterate has run away
 	default:
@@ -155,27 +185,39 @@ func (j *judge) lookCloser() {
 	}
 }
 
-func (j *judge) measure(e evidence) float64 {
+// assess sets the accuracy of the answer, and notes whether that is progress.
+func (j *judge) assess(care scrutiny) {
+	best := &j.bestAccuracy
 	switch {
 	case j.criterion != nil:
-		return j.criterion(j.answer, j.multiplier.value)
-	case e.reported:
-		return e.accuracy
-	case j.tolerance == 0:
-		return math.NaN()
+		j.accuracy = j.criterion(j.userAnswer(), j.userDual())
+	case j.evidence.reported:
+		j.accuracy = j.evidence.accuracy
+	case j.certificate == nil:
+		j.accuracy = math.NaN()
+	default:
+		y := j.candidate()
+		y.firstMove = j.firstMove
+		v := j.certificate.judge(&y, care)
+		j.accuracy = v.accuracy
+		if v.complete {
+			best = &j.bestComplete
+		}
+		if v.complete && math.IsNaN(v.accuracy) {
+			j.end(NonFinite)
+		}
+		if !v.better.Absent() && j.auto != nil {
+			j.auto.takeOver(v.better)
+		}
 	}
-	return j.underCeiling(e)
-}
-
-// schedule expects the accuracy to fall in proportion to the estimate, but trusts that over a factor of 30 at most.
-func (j *judge) schedule(estimate float64) {
-	j.due = j.n + max(10, j.n/8)
-	j.threshold = estimate * min(max(j.tolerance/j.accuracy, 1.0/30), 0.8)
+	if care != atStandstill && j.accuracy < 0.9**best {
+		*best, j.improvedAt = j.accuracy, j.n
+	}
 }
 
 // conclude makes sure that the accuracy is that of the answer.
 func (j *judge) conclude() {
 	if j.checkedAt != j.n && (j.criterion != nil || j.tolerance > 0 || j.evidence.reported) {
-		j.check()
+		j.check(true)
 	}
 }

@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/resolvent/resolvent/kernel"
@@ -16,10 +17,11 @@ type config struct {
 	unchecked      bool
 	observers      []func(Progress)
 	criterion      Criterion
+	setUp          context.Context // ends the long parts of New
 }
 
-func newConfig(options []Option) (config, error) {
-	c := config{tolerance: 1e-6, maxIterations: 100_000}
+func newConfig(ctx context.Context, options []Option) (config, error) {
+	c := config{tolerance: 1e-6, maxIterations: 100_000, setUp: ctx}
 	for _, option := range options {
 		if option != nil {
 			option(&c)

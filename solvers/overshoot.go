@@ -24,7 +24,7 @@ func (s *State) overshot(p *Probe) bool {
 }
 
 // dropCandidate forgets the latest output of the resolvent.
-func (s *State) dropCandidate() { s.candidate = kernel.Vector{} }
+func (s *State) dropCandidate() { s.proposal = kernel.Vector{} }
 
 // infeasible reports whether x is outside the domain of G, where F need not be defined.
 func (s *State) infeasible(x kernel.Vector) bool {

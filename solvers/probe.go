@@ -41,10 +41,10 @@ func (s *State) keepProbe(p Probe) Probe {
 }
 
 // compare measures two samples of F.
-func (s *State) compare(w, y, fw, fy kernel.Vector, step float64) Probe {
-	p := Probe{Probe: s.dev.Probe(w, y, fw, fy, step), W: w, Y: y, FW: fw, FY: fy, Step: step}
+func (m *model) compare(w, y, fw, fy kernel.Vector, step float64) Probe {
+	p := Probe{Probe: m.dev.Probe(w, y, fw, fy, step), W: w, Y: y, FW: fw, FY: fy, Step: step}
 	if p.force = math.Sqrt(p.FF); math.IsInf(p.force, 1) {
-		p.force = host.Norm(s.dev, fy) // a constraint may absorb a force whose square overflows
+		p.force = host.Norm(m.dev, fy) // a constraint may absorb a force whose square overflows
 	}
 	return p
 }
@@ -77,7 +77,7 @@ func (s *State) inspect(p *Probe) {
 func (s *State) watchesMonotony() bool { return !s.traits.Monotone && !s.unchecked }
 
 // slopeOf returns ‖e‖/‖d‖, if both differences stand clear of rounding.
-func (s *State) slopeOf(p *Probe) (slope float64, ok bool) {
-	d, e, margin := math.Sqrt(p.DD), math.Sqrt(p.EE), verdictUnits*s.dev.Epsilon()
+func (m *model) slopeOf(p *Probe) (slope float64, ok bool) {
+	d, e, margin := math.Sqrt(p.DD), math.Sqrt(p.EE), verdictUnits*m.dev.Epsilon()
 	return e / d, d > margin*math.Sqrt(p.YY) && e > margin*p.force
 }

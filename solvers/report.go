@@ -21,7 +21,7 @@ type Report struct {
 func (s *State) Tolerance() float64 { return s.tolerance }
 
 // MaxIterations returns the iteration limit of the run.
-func (s *State) MaxIterations() int { return s.maxIterations }
+func (s *State) MaxIterations() int { return s.limit }
 
 // Reporter is for a method that ends every iteration with its own answer and evidence, in place of Resolve and
 // Advance. Such a method calls it in Bind, which spares the driver's own measurements of the problem.
@@ -31,11 +31,11 @@ func (s *State) Reporter() func(Report) {
 }
 
 func (s *State) report(r Report) {
-	s.evaluations += r.Evaluations
+	*s.evaluations += r.Evaluations
 	next := s.propose(kernel.Sum{}, r.Step)
 	s.arrive(next, s.dev.CombineFrom(next, kernel.Sum{r.X.Times(1)}, s.x))
 	if s.answer == next {
 		s.evidence = evidence{residual: r.Residual, reported: true, accuracy: r.Accuracy, stalled: r.Stalled}
-		s.certified, s.multiplier = true, multiplier{value: r.Dual}
+		s.measured, s.multiplier = true, multiplier{value: r.Dual}
 	}
 }

@@ -18,7 +18,11 @@ var restartedRecipe = recipe{
 	}(),
 	conditions: primalDualCondition, takesCoupled: true, requires: requireCoupled,
 	build: func(s *State, p *params) Stepper {
-		return &restartedPrimalDual{primalDual: newPrimalDual(s, p), anchor: s.NewVector(), dualAnchor: s.newDual(), next: s.newDual()}
+		m := &restartedPrimalDual{primalDual: newPrimalDual(s, p), anchor: s.NewVector(), dualAnchor: s.newDual(), next: s.newDual()}
+		if g := penaltyOf(s.resolvent); g != nil {
+			m.ridge = g.ridge
+		}
+		return m
 	},
 }
 
@@ -27,6 +31,7 @@ type restartedPrimalDual struct {
 	epoch                    epoch
 	primalStep, dualStep     float64
 	lipschitz, coupling      float64
+	ridge                    float64 // of G
 	anchor, dualAnchor, next kernel.Vector
 }
 
@@ -39,6 +44,13 @@ func (m *restartedPrimalDual) Start() {
 	if m.lipschitz, m.coupling, err = m.stiffness(); err != nil {
 		m.Fail(err)
 	}
+}
+
+func (m *restartedPrimalDual) restartWith(dual kernel.Vector) {
+	kernel.Copy(m.dev, m.dual, dual)
+	kernel.Copy(m.dev, m.dualAnchor, dual)
+	kernel.Copy(m.dev, m.anchor, m.x)
+	m.epoch, m.primalStep, m.dualStep = epoch{}, m.p.step, m.p.dualStep
 }
 
 func (m *restartedPrimalDual) Step() {
@@ -73,7 +85,7 @@ func (m *restartedPrimalDual) restart(y kernel.Vector) {
 	best := math.Sqrt(dual / primal / m.coupling)
 	m.dualStep *= min(max(math.Sqrt(best/m.dualStep), 1.0/most), most)
 	m.dualStep = min(max(m.dualStep, 1e-16*m.p.dualStep), 1e16*m.p.dualStep) // one side may never move
-	m.dualStep = max(m.dualStep, 1e-2*m.lipschitz/m.coupling)                // less would not lengthen λ, and would blur the multiplier
+	m.dualStep = max(m.dualStep, 1e-2*(m.lipschitz+m.ridge)/m.coupling)      // less would not lengthen λ, and would blur the multiplier
 	m.primalStep = primalDualMargin / (m.dualStep*m.coupling + m.lipschitz)
 }
 

@@ -39,12 +39,17 @@ type Result struct {
 	// Accuracy is the relative error that was held against the tolerance. It is NaN where none was measured, as under
 	// the tolerance 0 without a [Criterion].
 	Accuracy float64
+
+	// Rescaled says that auto has worked in equilibrated units. Every figure here is in the user's all the same.
+	Rescaled bool
+	// NewtonSteps counts the factorisations that auto has spent on a small problem which Method was slow to solve.
+	NewtonSteps int
 }
 
 // Progress describes the iteration that has just ended. Its vectors and methods are valid until the next begins.
 type Progress struct {
 	Iteration, Evaluations int
-	// Step is the λ of this iteration, and Move is ‖x⁺ − x‖.
+	// Step is the λ of this iteration, and Move is ‖x⁺ − x‖. Where auto has rescaled the problem, λ alone is in its units.
 	Step, Move float64
 	// Accuracy is the latest that was measured, as in [Result].
 	Accuracy float64
@@ -56,4 +61,4 @@ type Progress struct {
 }
 
 // Residual returns that of Answer, as in [Result]. It costs an evaluation of F if the method has not probed.
-func (p Progress) Residual() float64 { return p.state.certify().total() }
+func (p Progress) Residual() float64 { return p.state.userResidual() }

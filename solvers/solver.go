@@ -5,9 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/resolvent/resolvent/internal/host"
-	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/internal/memory"
 )
 
 // Method is a way to iterate. A [Name] is one, and so is any type of yours that binds to a [State].
@@ -33,6 +34,9 @@ type Solver struct {
 	judge   judge
 	method  string
 	x, dual []float64
+	noise   []float64 // a buffer for random numbers
+	// atLimit says that the last Run has returned at the iteration limit.
+	atLimit bool
 }
 
 // Solve runs a method on a problem to its end. The error is for bad input and for the failure of a device: whether the
@@ -40,7 +44,7 @@ type Solver struct {
 // set but an unfinished [prox.AffineSet].
 func Solve(ctx context.Context, p Problem, m Method, options ...Option) (Result, error) {
 	p, ended := p.prepare(ctx)
-	s, err := New(p, m, options...)
+	s, err := newSolver(ctx, p, m, options)
 	if err != nil {
 		return Result{Status: Failed}, err
 	}
@@ -52,18 +56,27 @@ func Solve(ctx context.Context, p Problem, m Method, options ...Option) (Result,
 
 // New returns a solver that stands at its start. A nil method is [Auto].
 func New(p Problem, m Method, options ...Option) (*Solver, error) {
-	c, err := newConfig(options)
+	return newSolver(context.Background(), p, m, options)
+}
+
+// newSolver skips the equilibration if ctx ends. The solver is sound without it.
+func newSolver(ctx context.Context, p Problem, m Method, options []Option) (*Solver, error) {
+	c, err := newConfig(ctx, options)
 	if err != nil {
 		return nil, err
 	}
-	state, err := newState(p, c)
+	bound, err := bindModel(p)
+	if err != nil {
+		return nil, err
+	}
+	state, err := newState(bound, c)
 	if err != nil {
 		return nil, err
 	}
 	if m == nil {
 		m = Auto
 	}
-	s := &Solver{state: state, judge: judge{State: state}}
+	s := &Solver{state: state}
 	if s.stepper, err = m.Bind(state); err != nil {
 		return nil, err
 	}
@@ -71,12 +84,16 @@ func New(p Problem, m Method, options ...Option) (*Solver, error) {
 		return nil, state.err
 	}
 	s.method = nameOf(s.stepper)
-	s.x = make([]float64, p.Forward.Dim())
-	if p.Coupled != nil {
-		s.dual = make([]float64, p.dualDim())
+	answer, err := memory.New[float64](p.Forward.Dim() + p.dualDim())
+	if err != nil {
+		return nil, fmt.Errorf("the answer: %w", err)
 	}
-	if s.judge.surveyOrigin(); state.err != nil {
-		return nil, state.err
+	s.x, s.dual = slices.Clip(answer[:p.Forward.Dim()]), answer[p.Forward.Dim():]
+	if s.judge, err = newJudge(state, s.stepper); err != nil {
+		return nil, err
+	}
+	if s.judge.certificate == nil && state.traits.Affine && state.watchesMonotony() {
+		s.noise = make([]float64, min(len(s.x), 1<<16))
 	}
 	if err := s.Reset(c.from, c.previous); err != nil {
 		return nil, err
@@ -91,7 +108,8 @@ func nameOf(s Stepper) string {
 	return "custom"
 }
 
-// Reset begins a new run, with the meanings of [Start] and [Previous]. Either may be nil.
+// Reset begins a new run, with the meanings of [Start] and [Previous]. Either may be nil. It measures the problem
+// afresh, so a function behind F or G may have changed its data.
 func (s *Solver) Reset(start, previous []float64) error {
 	state := s.state
 	if state.ownStart != nil {
@@ -107,6 +125,13 @@ func (s *Solver) Reset(start, previous []float64) error {
 		if err := host.Check(state.dev, [...]string{"the start", "the previous point"}[k], x, len(s.x)); err != nil {
 			return err
 		}
+	}
+	if state.n > 0 {
+		*state.evaluations = 0
+	}
+	s.atLimit, state.slope = false, 0
+	if s.noise != nil {
+		state.measureTypicalSlope(state.points, s.noise)
 	}
 	state.begin(start)
 	s.judge.begin()
@@ -133,25 +158,28 @@ func (s *Solver) Step() Status {
 
 // Progress describes the last iteration.
 func (s *Solver) Progress() Progress {
-	state, move := s.state, s.state.move
-	if state.replaced {
-		move = math.Sqrt(kernel.SquaredDistance(state.dev, state.x, state.previous))
-	}
+	state := s.state
 	return Progress{
-		Iteration: state.n, Evaluations: state.evaluations, Step: state.step, Move: move, Accuracy: s.judge.accuracy,
-		Iterate: state.x, Answer: state.answer, Backend: state.dev, state: state,
+		Iteration: state.n, Evaluations: *state.evaluations, Step: state.step, Move: state.userMove(), Accuracy: s.judge.accuracy,
+		Iterate: state.userIterate(), Answer: state.userAnswer(), Backend: state.dev, state: state,
 	}
 }
 
-// Run iterates until the run ends or ctx does. A run that ctx has ended can be continued by another call.
+// Run iterates until the run ends or ctx does. Another call continues a run that ctx has ended, and one that has
+// reached its iteration limit, for as many iterations again.
 // The slices of the result belong to the solver, and its next Run or Result overwrites them.
 func (s *Solver) Run(ctx context.Context) (Result, error) {
+	if state := s.state; s.atLimit {
+		s.atLimit, state.status = false, Running
+		state.limit += min(state.maxIterations, math.MaxInt-state.limit)
+	}
 	for s.state.status == Running {
 		if err := ctx.Err(); err != nil {
 			return s.interrupted(err)
 		}
 		s.Step()
 	}
+	s.atLimit = s.state.status == IterationLimit
 	return s.Result()
 }
 
@@ -171,11 +199,15 @@ func (s *Solver) Result() (Result, error) {
 	state := s.state
 	s.judge.conclude()
 	result := Result{
-		X: s.x, Method: s.method, Iterations: state.n, Residual: state.certify().total(), Accuracy: s.judge.accuracy,
+		X: s.x, Method: s.method, Iterations: state.n, Residual: state.userResidual(), Accuracy: s.judge.accuracy,
+		Rescaled: state.scaling != nil,
 	}
-	result.Status, result.Evaluations = state.status, state.evaluations
-	state.dev.Download(s.x, state.answer)
-	if dual := state.multiplier.value; !dual.Absent() && state.status != NonFinite {
+	if auto := s.judge.auto; auto != nil {
+		result.NewtonSteps = auto.factorisations
+	}
+	result.Status, result.Evaluations = state.status, *state.evaluations
+	state.dev.Download(s.x, state.userAnswer())
+	if dual := state.userDual(); !dual.Absent() && state.status != NonFinite {
 		state.dev.Download(s.dual, dual)
 		result.Dual = s.dual
 	}

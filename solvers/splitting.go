@@ -63,9 +63,12 @@ func (m *davisYin) Step() {
 		m.apply(m.f, y)
 	}
 	m.atAnswer = m.f
-	reflected := kernel.Sum{y.Times(2), m.x.Times(-1), m.f.Times(-step)}
-	m.coupled.Resolve(m.v, reflected, step)
-	m.dev.Combine(m.dual, reflected.Plus(-1, m.v).Times(1/step))
+	// The reflected point is rounded once, so that the multiplier is exactly 0 where H leaves it in place.
+	overStep := kernel.Soft(0)
+	overStep.Scale = 1 / step
+	m.dev.Combine(m.dual, kernel.Sum{y.Times(2), m.x.Times(-1), m.f.Times(-step)})
+	m.coupled.Resolve(m.v, only(m.dual), step)
+	m.dev.Shrink(m.dual, kernel.Sum{m.dual.Times(1), m.v.Times(-1)}, overStep)
 	m.multiplier = multiplier{value: m.dual, image: kernel.Sum{m.v.Times(1)}, step: 1 / step}
 	m.Advance(kernel.Sum{m.x.Times(1), m.v.Times(m.p.relax), y.Times(-m.p.relax)})
 }

@@ -4,10 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/resolvent/resolvent/forward"
 	"github.com/resolvent/resolvent/internal/host"
 	"github.com/resolvent/resolvent/kernel"
-	"github.com/resolvent/resolvent/prox"
+	"github.com/resolvent/resolvent/linop"
 )
 
 // State is what a method works on: the iterates and the operators. It counts evaluations and keeps the evidence for
@@ -16,53 +15,39 @@ import (
 // The vectors that it returns are for reading, and change places: ask again in each iteration.
 type State struct {
 	config
-	problem   Problem
-	dev       kernel.Backend
-	traits    forward.Traits
-	resolvent prox.Resolvent
-	separable prox.Separable // the resolvent again, if it is
-	coupled   prox.Resolvent // that of H
+	// The model is the problem that the method works on. It is the user's, unless auto has rescaled that.
+	*model
+	user    *model
+	scaling *scaling
+	units   *linop.Equilibration // of the user's problem, once it has been sought; nil if the entries are not visible
+	sought  bool
 
 	// x, previous and answer are three of the points at most, so one is always free. Points swap and are never copied.
-	points                         [4]kernel.Vector
-	x, previous, answer, candidate kernel.Vector
+	points                        [4]kernel.Vector
+	x, previous, answer, proposal kernel.Vector
 
-	n, evaluations int
-	step, move     float64
-	status         Status
-	err            error
-	replaced       bool // x is not where the move led
-	reports        bool // the method certifies its own answers
+	n, limit   int
+	step, move float64
+	status     Status
+	err        error
+	replaced   bool // x is not where the move led
+	reports    bool // the method certifies its own answers
 	// ownStart, if not nil, takes the start for a method whose variables are not those that the user knows.
 	ownStart func(start []float64) error
 
-	certificate
-	geometry
+	start     survey  // its step is 0 until it has been taken
+	firstStep float64 // likewise
+	trail
 }
 
-func newState(p Problem, c config) (*State, error) {
-	if err := p.validate(); err != nil {
-		return nil, err
-	}
-	s := &State{config: c, problem: p, dev: p.Forward.Backend(), traits: forward.TraitsOf(p.Forward)}
-	var err error
-	if s.resolvent, err = prox.Bind(s.dev, p.Backward, p.Forward.Dim()); err != nil {
-		return nil, err
-	}
-	s.separable, _ = s.resolvent.(prox.Separable)
-	if p.Coupled != nil {
-		if s.coupled, err = prox.Bind(s.dev, p.Coupled, p.dualDim()); err != nil {
-			return nil, fmt.Errorf("the coupled term: %w", err)
-		}
-	}
+func newState(m *model, c config) (*State, error) {
+	s := &State{config: c, model: m, user: m, limit: c.maxIterations}
 	for i := range s.points {
 		s.points[i] = s.NewVector()
 	}
 	s.value = s.NewVector()
-	if p.Coupling != nil {
-		s.image = s.newVector(p.dualDim())
-	} else if p.Fixed != nil {
-		s.image = s.NewVector()
+	if p := m.problem; p.Coupling != nil || p.Fixed != nil {
+		s.image = s.newVector(m.constraints())
 	}
 	return s, s.err
 }
@@ -131,11 +116,6 @@ func (s *State) Forward(dst, x kernel.Vector) {
 	s.sample = sample{x, dst}
 }
 
-func (s *State) apply(dst, x kernel.Vector) {
-	s.evaluations++
-	s.problem.Forward.Apply(dst, x)
-}
-
 // Resolve returns y = J(z), which is the answer once the iteration has ended well. The vectors of z are its evidence,
 // and must keep their values until Step returns. y itself lasts until the next output of the resolvent.
 func (s *State) Resolve(z kernel.Sum, step float64) kernel.Vector {
@@ -163,12 +143,12 @@ func (s *State) resolveFrom(dst kernel.Vector, z kernel.Sum, step float64, from 
 func (s *State) Advance(z kernel.Sum) {
 	// The place of xₙ₋₁ is in cache if z reads it.
 	next := s.previous
-	if next == s.answer {
-		next = s.spare(s.x, s.answer, s.candidate)
-	}
-	if !s.candidate.Absent() && reads(s.source, next) {
+	switch {
+	case !s.proposal.Absent() && reads(s.source, next):
 		s.settleCandidate()
-		s.certify() // while the evidence stands
+		next = s.scratch() // the source is the answer's evidence
+	case next == s.answer:
+		next = s.spare(s.x, s.answer, s.proposal)
 	}
 	s.overwriting(next)
 	s.arrive(next, s.dev.CombineFrom(next, z, s.x))
@@ -191,19 +171,15 @@ func (s *State) arrive(next kernel.Vector, squaredMove float64) {
 
 // replaceIterate returns the place for a point that takes over from x. The move stays as an estimate of the new one.
 func (s *State) replaceIterate() kernel.Vector {
-	s.x = s.spare(s.x, s.previous, s.answer)
-	s.overwriting(s.x)
-	s.replaced = true
+	s.x, s.replaced = s.scratch(), true
 	return s.x
 }
 
 // propose returns the place for a new output of the resolvent.
 func (s *State) propose(z kernel.Sum, step float64) kernel.Vector {
 	s.settleCandidate()
-	s.candidate = s.spare(s.x, s.previous, s.answer)
-	s.overwriting(s.candidate)
-	s.source, s.step = z, step
-	return s.candidate
+	s.proposal, s.source, s.step = s.scratch(), z, step
+	return s.proposal
 }
 
 // settle makes the candidate the answer if a measurement that depends on it is finite, and otherwise ends the run.
@@ -212,17 +188,24 @@ func (s *State) settle(measurement float64) bool {
 		s.end(NonFinite)
 	}
 	sound := s.status != NonFinite
-	if sound && !s.candidate.Absent() {
+	if sound && !s.proposal.Absent() {
 		s.adopt()
 	}
-	s.candidate = kernel.Vector{}
+	s.proposal = kernel.Vector{}
 	return sound
 }
 
 func (s *State) settleCandidate() {
-	if !s.candidate.Absent() {
-		s.settle(s.dev.Norms(s.candidate).Max)
+	if !s.proposal.Absent() {
+		s.settle(s.dev.Norms(s.proposal).Max)
 	}
+}
+
+// scratch returns the point that is free.
+func (s *State) scratch() kernel.Vector {
+	v := s.spare(s.x, s.previous, s.answer)
+	s.overwriting(v)
+	return v
 }
 
 func (s *State) spare(a, b, c kernel.Vector) kernel.Vector {
@@ -245,22 +228,29 @@ func reads(z kernel.Sum, v kernel.Vector) bool {
 
 // begin loads the start of a new run, and leaves the other points free.
 func (s *State) begin(start []float64) {
-	s.x, s.previous, s.answer, s.candidate = s.points[0], s.points[1], kernel.Vector{}, kernel.Vector{}
-	if s.n > 0 {
-		s.evaluations = 0
-	}
-	s.n, s.step, s.move, s.status, s.err = 0, 0, 0, Running, nil
+	s.x, s.previous, s.answer, s.proposal = s.points[0], s.points[1], kernel.Vector{}, kernel.Vector{}
+	s.n, s.limit, s.step, s.move, s.status, s.err = 0, s.maxIterations, 0, 0, Running, nil
 	s.replaced = false
 	s.discardEvidence()
 	switch {
 	case start != nil:
-		s.dev.Upload(s.x, start)
+		s.load(s.x, start)
 	case s.traits.Affine:
 		kernel.Fill(s.dev, s.x, 0)
 	default:
 		s.confine(s.x, kernel.Sum{}) // F may be undefined elsewhere
 	}
 	s.start, s.firstStep = survey{}, 0
+}
+
+// load sets a point from numbers in the user's units.
+func (s *State) load(dst kernel.Vector, x []float64) {
+	if s.scaling == nil {
+		s.dev.Upload(dst, x)
+		return
+	}
+	s.dev.Upload(s.value, x)
+	s.scaling.primal().fromUser(s.dev, dst, s.value)
 }
 
 // answerWithStart gives an answer to a run in which no iteration succeeds.
@@ -273,7 +263,7 @@ func (s *State) answerWithStart() {
 
 func (s *State) setPrevious(previous []float64) {
 	if previous != nil {
-		s.dev.Upload(s.previous, previous)
+		s.load(s.previous, previous)
 		s.move = math.Sqrt(kernel.SquaredDistance(s.dev, s.x, s.previous))
 	}
 }

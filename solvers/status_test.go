@@ -3,6 +3,8 @@ package solvers_test
 import (
 	"context"
 	"math"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -10,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/forward"
+	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/prox"
 	"github.com/resolvent/resolvent/solvers"
@@ -246,4 +249,48 @@ func TestMovingInTheNullSpace(t *testing.T) {
 
 func TestNilOptionsDoNothing(t *testing.T) {
 	expectStatus(t, solve(t, gradientCase(1).on(dev), nil, nil, solvers.Observe(nil), solvers.StopOn(nil)), solvers.Converged)
+}
+
+func TestARunGoesOnAfterItsLimit(t *testing.T) {
+	p, _, _ := coupledCase(1, true, false, 1, 1)
+	each(t, takesK, func(t *testing.T, method solvers.Name) {
+		whole := solve(t, p, method, solvers.MaxIterations(21))
+		s := must(solvers.New(p, method, solvers.MaxIterations(7)))
+		var r solvers.Result
+		for range 3 {
+			r = must(s.Run(t.Context()))
+		}
+		if expectStatus(t, r, solvers.IterationLimit); r.Iterations != 21 || s.Step() != solvers.IterationLimit {
+			t.Errorf("three runs of 7 made %d iterations", r.Iterations)
+		}
+		expectNear(t, slices.Concat(r.X, r.Dual), slices.Concat(whole.X, whole.Dual), 0)
+		for r.Status == solvers.IterationLimit && r.Iterations < 10_000 {
+			r = must(s.Run(t.Context()))
+		}
+		if expectStatus(t, r, solvers.Converged); must(s.Run(t.Context())).Iterations != r.Iterations {
+			t.Error("a converged run went on")
+		}
+	})
+}
+
+// descent is a method of a user's that knows nothing of H.
+type descent struct {
+	*solvers.State
+	f kernel.Vector
+}
+
+func (descent) Bind(s *solvers.State) (solvers.Stepper, error) { return descent{s, s.NewVector()}, nil }
+func (descent) Start()                                         {}
+func (m descent) Step() {
+	m.Forward(m.f, m.X())
+	m.Descend(kernel.Sum{m.X().Times(1), m.f.Times(-0.1)}, 0.1)
+}
+
+func TestAMethodThatIgnoresTheCoupledTermIsNamedAsTheCause(t *testing.T) {
+	p := gradientCase(1).on(dev)
+	p.Coupled = prox.NonNegative()
+	r, err := solvers.Solve(t.Context(), p, descent{})
+	if r.Status != solvers.Failed || err == nil || !strings.Contains(err.Error(), "no multiplier for the coupled term") {
+		t.Errorf("the run ended as %s with the error %v", r.Status, err)
+	}
 }

@@ -45,7 +45,7 @@ func (t tuned) resolve(s *State) (recipe, []Setting, error) {
 
 func (t tuned) Bind(s *State) (Stepper, error) {
 	if t.name == Auto && !t.asMap {
-		return chooseMethod(s, t.settings).Bind(s)
+		return bindAuto(s, t.settings)
 	}
 	r, settings, err := t.resolve(s)
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/resolvent/resolvent/kernel"
 )
@@ -15,6 +16,14 @@ func Largest(dev kernel.Backend) float64 {
 		return math.MaxFloat32
 	}
 	return math.MaxFloat64
+}
+
+// LeastNormal returns the least positive number that dev holds with all its digits.
+func LeastNormal(dev kernel.Backend) float64 {
+	if Single(dev) {
+		return 0x1p-126
+	}
+	return 0x1p-1022
 }
 
 // Single reports whether dev computes in float32. A nil dev is the host, which does not.
@@ -56,10 +65,21 @@ func CheckLen(name string, values []float64, n int) error {
 	return nil
 }
 
-// Vector returns a copy of values on dev, if they pass [Check].
+// Vector returns a copy of values on dev, if they pass [Check]. An entry that underflows becomes the least number of its
+// sign, so that a certificate can tell it from 0.
 func Vector(dev kernel.Backend, name string, values []float64, n int) (kernel.Vector, error) {
 	if err := Check(dev, name, values, n); err != nil {
 		return kernel.Vector{}, err
+	}
+	least := LeastNormal(dev)
+	underflows := func(x float64) bool { return x != 0 && math.Abs(x) < least }
+	if slices.ContainsFunc(values, underflows) {
+		values = slices.Clone(values)
+		for i, x := range values {
+			if underflows(x) {
+				values[i] = math.Copysign(least, x)
+			}
+		}
 	}
 	return kernel.FromSlice(dev, values)
 }
@@ -68,21 +88,27 @@ func Vector(dev kernel.Backend, name string, values []float64, n int) (kernel.Ve
 func Random(dev kernel.Backend, n int, seed uint64) (kernel.Vector, error) {
 	v, err := dev.NewVector(n)
 	if err == nil {
-		Randomise(dev, v, seed)
+		Randomise(dev, v, seed, make([]float64, min(n, 1<<16)))
 	}
 	return v, err
 }
 
-// Randomise fills v as [Random] does.
-func Randomise(dev kernel.Backend, v kernel.Vector, seed uint64) {
-	n := v.Len()
-	source, piece := rand.NewPCG(seed, 0), make([]float64, min(n, 1<<16))
+// Randomise fills v as [Random] does, through a buffer of any length.
+func Randomise(dev kernel.Backend, v kernel.Vector, seed uint64, piece []float64) {
+	n, source := v.Len(), rand.NewPCG(seed, 0)
 	for lo := 0; lo < n; lo += len(piece) {
 		piece = piece[:min(len(piece), n-lo)]
-		for i := range piece {
-			piece[i] = float64(int64(source.Uint64())) * 0x1p-63
-		}
+		draw(piece, source)
 		dev.Upload(v.Slice(lo, lo+len(piece)), piece)
+	}
+}
+
+// Uniform is [Randomise] for a slice.
+func Uniform(x []float64, seed uint64) { draw(x, rand.NewPCG(seed, 0)) }
+
+func draw(x []float64, source *rand.PCG) {
+	for i := range x {
+		x[i] = float64(int64(source.Uint64())) * 0x1p-63
 	}
 }
 

@@ -1,0 +1,71 @@
+package linop
+
+import "github.com/resolvent/resolvent/internal/memory"
+
+// components is a union-find of variables, which also finds the components that have two sides with no entry within either,
+// the diagonal aside.
+type components struct {
+	parent []int32
+	flags  []byte
+	count  int
+}
+
+const (
+	opposite = 1 << iota // the variable is on the other side from its parent
+	oddCycle             // at a root: the component has no two sides
+)
+
+func newComponents(n int) (*components, error) {
+	parent, err := memory.New[int32](n)
+	if err != nil {
+		return nil, err
+	}
+	for i := range parent {
+		parent[i] = int32(i)
+	}
+	flags, err := memory.New[byte](n)
+	return &components{parent, flags, n}, err
+}
+
+// find returns the root of i, and 1 if i is on the other side.
+func (c *components) find(i int) (root int, side byte) {
+	for up := int(c.parent[i]); up != i; up = int(c.parent[i]) {
+		c.parent[i], c.flags[i] = c.parent[up], c.flags[i]^c.flags[up]&opposite
+		side ^= c.flags[i] & opposite
+		i = int(c.parent[i])
+	}
+	return i, side
+}
+
+// join takes the entries of a line.
+func (c *components) join(l stripe) {
+	root, side := c.find(l.index)
+	for k, v := range l.values {
+		j := l.place(k)
+		if v == 0 || j == l.index || int(c.parent[j]) == root && c.flags[root]&oddCycle != 0 {
+			continue
+		}
+		other, otherSide := c.find(j)
+		if other == root {
+			if side == otherSide {
+				c.flags[root] |= oddCycle
+			}
+			continue
+		}
+		low, high := min(root, other), max(root, other)
+		c.flags[low] |= c.flags[high] & oddCycle
+		c.parent[high], c.flags[high] = int32(low), side^otherSide^opposite
+		c.count--
+		root, side = c.find(l.index)
+	}
+}
+
+// flatten makes each variable's parent the first variable of its component. A parent comes before its children.
+func (c *components) flatten() {
+	for i, up := range c.parent {
+		c.parent[i], c.flags[i] = c.parent[up], c.flags[i]^c.flags[up]&opposite
+	}
+}
+
+// settled reports whether no further entry can change anything.
+func (c *components) settled() bool { return c.count == 1 && c.flags[0]&oddCycle != 0 }

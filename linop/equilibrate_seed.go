@@ -1,0 +1,130 @@
+package linop
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/resolvent/resolvent/internal/host"
+)
+
+// seed takes the scales from the diagonal, and hands them on to the variables that have none there.
+func (b *balance) seed() {
+	b.sweep(b.grams, func(p *piece, l stripe) bool {
+		for k, v := range l.values {
+			j := l.index
+			if !p.transposed {
+				j = l.place(k)
+			}
+			v *= p.factor
+			b.gram[j] += v * v
+		}
+		return true
+	})
+	b.sumDiagonal()
+	for i, sum := range b.sums {
+		if sum < 0 {
+			b.markWeak(i)
+		}
+	}
+	if b.adopt() {
+		return
+	}
+	// The variables without a diagonal may be linked to those that have one, as the rows of K are, but not to each other.
+	seeds := b.scales
+	b.scales, b.bare = make([]float64, len(seeds)), make([]bool, len(seeds))
+	for i, d := range seeds {
+		if d == 0 {
+			first := b.components.parent[i]
+			b.scales[i], b.bare[first] = 1, b.bare[first] || i < b.squared
+		}
+	}
+	b.measure()
+	b.scales = seeds
+	for i, d := range seeds {
+		if d == 0 && b.sums[i] != 0 {
+			b.markWeak(i)
+		}
+	}
+	b.measure()
+	b.adopt()
+	for i, d := range b.scales {
+		b.scales[i] = cmp.Or(d, 1)
+	}
+}
+
+func (b *balance) sumDiagonal() {
+	clear(b.sums)
+	copy(b.sums, b.gram)
+	b.sweep(b.pieces, func(p *piece, l stripe) bool {
+		b.sums[l.index] += p.factor * l.diagonal()
+		b.longest = max(b.longest, len(l.values))
+		return true
+	})
+}
+
+// adopt gives each unknown scale the inverse root of its sum, where that is a number, and reports whether all are known.
+func (b *balance) adopt() (all bool) {
+	all = true
+	for i, sum := range b.sums {
+		if b.scales[i] == 0 && sum > 0 && host.Finite(sum) {
+			b.scales[i] = 1 / math.Sqrt(sum)
+		}
+		all = all && b.scales[i] != 0
+	}
+	return all
+}
+
+func (b *balance) markWeak(i int) {
+	if b.weak == nil {
+		b.weak = make([]bool, len(b.scales))
+	}
+	b.weak[b.components.parent[i]] = true
+}
+
+func (b *balance) isWeak(i int) bool { return b.weak != nil && b.weak[b.components.parent[i]] }
+
+// markDwarfed finds the diagonals that are far smaller than the other entries. That of a skew matrix may be rounding.
+func (b *balance) markDwarfed() {
+	for i, d := range b.scales {
+		if !(b.sums[i]*d*d <= 256*float64(b.longest+1)) {
+			b.markWeak(i)
+		}
+	}
+}
+
+// centre brings the geometric mean of each row's entries off the diagonal to 1, as Curtis and Reid do. A few large entries
+// cannot hold it up, as they can the balance of the norms.
+func (b *balance) centre() {
+	logs, counts := make([]float64, len(b.scales)), make([]int32, len(b.scales))
+	for round, largest := 0, 1.0; round < 30 && largest > 0.25 && b.ctx.Err() == nil; round++ {
+		clear(b.sums)
+		clear(counts)
+		b.sweep(b.pieces, func(p *piece, l stripe) bool {
+			for k, v := range l.values {
+				if j := l.place(k); j != l.index && v*p.factor != 0 {
+					excess := roughLog2(v*p.factor) + logs[l.index] + logs[j]
+					b.sums[l.index] += excess
+					b.sums[j] += excess
+					counts[l.index]++
+					counts[j]++
+				}
+			}
+			return true
+		})
+		largest = 0
+		for i, count := range counts {
+			if count > 0 && b.isWeak(i) {
+				excess := b.sums[i] / float64(count)
+				logs[i], largest = logs[i]-excess/2, max(largest, math.Abs(excess))
+			}
+		}
+	}
+	for i, count := range counts {
+		if count > 0 && b.isWeak(i) {
+			b.scales[i] = math.Exp2(logs[i])
+		}
+	}
+}
+
+// roughLog2 is within 0.09 of log₂|x|.
+func roughLog2(x float64) float64 { return float64(math.Float64bits(math.Abs(x)))*0x1p-52 - 1023 }

@@ -1,0 +1,141 @@
+package linop
+
+import (
+	"slices"
+
+	"github.com/resolvent/resolvent/kernel"
+)
+
+// piece is a stored matrix as a part of an operator. An operator whose entries are visible is the sum of its pieces.
+type piece struct {
+	// structure is a Dense, a CSR or a Diagonal, or nil for the identity of the given order.
+	structure kernel.Structure
+	order     int
+	factor    float64
+	// The stored line i is row+i of the operator, and its entry j is in column col+j. If transposed, the two swap.
+	row, col   int
+	transposed bool
+}
+
+func storedPiece(s kernel.Structure) []piece {
+	switch s := s.(type) {
+	case kernel.Dense:
+		return []piece{{structure: s, factor: 1, transposed: s.ColumnMajor}}
+	case kernel.CSR, kernel.Diagonal:
+		return []piece{{structure: s, factor: 1}}
+	}
+	return nil
+}
+
+// placed returns the pieces of factor·A, with its corner moved to (row, col).
+func (a *Operator) placed(factor float64, row, col int) []piece {
+	pieces := slices.Clone(a.pieces)
+	for k := range pieces {
+		p := &pieces[k]
+		p.factor *= factor
+		if p.transposed {
+			p.row, p.col = p.row+col, p.col+row
+		} else {
+			p.row, p.col = p.row+row, p.col+col
+		}
+	}
+	return pieces
+}
+
+// assembled returns the pieces of all the parts, each with its corner at the given place, or nil if one has none.
+func assembled(parts []*Operator, corner func(k int) (row, col int)) (pieces []piece) {
+	for k, a := range parts {
+		if a.pieces == nil {
+			return nil
+		}
+		row, col := corner(k)
+		pieces = append(pieces, a.placed(1, row, col)...)
+	}
+	return pieces
+}
+
+// stripe is one stored row or column of a piece. Entry k is at first+places[k], or at first+k if places is nil.
+type stripe struct {
+	index, first int
+	places       []int
+	values       []float64
+}
+
+func (l stripe) place(k int) int {
+	if l.places == nil {
+		return l.first + k
+	}
+	return l.first + l.places[k]
+}
+
+var one = []float64{1}
+
+// lines yields the lines of the piece, without its factor.
+func (p piece) lines(yield func(stripe) bool) {
+	count := p.order
+	if p.structure != nil {
+		count, _ = p.structure.Dims()
+	}
+	switch s := p.structure.(type) {
+	case kernel.Dense:
+		length := s.Cols
+		if s.ColumnMajor {
+			count, length = length, count
+		}
+		for i := 0; i < count && yield(stripe{p.row + i, p.col, nil, s.Data[i*s.Stride:][:length]}); i++ {
+		}
+	case kernel.CSR:
+		for i := range count {
+			lo, hi := s.RowStart[i], s.RowStart[i+1]
+			if !yield(stripe{p.row + i, p.col, s.Columns[lo:hi], s.Values[lo:hi]}) {
+				return
+			}
+		}
+	case kernel.Diagonal:
+		for i := 0; i < count && yield(stripe{p.row + i, p.col + i, nil, s.Entries[i : i+1]}); i++ {
+		}
+	default:
+		for i := 0; i < count && yield(stripe{p.row + i, p.col + i, nil, one}); i++ {
+		}
+	}
+}
+
+// diagonal returns the entry of the line that lies on the diagonal of the operator.
+func (l stripe) diagonal() float64 {
+	k, found := l.index-l.first, true
+	if l.places != nil {
+		k, found = slices.BinarySearch(l.places, k)
+	}
+	if !found || k < 0 || k >= len(l.values) {
+		return 0
+	}
+	return l.values[k]
+}
+
+// spread returns Σ(aₖ·x[place k])², and adds (aₖ·own)² to sums[place k].
+func (l stripe) spread(sums, x []float64, own float64) (total float64) {
+	sums, x = sums[l.first:], x[l.first:]
+	if l.places != nil {
+		for k, j := range l.places {
+			a, b := l.values[k]*x[j], l.values[k]*own
+			total += a * a
+			sums[j] += b * b
+		}
+		return total
+	}
+	var other float64 // two sums hide the latency of an addition
+	values := l.values
+	sums, x = sums[:len(values)], x[:len(values)]
+	for j := 1; j < len(values); j += 2 {
+		a, b, c, d := values[j-1]*x[j-1], values[j-1]*own, values[j]*x[j], values[j]*own
+		total, other = total+a*a, other+c*c
+		sums[j-1] += b * b
+		sums[j] += d * d
+	}
+	if j := len(values) - 1; j%2 == 0 {
+		a, b := values[j]*x[j], values[j]*own
+		total += a * a
+		sums[j] += b * b
+	}
+	return total + other
+}

@@ -1,0 +1,144 @@
+package solvers
+
+import (
+	"math"
+
+	"github.com/resolvent/resolvent/kernel"
+)
+
+// candidate is an answer y = J(source) with its multiplier and its norms, in the units in which the method works.
+type candidate struct {
+	y          kernel.Vector
+	source     kernel.Sum
+	step       float64
+	multiplier multiplier
+	evidence   evidence
+
+	iteration int
+	firstMove float64
+}
+
+// scrutiny says how hard the certificate looks at a candidate.
+type scrutiny int
+
+const (
+	inPassing    scrutiny = iota // the costly tests may wait until they are likely to pass
+	inFull                       // they may not
+	atStandstill                 // nor will the run get further, so what only rounding leaves is excused
+)
+
+// verdict is the certificate's opinion of a candidate.
+type verdict struct {
+	accuracy float64
+	complete bool // every test has been made that the candidate got as far as
+	// better, if present, is a point with a lower objective that has refuted the candidate, in the user's units.
+	better kernel.Vector
+}
+
+// certificate decides whether a candidate solves the user's problem, as docs/convergence.md sets out. The accuracy is
+// the worst of three tests: the norm of the residual, each row by itself, and the objective. The first is nearly free,
+// and the others are made once it passes. All its vectors are its own, and each run measures the problem afresh.
+type certificate struct {
+	tolerance float64
+	scaling   *scaling // nil if the method works in the user's units
+
+	// The norm is tested in the method's units, and in the user's if those differ.
+	norm, userNorm normTest
+	rows           rowTest
+	objective      objectiveTest
+
+	retry schedule
+	last  float64 // the accuracy of the last complete verdict
+}
+
+func newCertificate(s *State) (*certificate, error) {
+	c := &certificate{tolerance: s.tolerance, scaling: s.scaling}
+	units, err := s.equilibration()
+	if err != nil {
+		return nil, err
+	}
+	if err := c.rows.bind(s.user, s.tolerance, units); err != nil {
+		return nil, err
+	}
+	c.objective.bind(&c.rows)
+	if c.norm, err = newNormTest(s.model, s.tolerance, &c.rows.workspace); err != nil || c.scaling == nil {
+		return c, err
+	}
+	c.userNorm, err = newNormTest(s.user, s.tolerance, &c.rows.workspace)
+	return c, err
+}
+
+// begin forgets the last run. It returns a survey of the start, in the method's units, if it has had to take one.
+func (c *certificate) begin(start kernel.Vector) survey {
+	c.retry = schedule{}
+	c.rows.begin()
+	c.scaling.primal().toUser(c.rows.dev, c.rows.start, start)
+	if c.scaling != nil {
+		c.userNorm.begin(c.rows.start)
+	}
+	return c.norm.begin(start)
+}
+
+func (c *certificate) judge(y *candidate, care scrutiny) verdict {
+	norm := c.norm.accuracy(y.y, y.evidence, y.iteration, y.firstMove)
+	if !(norm <= c.tolerance) {
+		return verdict{accuracy: norm}
+	}
+	if care == inPassing && !c.retry.due(y.iteration, norm) {
+		return verdict{accuracy: c.last}
+	}
+	rows := c.rows.accuracy(y, c.scaling, c.inUserUnits(), false)
+	excuse := care == atStandstill && c.rows.nearlySolved()
+	if excuse {
+		rows = c.rows.accuracy(y, c.scaling, c.inUserUnits(), true)
+	}
+	v := verdict{accuracy: max(norm, rows), complete: true}
+	var inUserUnits evidence
+	if c.scaling != nil {
+		inUserUnits = c.rows.norms(excuse)
+	}
+	v.accuracy = max(v.accuracy, c.objective.gap())
+	if c.scaling != nil && v.accuracy <= c.tolerance {
+		v.accuracy = max(v.accuracy, c.userNorm.accuracy(c.rows.y(), inUserUnits, y.iteration, math.Inf(1)))
+	}
+	if v.accuracy <= c.tolerance {
+		descent, better := c.objective.descend(y.iteration)
+		v.accuracy, v.better = max(v.accuracy, descent), better
+	}
+	c.last = v.accuracy
+	c.retry.plan(y.iteration, norm, c.tolerance/v.accuracy)
+	return v
+}
+
+// unitsAt returns the units of the user's variables and multipliers. Where no matrix shows them, it estimates them at y.
+func (c *certificate) unitsAt(y candidate) kernel.Vector {
+	if u := &c.rows.units; !u.visible {
+		c.rows.load(&y, c.scaling)
+		u.estimate()
+		c.rows.begin()
+	}
+	return c.rows.units.unit
+}
+
+func (c *certificate) inUserUnits() *normTest {
+	if c.scaling != nil {
+		return &c.userNorm
+	}
+	return &c.norm
+}
+
+// schedule says when a test that costs something is due: at an iteration, or earlier when a free estimate has fallen enough.
+type schedule struct {
+	iteration int
+	threshold float64
+}
+
+func (s *schedule) due(n int, estimate float64) bool {
+	return n >= s.iteration || estimate < s.threshold
+}
+
+// plan expects the accuracy to fall in proportion to the estimate, but trusts that over a factor of 30 at most.
+func (s *schedule) plan(n int, estimate, neededFall float64) {
+	s.iteration = n + max(10, n/8)
+	s.threshold = estimate * min(max(neededFall, 1.0/30), 0.8)
+}

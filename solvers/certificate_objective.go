@@ -1,0 +1,140 @@
+package solvers
+
+import (
+	"math"
+
+	"github.com/resolvent/resolvent/forward"
+	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/prox"
+)
+
+// objectiveTest applies where F is a [forward.Potential]. It works on the candidate that the row test has loaded.
+type objectiveTest struct {
+	*rowTest
+	potential forward.Potential
+	// quadratic says that the objective is a quadratic plus a term whose value is known.
+	quadratic  bool
+	leastSteps int
+}
+
+// cheapWork is a number of matrix entries that nobody waits for.
+const cheapWork = 2e7
+
+func (t *objectiveTest) bind(rows *rowTest) {
+	t.rowTest = rows
+	t.potential, _ = rows.problem.Forward.(forward.Potential)
+	t.quadratic = t.potential != nil && rows.traits.Affine && !rows.traits.Constant && rows.constraints() == 0 &&
+		(rows.penalty != nil || prox.IsSet(rows.problem.Backward))
+	// Rounding makes conjugate gradients take many times n steps on a badly conditioned matrix.
+	t.leastSteps = min(40*rows.n, int(cheapWork/iterationWork(rows.problem)))
+	if rows.n <= 16 {
+		t.leastSteps = max(t.leastSteps, 4*rows.n+8)
+	}
+}
+
+// gap returns the difference between the objective and the dual one at the multipliers, ⟨r, y⟩ − ⟨p, Ky − v⟩, relative
+// to the objective. Where that cancels, a share of its terms stands in. A quadratic gets the sharper test of descend.
+func (t *objectiveTest) gap() float64 {
+	if t.potential == nil || t.quadratic || t.problem.Fixed != nil {
+		return 0
+	}
+	dev, y := t.dev, t.y()
+	gap := math.Abs(dev.Dot(t.top(t.residual), y)) + math.Abs(dev.Dot(t.bottom(t.residual), t.bottom(t.point)))
+	if gap == 0 {
+		return 0
+	}
+	return gap / max(math.Abs(t.potential.Value(y)), math.Abs(dev.Dot(t.value, y)), t.share*t.work)
+}
+
+// descend looks for a feasible point with a lower objective, by conjugate gradients on the free variables: along nearly
+// parallel columns the gradient is small however far the least lies. It returns the relative fall, and the point if that
+// exceeds the tolerance. The search is exhaustive on a small problem, and takes a fortieth of the run on a large one.
+func (t *objectiveTest) descend(iteration int) (fall float64, better kernel.Vector) {
+	if !t.quadratic {
+		return 0, better
+	}
+	// An exact fit has no relative error, so the tolerance times the terms lends a scale.
+	scale := max(math.Abs(t.potential.Value(t.y())), t.tolerance*t.work)
+	t.probes = 0 // reach and terms serve as scratch
+	move, z := t.reach, t.terms
+	predicted := t.conjugateGradients(move, max(t.leastSteps, iteration/40), t.tolerance*scale)
+	for length := 1.0; predicted*length > t.tolerance*scale/4 && length > 1e-8; length /= 16 {
+		t.confine(z, kernel.Sum{t.y().Times(1), move.Times(length)})
+		if fall = t.fallTo(z) / scale; fall > t.tolerance {
+			return fall, z
+		}
+	}
+	if !(fall > 0) {
+		fall = 0
+	}
+	return fall, better
+}
+
+// fallTo returns the objective at the candidate less that at z.
+func (t *objectiveTest) fallTo(z kernel.Vector) float64 {
+	dev, step := t.dev, t.a
+	dev.Combine(step, kernel.Sum{z.Times(1), t.y().Times(-1)})
+	t.apply(t.b, z)
+	fall := -(dev.Dot(t.value, step) + dev.Dot(t.b, step)) / 2
+	if t.penalty != nil {
+		fall -= t.penalty.rise(dev, z, t.y(), t.a, t.b)
+	}
+	return fall
+}
+
+// conjugateGradients sets move, and returns the fall that it predicts. It ends when the rest of that cannot reach the goal.
+func (t *objectiveTest) conjugateGradients(move kernel.Vector, steps int, goal float64) (fall float64) {
+	dev, epsilon := t.dev, t.dev.Epsilon()
+	r, weights, direction, product := t.residual, t.given, t.terms, t.b
+	t.freeWeights(weights)
+	// Less curvature than this is rounding. A Gram matrix is applied as two factors, and so keeps twice the digits.
+	flat := verdictUnits * epsilon
+	if t.traits.Monotone {
+		flat = min(flat, 100*epsilon*epsilon/t.tolerance)
+	}
+	long := max(t.units.relativeSize(t.point), t.units.most) / math.Pow(epsilon, 0.75)
+	kernel.Fill(dev, move, 0)
+	for before, k := math.Inf(1), 0; k < steps; k++ {
+		t.divide(t.a, only(r), weights)
+		squares := dev.Dot(t.a, r)
+		if !(squares > flat*(goal-fall)) && fall < goal || squares == 0 {
+			break
+		}
+		dev.Combine(direction, kernel.Sum{t.a.Times(-1), direction.Times(squares / before)})
+		t.divide(t.a, only(direction), t.units.unit)
+		length := host.Norm(dev, t.a)
+		t.multiply(product, direction, long/length)
+		curvature := dev.Dot(product, direction)
+		if !(curvature > flat*length*length) {
+			break
+		}
+		alpha := squares / curvature
+		dev.Combine(move, kernel.Sum{move.Times(1), direction.Times(alpha)})
+		dev.Combine(r, kernel.Sum{r.Times(1), product.Times(alpha)})
+		fall, before = fall+alpha*squares/2, squares
+	}
+	return fall
+}
+
+// freeWeights sets the diagonal preconditioner, which is infinite for the variables that G holds.
+func (t *objectiveTest) freeWeights(weights kernel.Vector) {
+	dev, loose := t.dev, t.b
+	kernel.Fill(dev, weights, 1)
+	t.divide(weights, only(weights), t.units.unit)
+	t.divide(weights, only(weights), t.units.unit)
+	if t.penalty == nil {
+		return
+	}
+	// A variable is held if it has no residual, and would have none under a slightly different force.
+	t.divide(t.a, kernel.Sum{t.units.level.Times(t.tolerance), t.units.unit.Times(t.tolerance * t.units.least)}, t.units.unit)
+	t.divide(t.a, only(t.a), t.units.unit)
+	kernel.Fill(dev, loose, 0)
+	for _, side := range [...]float64{-1, 1} {
+		dev.Combine(t.c, kernel.Sum{t.value.Times(1), t.a.Times(side)})
+		t.penalty.absorb(dev, t.c, t.y(), t.terms)
+		raiseToMagnitude(dev, loose, host.Largest(dev), t.c)
+	}
+	dev.Shrink(loose, only(loose), kernel.Clamp(0, 1))
+	t.divide(weights, only(weights), loose)
+}

@@ -1,0 +1,243 @@
+package solvers
+
+import (
+	"errors"
+	"math"
+
+	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/linop"
+)
+
+// dataUnits says how large the data make each variable. The data are what is left of each row at the feasible point
+// nearest to the origin, and that point itself.
+type dataUnits struct {
+	*workspace
+	visible, underflows bool
+	known               bool
+
+	// unit equilibrates Z. A variable of size s·unit goes with terms of size s/unit in its row.
+	unit kernel.Vector
+	// level is the size that the data of a variable's own row, and of its neighbours', account for.
+	level kernel.Vector
+	// offset is |F| at the feasible point nearest to the origin. It is present for an affine F on a box; any other G may
+	// take up an offset of any size in every row.
+	offset kernel.Vector
+	// least and most are the extremes of level/unit, zeros aside. No datum is less than least.
+	least, most float64
+
+	// Where Z falls into components, limits has the largest level/unit of each, times unit.
+	components     []int32
+	limits         kernel.Vector
+	staged, maxima []float64
+}
+
+func (u *dataUnits) bind(w *workspace, e *linop.Equilibration) error {
+	u.workspace, u.visible = w, e != nil
+	size := w.point.Len()
+	err := kernel.Allocate(w.dev, size, &u.unit, &u.level)
+	if err == nil && w.traits.Affine && w.penalty.isBox() {
+		u.offset, err = w.dev.NewVector(w.n)
+	}
+	if err != nil || e == nil {
+		return err
+	}
+	w.dev.Upload(u.unit, e.Scales)
+	u.underflows = e.Underflows
+	if e.Components == nil || w.penalty == nil || w.constraints() > 0 && w.coupledPenalty == nil {
+		return nil
+	}
+	var errs [2]error
+	u.components = e.Components
+	u.staged, errs[0] = memory.New[float64](size)
+	u.maxima, errs[1] = memory.New[float64](size)
+	return errors.Join(errs[0], errs[1], kernel.Allocate(w.dev, size, &u.limits))
+}
+
+// limit is the size beyond which no data account for a variable.
+func (u *dataUnits) limit() kernel.Term {
+	if u.limits.Absent() {
+		return u.unit.Times(u.most)
+	}
+	return u.limits.Times(1)
+}
+
+// measure works at the loaded candidate, and overwrites own, the scratch vectors, residual and given.
+func (u *dataUnits) measure(own kernel.Vector, norm *normTest) {
+	dev, inverse := u.dev, u.given
+	u.known = true
+	if !u.visible {
+		u.estimate()
+	}
+	kernel.Fill(dev, inverse, 1)
+	u.divide(inverse, only(inverse), u.unit)
+
+	reference := u.top(u.residual)
+	u.confine(reference, kernel.Sum{})
+	largest := u.levelsAt(reference, inverse, own, u.offset, norm)
+	fromStart := largest == 0 || !host.Finite(largest)
+	if fromStart {
+		kernel.Copy(dev, reference, u.start)
+		u.levelsAt(reference, inverse, own, kernel.Vector{}, norm)
+	}
+	if !u.traits.Affine {
+		// F may be far steeper out there, so its data count for no more than the way that the run has come.
+		way := max(u.distance(reference), u.distance(u.start), u.relativeSize(u.point))
+		if way > 0 {
+			dev.Shrink(u.level, kernel.Sum{u.unit.Times(way)}, atMostEach(u.level))
+		}
+	}
+	for index := range 2 {
+		passedOn := u.residual
+		kernel.Fill(dev, passedOn, 0)
+		u.addProbe(passedOn, u.level, index)
+		u.toLevel(passedOn, inverse)
+		raise(dev, u.level, 1, passedOn)
+	}
+
+	u.least = math.Inf(1)
+	u.lowerLeast(u.level)
+	if !fromStart {
+		// Many rows without data must not add up to more than one with.
+		u.least *= max(0.01, 1/math.Sqrt(float64(u.level.Len())))
+		u.lowerLeast(own)
+	}
+	u.lowerLeastToBounds(inverse)
+	u.most = u.relativeSize(u.level)
+	u.least = min(u.least, u.most)
+	if u.components != nil {
+		u.limitComponents(u.a, inverse)
+	}
+}
+
+func (u *dataUnits) lowerLeast(levels kernel.Vector) {
+	if largest := min(u.relativeSize(levels), u.least); largest > 0 {
+		u.dev.Shrink(u.a, only(u.a), kernel.Clamp(0, largest))
+		u.least = min(u.least, u.leastPositive(u.a, largest, u.b))
+	}
+}
+
+// lowerLeastToBounds takes in the bounds of G and H. They are data even where the origin is within them, and may be all
+// that says how large Kx is.
+func (u *dataUnits) lowerLeastToBounds(inverse kernel.Vector) {
+	if u.coupled == nil {
+		return
+	}
+	levels := u.residual
+	for _, side := range [...]float64{-1, 1} {
+		bounds := func(dst kernel.Vector, g *penalty) {
+			if g != nil {
+				box := g.Shrinkage
+				box.Shift, box.Threshold = side*host.Largest(u.dev), 0
+				u.dev.Shrink(dst, kernel.Sum{}, box)
+			}
+		}
+		kernel.Fill(u.dev, levels, 0)
+		bounds(u.bottom(levels), u.coupledPenalty)
+		u.toLevel(levels, inverse)
+		bounds(u.top(levels), u.penalty)
+		magnitude(u.dev, levels, levels)
+		u.lowerLeast(levels)
+	}
+}
+
+// toLevel turns the sizes of rows into those of their variables.
+func (u *dataUnits) toLevel(sizes, inverse kernel.Vector) {
+	u.divide(sizes, only(sizes), inverse)
+	u.divide(sizes, only(sizes), inverse)
+}
+
+// levelsAt sets the levels from the data at p, and own to those of the rows alone. It returns the largest.
+func (u *dataUnits) levelsAt(p, inverse, own, offset kernel.Vector, norm *normTest) float64 {
+	dev, level, force := u.dev, u.top(u.level), u.top(own)
+	// What is left of a row in which the terms of p cancel is rounding, and no datum.
+	significant := kernel.Soft(0)
+	kernel.Fill(dev, u.level, 0)
+	if dev.Norms(p).Max > 0 {
+		kernel.Fill(dev, own, 0)
+		magnitude(dev, force, p)
+		u.addProbe(u.level, own, 0)
+		u.addProbe(u.level, own, 1)
+		significant.Threshold, significant.Weights = 64*dev.Epsilon(), u.level
+	}
+	u.apply(force, p)
+	if u.penalty == nil { // such a G has data of its own
+		u.resolvent.Resolve(u.top(u.c), kernel.Sum{p.Times(1), force.Times(-norm.step)}, norm.step)
+	}
+	if u.constraints() > 0 {
+		u.shortfall(u.bottom(own), p, norm.dualStep())
+	}
+	magnitude(dev, own, own)
+	dev.Shrink(own, only(own), significant)
+	if !offset.Absent() {
+		kernel.Copy(dev, offset, force)
+	}
+	u.toLevel(own, inverse)
+	kernel.Copy(dev, u.level, own)
+	raiseToMagnitude(dev, level, 1, p)
+	if u.penalty == nil {
+		raiseToMagnitude(dev, level, 1, u.top(u.c))
+	}
+	return dev.Norms(u.level).Max
+}
+
+// relativeSize returns max|x/unit| over the first entries.
+func (u *dataUnits) relativeSize(x kernel.Vector) float64 {
+	ratio := u.a.Slice(0, x.Len())
+	u.divide(ratio, only(x), u.unit.Slice(0, x.Len()))
+	return u.dev.Norms(ratio).Max
+}
+
+func (u *dataUnits) distance(from kernel.Vector) float64 {
+	u.dev.Combine(u.top(u.a), kernel.Sum{u.y().Times(1), from.Times(-1)})
+	return u.relativeSize(u.top(u.a))
+}
+
+// limitComponents is the one place where a vector visits the host, once in a run.
+func (u *dataUnits) limitComponents(levels, inverse kernel.Vector) {
+	u.dev.Download(u.staged, levels)
+	clear(u.maxima)
+	for i, first := range u.components {
+		u.maxima[first] = max(u.maxima[first], u.staged[i])
+	}
+	for i, first := range u.components {
+		u.staged[i] = u.maxima[first]
+	}
+	u.dev.Upload(u.limits, u.staged)
+	u.divide(u.limits, only(u.limits), inverse)
+}
+
+// estimate equilibrates a Z whose entries are not visible, by Sinkhorn and Knopp's iteration on probes.
+func (u *dataUnits) estimate() {
+	dev, reach, norms, count := u.dev, u.level, u.residual, float64(u.unit.Len())
+	kernel.Fill(dev, u.unit, 1)
+	for range 8 {
+		length := max(u.relativeSize(u.point), u.distance(u.start))
+		if length == 0 {
+			length = 1
+		}
+		dev.Combine(reach, kernel.Sum{u.unit.Times(length)})
+		kernel.Fill(dev, norms, 0)
+		u.addProbe(norms, reach, 0)
+		u.addProbe(norms, reach, 1)
+		kernel.Fill(dev, u.a, length)
+		u.divide(u.a, only(u.a), u.unit)
+		u.divide(norms, only(norms), u.a)
+		largest := dev.Norms(norms).Max
+		if !(largest > 0) || math.IsInf(largest, 1) {
+			return
+		}
+		u.fillZeros(norms, largest, u.a)
+		u.squareRoot(norms)
+		kernel.Fill(dev, u.a, 1)
+		u.divide(u.a, only(u.a), norms)
+		// A probe may miss a row by chance, so only means are trusted to say that the rows are alike.
+		squares, inverses := dev.Norms(norms).Squares/count, dev.Norms(u.a).Abs/count
+		if math.Sqrt(squares)*inverses < 2.5 {
+			dev.Combine(u.unit, kernel.Sum{u.unit.Times(1 / math.Sqrt(squares))})
+			return
+		}
+		u.divide(u.unit, only(u.unit), norms)
+	}
+}

@@ -1,0 +1,143 @@
+package solvers
+
+import (
+	"math"
+
+	"github.com/resolvent/resolvent/forward"
+	"github.com/resolvent/resolvent/kernel"
+)
+
+// restarter is a method that can go on from another point, which is in place, and from its multiplier.
+type restarter interface{ restartWith(dual kernel.Vector) }
+
+func restartable(s Stepper) restarter {
+	if b, ok := s.(*builtin); ok {
+		s = b.inner
+	}
+	return s.(restarter)
+}
+
+// safeguarded is a first-order method that takes over better points from two sources: the certificate's search along
+// the objective, and trials of Newton's method on a small problem. Every answer is still the first-order method's own.
+type safeguarded struct {
+	*State
+	method      Stepper
+	certificate *certificate
+
+	// The method goes on from the better point in its next iteration, when the last answer's evidence has expired.
+	waiting            bool
+	better, betterDual kernel.Vector
+	rescues            int
+	jumpedAt           int
+
+	newton                 *newton // made for the first trial
+	firstTrial             int
+	nextTrial              int
+	trying                 bool
+	trials, factorisations int
+}
+
+const (
+	// mostNewtonUnknowns keeps a factorisation to a fraction of a second.
+	mostNewtonUnknowns = 1000
+	// A trial begins once the method has spent the work of this many Newton steps, so it costs a factor of two at most
+	// where it was not needed. latestTrial leaves room under the default limit of iterations.
+	usualNewtonSteps = 30
+	latestTrial      = 25_000
+)
+
+// iterationWork estimates the arithmetic of an iteration, in entries of a matrix.
+func iterationWork(p Problem) float64 {
+	work := 2000 + 20*float64(p.Forward.Dim()+p.dualDim())
+	blocks, _ := forward.BlocksOf(p.Forward)
+	for _, b := range blocks {
+		work += float64(b.Operator.Entries())
+	}
+	if p.Coupling != nil {
+		work += 2 * float64(p.Coupling.Entries())
+	}
+	return work
+}
+
+func newSafeguarded(s *State, method Stepper) *safeguarded {
+	m := &safeguarded{State: s, method: method, firstTrial: math.MaxInt}
+	if n := float64(s.problem.Forward.Dim() + s.problem.dualDim()); n <= mostNewtonUnknowns {
+		m.firstTrial = int(min(usualNewtonSteps*(n+n*n*n/iterationWork(s.user.problem)), latestTrial))
+	}
+	if m.firstTrial < math.MaxInt || s.coupled != nil || s.traits.Gradient && s.traits.Affine {
+		m.better, m.betterDual = s.NewVector(), s.newDual()
+	}
+	return m
+}
+
+// takeOver has the method go on from a point in the user's units.
+func (m *safeguarded) takeOver(better kernel.Vector) {
+	m.scaling.primal().fromUser(m.dev, m.better, better)
+	m.waiting = true
+}
+
+func (m *safeguarded) goOnFrom(x, dual kernel.Vector) {
+	kernel.Copy(m.dev, m.better, x)
+	if m.coupled != nil {
+		kernel.Copy(m.dev, m.betterDual, dual)
+	}
+	m.waiting = true
+}
+
+// rescue is called at a standstill, and reports whether anything is left to try. Steps that have drifted apart raise the
+// rounding of the primal-dual method, so that begins again with fresh ones.
+func (m *safeguarded) rescue() bool {
+	if m.rescues == 2 || m.trying {
+		return m.trying || m.waiting
+	}
+	m.rescues++
+	if m.coupled != nil {
+		m.goOnFrom(m.answer, m.multiplier.value)
+	}
+	if m.firstTrial < math.MaxInt {
+		m.nextTrial = m.n
+	}
+	return m.waiting || m.nextTrial == m.n
+}
+
+func (m *safeguarded) String() string { return nameOf(m.method) }
+
+func (m *safeguarded) Start() {
+	m.nextTrial, m.trying, m.waiting = m.firstTrial, false, false
+	m.rescues, m.jumpedAt, m.trials, m.factorisations = 0, 0, 0, 0
+	m.method.Start()
+}
+
+func (m *safeguarded) Step() {
+	if m.waiting {
+		kernel.Copy(m.dev, m.replaceIterate(), m.better)
+		restartable(m.method).restartWith(m.betterDual)
+		m.waiting, m.jumpedAt = false, m.n
+	}
+	m.method.Step()
+	if m.status == Running && m.n >= m.nextTrial && !m.trying {
+		m.beginTrial()
+	}
+	if m.status != Running || !m.trying {
+		return
+	}
+	m.factorisations++
+	m.trying = m.newton.step()
+	if !m.trying {
+		m.nextTrial = 2 * m.n
+		if x, dual, ok := m.newton.result(); ok {
+			m.goOnFrom(x, dual)
+		}
+	}
+}
+
+func (m *safeguarded) beginTrial() {
+	if m.newton == nil {
+		m.newton = newNewton(m.State)
+	}
+	if m.status == Running {
+		// A far start can leave the multipliers huge, where they cancel, so every other trial forgets it.
+		m.newton.begin(m.answer, m.multiplier.value, m.certificate.unitsAt(m.candidate()), m.trials%2 == 1)
+		m.trying, m.trials = true, m.trials+1
+	}
+}

@@ -1,0 +1,171 @@
+package solvers
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/resolvent/resolvent/forward"
+	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/linop"
+)
+
+// units convert between the method's vectors and the user's, which are the former times powers of two, so that
+// nothing is rounded. Nil units are the user's own.
+type units struct {
+	scales          []float64
+	times, inverse  *linop.Operator
+	greatestInverse float64
+}
+
+func newUnits(dev kernel.Backend, scales []float64) (*units, error) {
+	if len(scales) == 0 {
+		return nil, nil
+	}
+	inverses := make([]float64, len(scales))
+	for i, d := range scales {
+		inverses[i] = 1 / d
+	}
+	times, err1 := linop.Diagonal(dev, scales)
+	inverse, err2 := linop.Diagonal(dev, inverses)
+	return &units{scales, times, inverse, slices.Max(inverses)}, errors.Join(err1, err2)
+}
+
+func (u *units) toUser(dev kernel.Backend, dst, x kernel.Vector) {
+	if u == nil {
+		kernel.Copy(dev, dst, x)
+		return
+	}
+	u.times.Mul(dst, 1, x, kernel.Term{})
+}
+
+func (u *units) fromUser(dev kernel.Backend, dst, x kernel.Vector) {
+	if u == nil {
+		kernel.Copy(dev, dst, x)
+		return
+	}
+	u.inverse.Mul(dst, 1, x, kernel.Term{})
+}
+
+// scaling restates a problem for x = Du and p = Eq: F becomes D·F(Du), and K becomes EKD.
+type scaling struct {
+	variables, multipliers *units
+	// Room for what the user sees.
+	iterate, answer, multiplier kernel.Vector
+}
+
+func (s *scaling) primal() *units {
+	if s == nil {
+		return nil
+	}
+	return s.variables
+}
+
+func (s *scaling) dual() *units {
+	if s == nil {
+		return nil
+	}
+	return s.multipliers
+}
+
+// rescale replaces the model. Nil scales leave the variables as they are.
+func (s *State) rescale(variables, rows []float64) error {
+	dev, p, g, h := s.dev, s.problem, s.resolvent, s.coupled
+	d, err1 := newUnits(dev, variables)
+	e, err2 := newUnits(dev, rows)
+	if err := errors.Join(err1, err2); err != nil {
+		return err
+	}
+	s.scaling = &scaling{variables: d, multipliers: e, iterate: s.NewVector(), answer: s.NewVector()}
+	var errs [4]error
+	var factors []*linop.Operator
+	if e != nil {
+		factors = append(factors, e.times)
+		h, errs[0] = scalePenalty(dev, penaltyOf(h), rows, -1)
+		s.scaling.multiplier = s.newDual()
+		if s.image.Absent() {
+			s.image = s.newDual()
+		}
+	}
+	if p.Coupling != nil {
+		factors = append(factors, p.Coupling)
+	}
+	if d != nil {
+		factors = append(factors, d.times)
+		p.Forward, errs[3] = newScaledForward(s, d)
+		g, errs[1] = scalePenalty(dev, penaltyOf(g), variables, 1)
+	}
+	if e != nil {
+		p.Coupling, errs[2] = linop.Compose(factors...)
+	}
+	s.model = newModel(p, g, h, s.evaluations)
+	return errors.Join(errors.Join(errs[:]...), s.err)
+}
+
+type scaledForward struct {
+	forward.Operator
+	units        *units
+	point, value kernel.Vector
+	traits       forward.Traits
+	lipschitz    func() (float64, error)
+}
+
+func newScaledForward(s *State, d *units) (*scaledForward, error) {
+	f := &scaledForward{s.problem.Forward, d, s.NewVector(), s.NewVector(), s.traits, nil}
+	f.lipschitz = sync.OnceValues(f.addNorms)
+	// A matrix may have passed for symmetric because its large entries are.
+	blocks, _ := forward.BlocksOf(f.Operator)
+	for _, b := range blocks {
+		if rows, _ := b.Operator.Dims(); b.Gram || !f.traits.Gradient || rows != f.Dim() {
+			continue
+		}
+		scaled, err := linop.Compose(d.times, b.Operator, d.times)
+		if err != nil {
+			return f, err
+		}
+		product, err := forward.Affine(scaled, nil)
+		if err != nil {
+			return f, err
+		}
+		f.traits.Gradient = forward.TraitsOf(product).Gradient
+	}
+	return f, nil
+}
+
+func (f *scaledForward) Apply(dst, u kernel.Vector) {
+	f.units.toUser(nil, f.point, u)
+	f.Operator.Apply(f.value, f.point)
+	f.units.toUser(nil, dst, f.value)
+}
+
+func (f *scaledForward) Traits() forward.Traits { return f.traits }
+
+func (f *scaledForward) Lipschitz() (lower, upper float64, err error) {
+	upper, err = f.lipschitz()
+	return 0, upper, err
+}
+
+// addNorms adds the norms of the scaled blocks. It knows no bound for a block that covers only a part of the variables.
+func (f *scaledForward) addNorms() (upper float64, err error) {
+	blocks, _ := forward.BlocksOf(f.Operator)
+	for _, b := range blocks {
+		factors := []*linop.Operator{f.units.times, b.Operator, f.units.times}
+		if b.Gram {
+			factors = factors[1:]
+		}
+		scaled, err := linop.Compose(factors...)
+		if err != nil {
+			return math.Inf(1), nil
+		}
+		_, norm, err := scaled.Norm()
+		if err != nil {
+			return 0, err
+		}
+		if b.Gram {
+			norm *= norm
+		}
+		upper += norm
+	}
+	return upper, nil
+}
