@@ -92,3 +92,18 @@ func TestDeblurRefusesWhatCannotFit(t *testing.T) {
 		t.Errorf("the error is %v", err)
 	}
 }
+
+func TestDeblurProvesAMildBlurInFloat32(t *testing.T) {
+	single := cpu.New(cpu.Float32())
+	defer single.Close()
+	gaussian, _ := linop.GaussianSpread(5, 0.5)
+	for _, spread := range []*mat.Dense{gaussian, mat.NewDense(2, 2, []float64{0.05, 0.1, 0.15, 0.7})} {
+		_, blurred := blurredScene(t, 48, spread, 0.05) // so noisy that the box binds
+		for _, edges := range []kernel.Boundary{kernel.Reflect, kernel.Periodic, kernel.Zero} {
+			got := restore(t, blurred, spread, problems.Edges(edges), problems.On(single))
+			if got.Status != solvers.Converged || got.Regulariser != problems.BoxOnly || got.Iterations > 40 {
+				t.Errorf("%s with %s after %d iterations", got.Status, got.Regulariser, got.Iterations)
+			}
+		}
+	}
+}

@@ -61,8 +61,9 @@ func anchor(c kernel.Convolution) int {
 // leastGain returns a lower bound on the singular values of a convolution, which may be 0.
 //
 // ⟨x, Hx⟩ is at least the least real part of the spectrum times ‖x‖². Between its samples, that falls by no more than its
-// second derivative allows. Under reflection this holds for the part of the kernel that is even along both axes, and each
-// tap of the rest is a shift of norm 2 at most.
+// second derivative allows. Under reflection this holds for the part of the kernel that is even along both axes. A part
+// that is odd along one or both has at most the norm of its taps. If along one, it adds to ⟨x, Hx⟩ only at the two edges,
+// and half as much where those do not meet.
 func leastGain(c kernel.Convolution) float64 {
 	const halfStep = math.Pi / Frequencies
 	origin, least := anchor(c), math.Inf(1)
@@ -70,6 +71,10 @@ func leastGain(c kernel.Convolution) float64 {
 		least = min(least, real(gain)*math.Copysign(1, c.Kernel[origin]))
 	}
 	row, col := origin/c.KernelWidth, origin%c.KernelWidth
+	atEdges := 1.0
+	if c.KernelHeight <= c.Height && c.KernelWidth <= c.Width {
+		atEdges = 0.5
+	}
 	at := func(i, j int) float64 {
 		if i < 0 || i >= c.KernelHeight || j < 0 || j >= c.KernelWidth {
 			return 0
@@ -80,7 +85,9 @@ func leastGain(c kernel.Convolution) float64 {
 		for j := -col; j < max(c.KernelWidth-col, col+1); j++ {
 			tap, turn := at(row+i, col+j), halfStep*(math.Abs(float64(i))+math.Abs(float64(j)))
 			if least -= math.Abs(tap) * turn * turn / 2; c.Boundary == kernel.Reflect {
-				least -= 2 * math.Abs(tap-(tap+at(row-i, col+j)+at(row+i, col-j)+at(row-i, col-j))/4)
+				above, left, opposite := at(row-i, col+j), at(row+i, col-j), at(row-i, col-j)
+				oddOnce := math.Abs(tap-above+left-opposite) + math.Abs(tap+above-left-opposite)
+				least -= (atEdges*oddOnce + math.Abs(tap-above-left+opposite)) / 4
 			}
 		}
 	}

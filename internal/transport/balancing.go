@@ -3,7 +3,7 @@ package transport
 import "math"
 
 // traceShare is the largest part of a node's mass that rounding is taken to have left over.
-const traceShare = 0x1p-44
+const traceShare = 0x1p-40
 
 // countMasses turns the masses into flows with equal totals.
 func (s *simplex) countMasses() {
