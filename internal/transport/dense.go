@@ -102,7 +102,7 @@ func (d *Dense) Measure(plan, multiplier []float64) Evidence {
 	return d.estimate(d.pricer)
 }
 
-// Finish is Measure, but replaces the plan by a repaired one if it seems to be within the tolerance, or if forced.
+// Finish is Measure, but replaces the plan by a repaired one if it seems to be near the tolerance, or if forced.
 func (d *Dense) Finish(plan, multiplier []float64, forced bool) Evidence {
 	if !d.repaired {
 		e := d.Measure(plan, multiplier)

@@ -1,19 +1,22 @@
 package transport
 
 // repairer finishes the plans of a first-order method. Those miss the marginals a little, and their potentials cannot
-// tell what it would cost to meet them. So a plan that seems to be within the tolerance is repaired by pivots, which
+// tell what it would cost to meet them. So a plan that seems to be near the tolerance is repaired by pivots, which
 // respect the forbidden edges, and only the repaired plan can pass.
 type repairer struct {
 	*certifier
-	run *Sparse
-	// near says that the last plan seems to be within the tolerance.
+	run            *Sparse
 	near, repaired bool
 	// lingered counts the plans in a row that have nearly met the marginals.
 	lingered int
 }
 
-// longestLinger ends the wait for a gap that hangs on masses or costs too small for the method's steps.
-const longestLinger = 16
+const (
+	// A plan is near at this multiple of the tolerance. The iterations that this saves pay for the pivots.
+	nearness = 10
+	// longestLinger ends the wait for a gap that hangs on masses or costs too small for the method's steps.
+	longestLinger = 16
+)
 
 // newRepairer also finds out whether there is a plan, without which a first-order method would only drift.
 func newRepairer(c *certifier, g *guide) (*repairer, error) {
@@ -41,18 +44,19 @@ func newRepairer(c *certifier, g *guide) (*repairer, error) {
 func (r *repairer) estimate(s *pricer) Evidence {
 	gap := r.bestBound(s)
 	e := r.withGap(r.marginals(), gap)
+	goal := nearness * r.Tolerance
 	// The optimum may be the base bound, which iterates only approach.
-	slight := gap <= r.Tolerance*1e-6*r.total*r.spread
-	if r.lingered++; !(e.Infeasibility <= r.Tolerance && r.Tolerance > 0) {
+	slight := gap <= goal*1e-6*r.total*r.spread
+	if r.lingered++; !(e.Infeasibility <= goal && goal > 0) {
 		r.lingered = 0
 	}
-	r.near = r.lingered > 0 && (e.Gap <= r.Tolerance || slight || r.lingered >= longestLinger)
+	r.near = r.lingered > 0 && (e.Gap <= goal || slight || r.lingered >= longestLinger)
 	return e
 }
 
 // unproved keeps the estimate for a plan that there was no time to repair from passing.
 func (r *repairer) unproved(e Evidence) Evidence {
-	if r.near {
+	if r.near && e.Accuracy() <= r.Tolerance {
 		e.Gap = 1
 	}
 	return e
