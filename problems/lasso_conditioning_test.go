@@ -257,3 +257,27 @@ func TestLargeSparseLeastSquares(t *testing.T) {
 		}
 	}
 }
+
+// b is five times the column, less 5·2⁻²³, which is below the last bit of the mean of b.
+func TestASmallInterceptBesideLargeMeansKeepsItsDigits(t *testing.T) {
+	column, b := []float64{1e9, 1e9 + 1, 1e9 + 3}, make([]float64, 3)
+	for i, a := range column {
+		column[i], b[i] = a+0x1p-23, 5*a
+	}
+	start := problems.Solving(solvers.Start([]float64{5}))
+	fit := convergedFit(t)(problems.Lasso(t.Context(), mat.NewDense(3, 1, column), b, 0, problems.Intercept(), start))
+	wantCoefficients(t, []float64{fit.Intercept}, []float64{-5 * 0x1p-23}, 1e-6)
+}
+
+// The two coefficients cancel in the loss. Lambda is below the rounding of a correlation, but their penalty is 1e-4 of
+// the least objective, which is 1.
+func TestLargeCoefficientsThatCancelDoNotPassUnderAFaintPenalty(t *testing.T) {
+	a, b := mat.NewDense(2, 2, []float64{1, 1, 1, 1}), []float64{1, -1}
+	for _, method := range lassoRoutes {
+		fit, err := problems.Lasso(t.Context(), a, b, 1e-16, problems.Using(method),
+			problems.Solving(solvers.Start([]float64{5e11, -5e11}), solvers.MaxIterations(50)))
+		if err != nil || 1-1/fit.Objective > fit.Gap+1e-12 {
+			t.Errorf("%s: %s at the objective %.10g with the gap %g, error %v", method, fit.Status, fit.Objective, fit.Gap, err)
+		}
+	}
+}

@@ -75,9 +75,9 @@ func (m *Model) evaluateAccurately(x []float64, ids []int, p columns) (rounding 
 		}
 	}
 	m.blend(z, 1, lost, 1)
-	m.point.intercept += mean
+	m.point.offset = mean
 	m.loss.at(&m.point, z)
-	m.point.intercept -= mean
+	m.point.offset = 0
 	return epsilon * (math.Sqrt(m.rowDot(z, z)) + math.Sqrt(2*m.point.value))
 }
 

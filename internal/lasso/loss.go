@@ -22,7 +22,9 @@ type loss interface {
 // evaluation is a loss at one point.
 type evaluation struct {
 	value, intercept float64
-	residual         []float64 // −∇f
+	// offset is a constant that has been taken from the predictions, to keep their digits. The intercept allows for it.
+	offset   float64
+	residual []float64 // −∇f
 	// The logistic loss also gives the square roots of its second derivatives, and the probabilities of the labels.
 	root, likelihood []float64
 }
@@ -38,7 +40,8 @@ func newLoss(b []float64, spec Spec) (loss, error) {
 	f := &squared{sample: all, target: b, centred: spec.Intercept}
 	if f.centred {
 		f.target = slices.Clone(b)
-		f.mean = f.centre(f.target)
+		f.mean = f.subtractMean(f.target)
+		f.rest = f.subtractMean(f.target)
 	}
 	return f, nil
 }
@@ -50,27 +53,28 @@ type sample struct {
 }
 
 // centre subtracts the mean and returns it. The second round removes what rounding left of a large one.
-func (s sample) centre(v []float64) (mean float64) {
-	for range 2 {
-		shift := s.Total(floats.Sum(v)) / s.count
-		floats.AddConst(-shift, v)
-		mean += shift
-	}
+func (s sample) centre(v []float64) float64 {
+	return s.subtractMean(v) + s.subtractMean(v)
+}
+
+func (s sample) subtractMean(v []float64) float64 {
+	mean := s.Total(floats.Sum(v)) / s.count
+	floats.AddConst(-mean, v)
 	return mean
 }
 
 // squared is ½‖z − b‖².
 type squared struct {
 	sample
-	target  []float64 // b less its mean
-	mean    float64
-	centred bool
+	target     []float64 // b less its mean
+	mean, rest float64   // the mean of b, and what rounding left of it
+	centred    bool
 }
 
 func (f *squared) at(e *evaluation, z []float64) {
 	floats.SubTo(e.residual, f.target, z)
 	if f.centred {
-		e.intercept = f.mean + f.centre(e.residual)
+		e.intercept = (f.mean - e.offset) + (f.rest + f.centre(e.residual))
 	}
 	e.value = f.Total(floats.Dot(e.residual, e.residual)) / 2
 }
@@ -136,7 +140,7 @@ func (f *logistic) at(e *evaluation, z []float64) {
 	if f.intercept {
 		// An intercept that has to cancel a large mean is too coarse to balance the residual.
 		f.centred = append(f.centred[:0], z...)
-		z, mean = f.centred, f.centre(f.centred)
+		z, mean = f.centred, f.centre(f.centred)+e.offset
 		e.intercept += mean
 		f.balance(e, z)
 	} else {

@@ -161,6 +161,8 @@ func (f *refinement) step(ctx context.Context) {
 // gap is that of x at the dual point that has been found, given a bound on the error of the predictions.
 func (f *refinement) gap(x []float64, rounding float64) float64 {
 	gap := square(math.Sqrt(f.loss.gap(&f.point, f.dual, 1)) + rounding)
+	// A penalty may be as faint as the violations that are forgiven, and yet count, on large coefficients that cancel.
+	var penalty, forgiven float64
 	for k, j := range f.among {
 		strength := f.strength(j, f.problem.lambda)
 		slope := f.g[k] - f.L2*f.x[k]
@@ -170,6 +172,9 @@ func (f *refinement) gap(x []float64, rounding float64) float64 {
 		} else {
 			gap += f.L2 / 2 * square(miss-violation/f.L2)
 		}
+		if size := math.Abs(f.x[k]); size > 0 {
+			penalty, forgiven = penalty+size*(strength+f.L2/2*size), forgiven+size*math.Abs(violation)
+		}
 		subgradient := math.Copysign(strength, f.x[k])
 		if f.x[k] == 0 {
 			subgradient = slope - violation
@@ -178,5 +183,5 @@ func (f *refinement) gap(x []float64, rounding float64) float64 {
 			gap += math.Abs(strength*math.Abs(x[j]) - x[j]*subgradient)
 		}
 	}
-	return gap
+	return gap + min(penalty, forgiven)
 }
