@@ -118,7 +118,7 @@ func (c *trial) drawBlock(n int, s shape) *inclusion {
 		if s.cubic {
 			v.cubic[i] = c.Float64()
 		}
-		sum := exactDot(v.m.RawRowView(i), v.x).float() + v.cubic[i]*math.Pow(v.x[i], 3) + force[i]
+		sum := exactDot(v.m.RawRowView(i), v.x).float() + v.cubic[i]*v.x[i]*v.x[i]*v.x[i] + force[i]
 		if v.k != nil {
 			sum += floats.Dot(mat.Col(nil, i, v.k), v.p)
 		}

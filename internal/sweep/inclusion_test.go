@@ -18,14 +18,17 @@ import (
 	"github.com/resolvent/resolvent/solvers"
 )
 
-func init() {
-	var general []solvers.Name
+func generalMethods() (general []solvers.Name) {
 	for _, m := range solvers.Methods() {
 		if !slices.Contains([]string{"Automatic", "Splitting", "Primal-dual", "Transport", "Transport on a working set"}, m.Family) {
 			general = append(general, m.Name)
 		}
 	}
-	general = append(general, "anderson:forward-backward", "anderson:tseng", "anderson:extragradient")
+	return append(general, "anderson:forward-backward", "anderson:tseng", "anderson:extragradient")
+}
+
+func init() {
+	general := generalMethods()
 	coupled := []solvers.Name{
 		solvers.RestartedPrimalDual, solvers.CondatVu, solvers.ChambollePock, solvers.DavisYin, solvers.DouglasRachford, "anderson:davis-yin",
 	}
@@ -136,14 +139,11 @@ func (c *trial) layout(a *mat.Dense) mat.Matrix {
 }
 
 func (c *trial) solveInclusion(v *inclusion, method solvers.Name, identity bool) (solvers.Result, error) {
-	limit := 2000
-	if method == solvers.Auto && c.wellPosed && !c.single {
-		limit = 100_000
-	}
+	limit := c.limitFor(method)
 	if method == autoUnseen {
 		method = solvers.Auto
 	}
-	options := []solvers.Option{solvers.Tolerance(c.tolerance()), solvers.MaxIterations(limit), solvers.Start(v.start)}
+	options := []solvers.Option{solvers.Tolerance(c.tolerance()), limit, solvers.Start(v.start)}
 	constant := mat.Norm(v.m, 1) == 0
 	if v.k == nil && !v.opaque && !constant {
 		return problems.AffineVI(context.Background(), c.layout(v.m), v.q, v.backward(),
