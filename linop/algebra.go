@@ -1,6 +1,7 @@
 package linop
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -49,8 +50,8 @@ func Scale(factor float64, a *Operator) (*Operator, error) {
 	s, err := New(a.dev, scaled{a, factor})
 	if err == nil {
 		s.pieces = a.placed(factor, 0, 0)
-		s.norm = func() (interval, error) {
-			norm, err := a.norm()
+		s.norm = func(ctx context.Context) (interval, error) {
+			norm, err := a.norm(ctx)
 			return interval{math.Abs(factor) * norm.lower, math.Abs(factor) * norm.upper}, err
 		}
 	}

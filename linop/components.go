@@ -42,7 +42,13 @@ func (c *components) join(l stripe) {
 	root, side := c.find(l.index)
 	for k, v := range l.values {
 		j := l.place(k)
-		if v == 0 || j == l.index || int(c.parent[j]) == root && c.flags[root]&oddCycle != 0 {
+		if v == 0 || j == l.index {
+			continue
+		}
+		if int(c.parent[j]) == root && j != root {
+			if c.flags[j]&opposite == side {
+				c.flags[root] |= oddCycle
+			}
 			continue
 		}
 		other, otherSide := c.find(j)
@@ -56,7 +62,9 @@ func (c *components) join(l stripe) {
 		c.flags[low] |= c.flags[high] & oddCycle
 		c.parent[high], c.flags[high] = int32(low), side^otherSide^opposite
 		c.count--
-		root, side = c.find(l.index)
+		if root == high {
+			root, side = low, otherSide^opposite
+		}
 	}
 }
 

@@ -1,10 +1,10 @@
 package linop
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -37,14 +37,14 @@ func Convolution(dev kernel.Backend, height, width int, spread mat.Matrix, bound
 	case boundary == kernel.Periodic:
 		a.withNorm(floats.Sum(c.Kernel)) // attained by a constant image
 	default:
-		a.norm = sync.OnceValues(a.blurNorm)
+		a.norm = keepFirst(a.blurNorm)
 	}
 	return a, err
 }
 
 // blurNorm spares most blurs the Lanczos steps. Without negative entries, ‖A‖² lies between the mean and the largest
 // entry of AᵀA·1.
-func (a *Operator) blurNorm() (interval, error) {
+func (a *Operator) blurNorm(ctx context.Context) (interval, error) {
 	var ones, sums kernel.Vector
 	if err := kernel.Allocate(a.dev, a.cols, &ones, &sums); err != nil {
 		return interval{}, err
@@ -55,7 +55,7 @@ func (a *Operator) blurNorm() (interval, error) {
 	if mean := norms.Abs / float64(a.cols); 1e-30 < mean && norms.Max-mean < 2*lanczos.Margin*mean {
 		return interval{math.Sqrt(mean * (1 - rounding)), math.Sqrt(norms.Max * (1 + rounding))}, nil
 	}
-	return a.estimateNorm()
+	return a.estimateNorm(ctx)
 }
 
 // Convolution1D is [Convolution] for a signal of length n: (Hx)ᵢ = Σ taps[a]·x[i + len(taps)/2 − a].

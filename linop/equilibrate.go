@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/resolvent/resolvent/internal/host"
 	"github.com/resolvent/resolvent/internal/memory"
@@ -42,28 +43,36 @@ var ErrNoEntries = errors.New("the entries of the linear operator are not visibl
 // a pass over the entries on the host, and a matrix that is balanced already takes one.
 //
 // A matrix such as [0 Aᵀ; A 0] leaves the ratio of its two sides open, and an empty row its whole scale. They are chosen to
-// balance D·data, for a right-hand side that may be nil.
-func Equilibrate(ctx context.Context, n int, data []float64, blocks ...Block) (Equilibration, error) {
-	b, err := newBalance(ctx, n, data, blocks)
+// balance D·data, for a right-hand side that is asked for only then, and may be nil.
+func Equilibrate(ctx context.Context, n int, data func() []float64, blocks ...Block) (Equilibration, error) {
+	b, err := newBalance(ctx, n, blocks)
 	if err != nil {
 		return Equilibration{}, err
 	}
-	b.link()
-	b.seed()
-	b.measure()
-	b.markDwarfed()
-	if b.weak != nil {
-		b.centre()
+	if !b.survey() {
+		if data != nil {
+			b.data = data()
+		}
+		if b.data != nil && len(b.data) != n {
+			return Equilibration{}, fmt.Errorf("the right-hand side has %d entries, but there are %d variables", len(b.data), n)
+		}
+		b.seed()
+		if b.weak != nil {
+			b.centre()
+		}
+		if b.balanceSides() || b.weak != nil {
+			b.measure()
+		}
+		b.iterate()
+		b.scaleEmptyRows()
 	}
-	if b.balanceSides() || b.weak != nil {
-		b.measure()
-	}
-	b.iterate()
-	b.scaleEmptyRows()
 	e := Equilibration{Scales: b.scales, Underflows: b.underflows()}
 	limit := math.Sqrt(host.Largest(b.dev)) / 16
 	for i, d := range b.scales {
-		e.Scales[i] = nearestPowerOfTwo(min(max(d, 1/limit), limit))
+		if !(d < limit && d*limit > 1) {
+			d = min(max(d, 1/limit), limit)
+		}
+		e.Scales[i] = nearestPowerOfTwo(d)
 	}
 	if b.components.count > 1 {
 		e.Components = b.components.parent
@@ -91,14 +100,14 @@ type balance struct {
 	entries       int    // counted since the context was last looked at
 }
 
-func newBalance(ctx context.Context, n int, data []float64, blocks []Block) (*balance, error) {
-	if n < 1 || n > math.MaxInt32 || data != nil && len(data) != n {
-		return nil, fmt.Errorf("cannot equilibrate %d variables with a right-hand side of %d entries", n, len(data))
+func newBalance(ctx context.Context, n int, blocks []Block) (*balance, error) {
+	if n < 1 || n > math.MaxInt32 {
+		return nil, fmt.Errorf("cannot equilibrate %d variables", n)
 	}
 	if len(blocks) == 0 {
 		return nil, errors.New("there is no block to equilibrate")
 	}
-	b := &balance{ctx: ctx, data: data}
+	b := &balance{ctx: ctx}
 	for k, block := range blocks {
 		a, row := block.Operator, block.Row
 		if a == nil {
@@ -151,18 +160,40 @@ func (b *balance) sweep(pieces []piece, visit func(p *piece, l stripe) bool) {
 	}
 }
 
-func (b *balance) link() {
+// survey finds the components and the diagonal, and takes its scales from that. It reports whether no entry is much larger
+// than the least one on the diagonal, so that nothing is left to do.
+func (b *balance) survey() bool {
 	if b.grams != nil { // AᵀA is far denser than A, so it counts as full
 		clear(b.components.parent)
 		b.components.count, b.components.flags[0] = 1, oddCycle
+		b.sweep(b.grams, func(p *piece, l stripe) bool {
+			l.addSquares(b.gram, p.factor, p.transposed)
+			return true
+		})
 	}
+	copy(b.sums, b.gram)
+	largest := 0.0
 	b.sweep(b.pieces, func(p *piece, l stripe) bool {
-		if p.factor != 0 {
+		if p.factor != 0 && !b.components.settled() {
 			b.components.join(l)
 		}
-		return !b.components.settled()
+		diagonal, most := l.extremes()
+		b.sums[l.index] += p.factor * diagonal
+		if most *= math.Abs(p.factor); most > largest {
+			largest = most
+		}
+		b.longest = max(b.longest, len(l.values))
+		return true
 	})
 	b.components.flatten()
+	tame := true
+	for i, sum := range b.sums {
+		if sum < 0 {
+			b.markWeak(i)
+		}
+		tame = tame && largest <= 16*sum
+	}
+	return b.adopt() && tame
 }
 
 // measure sets sums[i] to the mean of the squared norms of row i of ZD and column i of DZ.
@@ -181,7 +212,8 @@ func (b *balance) measure() {
 	}
 }
 
-// iterate begins with the sums measured. It ends when the norms are within a factor of 4, or come no closer: a rectangular block has no exact balance.
+// iterate begins with the sums measured. It ends when the norms are within a factor of 4, or come no closer: a rectangular
+// block has no exact balance.
 func (b *balance) iterate() {
 	before := math.Inf(1)
 	for round := range 40 {
@@ -212,11 +244,11 @@ func (b *balance) iterate() {
 }
 
 func (b *balance) underflows() (lost bool) {
-	least, largest := host.LeastNormal(b.dev), 0.0
-	for _, d := range b.scales {
-		largest = max(largest, d)
+	if !host.Single(b.dev) {
+		return false
 	}
-	if !host.Single(b.dev) || largest*largest*least < b.dev.Epsilon() {
+	least, largest := host.LeastNormal(b.dev), slices.Max(b.scales)
+	if largest*largest*least < b.dev.Epsilon() {
 		return false
 	}
 	for i, g := range b.gram {

@@ -3,32 +3,26 @@ package linop
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/resolvent/resolvent/internal/host"
 )
 
-// seed takes the scales from the diagonal, and hands them on to the variables that have none there.
+// seed hands the scales of the diagonal on to the variables that have none there, and leaves the sums measured.
 func (b *balance) seed() {
-	b.sweep(b.grams, func(p *piece, l stripe) bool {
-		for k, v := range l.values {
-			j := l.index
-			if !p.transposed {
-				j = l.place(k)
-			}
-			v *= p.factor
-			b.gram[j] += v * v
-		}
-		return true
-	})
-	b.sumDiagonal()
-	for i, sum := range b.sums {
-		if sum < 0 {
+	if slices.Contains(b.scales, 0) {
+		b.handOn()
+	}
+	b.measure()
+	// The diagonal of a skew matrix may be rounding.
+	for i, d := range b.scales {
+		if !(b.sums[i]*d*d <= 256*float64(b.longest+1)) {
 			b.markWeak(i)
 		}
 	}
-	if b.adopt() {
-		return
-	}
+}
+
+func (b *balance) handOn() {
 	// The variables without a diagonal may be linked to those that have one, as the rows of K are, but not to each other.
 	seeds := b.scales
 	b.scales, b.bare = make([]float64, len(seeds)), make([]bool, len(seeds))
@@ -56,8 +50,8 @@ func (b *balance) sumDiagonal() {
 	clear(b.sums)
 	copy(b.sums, b.gram)
 	b.sweep(b.pieces, func(p *piece, l stripe) bool {
-		b.sums[l.index] += p.factor * l.diagonal()
-		b.longest = max(b.longest, len(l.values))
+		diagonal, _ := l.extremes()
+		b.sums[l.index] += p.factor * diagonal
 		return true
 	})
 }
@@ -82,15 +76,6 @@ func (b *balance) markWeak(i int) {
 }
 
 func (b *balance) isWeak(i int) bool { return b.weak != nil && b.weak[b.components.parent[i]] }
-
-// markDwarfed finds the diagonals that are far smaller than the other entries. That of a skew matrix may be rounding.
-func (b *balance) markDwarfed() {
-	for i, d := range b.scales {
-		if !(b.sums[i]*d*d <= 256*float64(b.longest+1)) {
-			b.markWeak(i)
-		}
-	}
-}
 
 // centre brings the geometric mean of each row's entries off the diagonal to 1, as Curtis and Reid do. A few large entries
 // cannot hold it up, as they can the balance of the norms.

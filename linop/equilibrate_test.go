@@ -52,7 +52,7 @@ func TestEquilibrationRestoresTheConditionNumber(t *testing.T) {
 		scaled, csr := between(units, m, units), &sparse.CSR{}
 		csr.Clone(scaled)
 		for _, layout := range []mat.Matrix{scaled, mat.DenseCopyOf(scaled.T()).T(), csr} {
-			e := built(linop.Equilibrate(t.Context(), n, units, linop.Block{Operator: built(linop.FromMatrix(dev, layout))}))
+			e := built(linop.Equilibrate(t.Context(), n, func() []float64 { return units }, linop.Block{Operator: built(linop.FromMatrix(dev, layout))}))
 			balanced := between(e.Scales, scaled, e.Scales)
 			if got, plain := mat.Cond(balanced, 2), mat.Cond(m, 2); got > 8*plain || mat.Norm(balanced, 2) > 4*math.Sqrt(n) {
 				t.Errorf("%s as a %T: the condition number is %.3g, and was %.3g in plain units", name, layout, got, plain)
@@ -132,7 +132,7 @@ func TestEquilibrationRefusesBadArguments(t *testing.T) {
 	failure := func(_ linop.Equilibration, err error) error { return err }
 	for want, err := range map[string]error{
 		"does not fit":    failure(linop.Equilibrate(t.Context(), 2, nil, a)),
-		"right-hand side": failure(linop.Equilibrate(t.Context(), 3, []float64{1}, a)),
+		"right-hand side": failure(linop.Equilibrate(t.Context(), 4, func() []float64 { return []float64{1} }, a)),
 		"is nil":          failure(linop.Equilibrate(t.Context(), 3, nil, linop.Block{})),
 		"no block":        failure(linop.Equilibrate(t.Context(), 3, nil)),
 		"canceled":        failure(linop.Equilibrate(ended, 3, nil, a)),

@@ -2,6 +2,7 @@ package linop
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -34,9 +35,9 @@ func Kronecker(a, b *Operator) (*Operator, error) {
 	if c.err != nil {
 		return nil, c.err
 	}
-	k.norm = func() (interval, error) {
-		first, err1 := a.norm()
-		second, err2 := b.norm()
+	k.norm = func(ctx context.Context) (interval, error) {
+		first, err1 := a.norm(ctx)
+		second, err2 := b.norm(ctx)
 		return interval{first.lower * second.lower, first.upper * second.upper}, cmp.Or(err1, err2)
 	}
 	return k, nil

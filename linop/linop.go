@@ -4,6 +4,7 @@
 package linop
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"sync"
@@ -29,7 +30,7 @@ type Operator struct {
 	rows, cols int
 	entries    int
 	pieces     []piece // nil unless the entries are visible
-	norm       func() (interval, error)
+	norm       func(context.Context) (interval, error)
 }
 
 var errNil = errors.New("the linear operator is nil")
@@ -43,7 +44,7 @@ func New(dev kernel.Backend, m Map) (*Operator, error) {
 	if a.rows, a.cols = m.Dims(); a.rows < 1 || a.cols < 1 {
 		return nil, fmt.Errorf("the shape of the linear operator is %d × %d, but each side must be 1 or more", a.rows, a.cols)
 	}
-	a.norm = sync.OnceValues(a.estimateNorm)
+	a.norm = keepFirst(a.estimateNorm)
 	if fused, ok := m.(kernel.Matrix); ok {
 		a.matrix = fused
 		return a, nil

@@ -1,7 +1,10 @@
 package linop
 
 import (
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/resolvent/resolvent/kernel"
 )
@@ -100,16 +103,38 @@ func (p piece) lines(yield func(stripe) bool) {
 	}
 }
 
-// diagonal returns the entry of the line that lies on the diagonal of the operator.
-func (l stripe) diagonal() float64 {
-	k, found := l.index-l.first, true
+// extremes returns the entry of the line that lies on the diagonal of the operator, and the largest magnitude.
+func (l stripe) extremes() (diagonal, largest float64) {
+	// Magnitudes are ordered as their bits are, and integers compare without a branch.
+	var most uint64
+	for _, v := range l.values {
+		most = max(most, math.Float64bits(v)<<1)
+	}
+	k := l.index - l.first
 	if l.places != nil {
-		k, found = slices.BinarySearch(l.places, k)
+		k = slices.Index(l.places, k)
 	}
-	if !found || k < 0 || k >= len(l.values) {
-		return 0
+	if 0 <= k && k < len(l.values) {
+		diagonal = l.values[k]
 	}
-	return l.values[k]
+	return diagonal, math.Float64frombits(most >> 1)
+}
+
+// addSquares adds the square of each entry to the sum of its column, which for a transposed piece is the line itself.
+func (l stripe) addSquares(sums []float64, factor float64, transposed bool) {
+	switch {
+	case transposed:
+		sums[l.index] += factor * floats.Dot(l.values, l.values) * factor
+	case l.places == nil:
+		sums = sums[l.first:][:len(l.values)]
+		for j, v := range l.values {
+			sums[j] += factor * v * (factor * v)
+		}
+	default:
+		for k, v := range l.values {
+			sums[l.first+l.places[k]] += factor * v * (factor * v)
+		}
+	}
 }
 
 // spread returns Σ(aₖ·x[place k])², and adds (aₖ·own)² to sums[place k].

@@ -2,6 +2,7 @@ package linop
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"sync"
@@ -22,9 +23,9 @@ func BlockDiagonal(blocks ...*Operator) (*Operator, error) {
 		return nil, err
 	}
 	blocks = slices.Clone(blocks)
-	a.norm = func() (largest interval, err error) {
+	a.norm = func(ctx context.Context) (largest interval, err error) {
 		for _, block := range blocks {
-			norm, failure := block.norm()
+			norm, failure := block.norm(ctx)
 			largest, err = interval{max(largest.lower, norm.lower), max(largest.upper, norm.upper)}, cmp.Or(err, failure)
 		}
 		return largest, err

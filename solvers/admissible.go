@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/resolvent/resolvent/forward"
 	"github.com/resolvent/resolvent/internal/host"
 )
 
@@ -14,17 +13,16 @@ var ErrInadmissible = errors.New("inadmissible parameters")
 
 // measureOperators finds the constants that the conditions mention. An estimate costs products, so no other is made.
 func (b *builtin) measureOperators() (err error) {
-	p := b.state.problem
 	b.params.couplingNorm = 1
 	for _, c := range b.conditions {
 		if b.state.unchecked {
 			break
 		}
 		if strings.Contains(c.String(), "L") && err == nil {
-			b.params.lipschitz, _, err = forward.LipschitzOf(p.Forward)
+			b.params.lipschitz, _, err = b.state.lipschitz()
 		}
-		if strings.Contains(c.String(), "‖K‖") && p.Coupling != nil && err == nil {
-			b.params.couplingNorm, _, err = p.Coupling.Norm()
+		if strings.Contains(c.String(), "‖K‖") && err == nil {
+			b.params.couplingNorm, _, err = b.state.couplingNorm()
 		}
 	}
 	return err

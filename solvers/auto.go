@@ -3,7 +3,6 @@ package solvers
 import (
 	"slices"
 
-	"github.com/resolvent/resolvent/forward"
 	"github.com/resolvent/resolvent/internal/host"
 	"github.com/resolvent/resolvent/internal/transport"
 )
@@ -66,6 +65,6 @@ func (s *State) cocoercive() bool {
 	if !s.traits.Gradient && !s.traits.Constant {
 		return false
 	}
-	_, lipschitz, err := forward.LipschitzOf(s.problem.Forward)
+	_, lipschitz, err := s.lipschitz()
 	return err != nil || host.Finite(lipschitz) // the method reports the error
 }

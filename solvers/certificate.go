@@ -13,6 +13,7 @@ type candidate struct {
 	step       float64
 	multiplier multiplier
 	evidence   evidence
+	force      kernel.Vector // F(y), if the method holds it
 
 	iteration int
 	firstMove float64
@@ -71,12 +72,13 @@ func newCertificate(s *State) (*certificate, error) {
 // begin forgets the last run. It returns a survey of the start, in the method's units, if it has had to take one.
 func (c *certificate) begin(start kernel.Vector) survey {
 	c.retry = schedule{}
-	c.rows.begin()
 	c.scaling.primal().toUser(c.rows.dev, c.rows.start, start)
 	if c.scaling != nil {
 		c.userNorm.begin(c.rows.start)
 	}
-	return c.norm.begin(start)
+	v := c.norm.begin(start)
+	c.rows.begin(c.inUserUnits())
+	return v
 }
 
 func (c *certificate) judge(y *candidate, care scrutiny) verdict {
@@ -106,7 +108,7 @@ func (c *certificate) judge(y *candidate, care scrutiny) verdict {
 		v.accuracy, v.better = max(v.accuracy, descent), better
 	}
 	c.last = v.accuracy
-	c.retry.plan(y.iteration, norm, c.tolerance/v.accuracy)
+	c.retry.plan(y.iteration, norm, c.tolerance/v.accuracy, 300)
 	return v
 }
 
@@ -115,7 +117,7 @@ func (c *certificate) unitsAt(y candidate) kernel.Vector {
 	if u := &c.rows.units; !u.visible {
 		c.rows.load(&y, c.scaling)
 		u.estimate()
-		c.rows.begin()
+		c.rows.forget()
 	}
 	return c.rows.units.unit
 }
@@ -137,8 +139,8 @@ func (s *schedule) due(n int, estimate float64) bool {
 	return n >= s.iteration || estimate < s.threshold
 }
 
-// plan expects the accuracy to fall in proportion to the estimate, but trusts that over a factor of 30 at most.
-func (s *schedule) plan(n int, estimate, neededFall float64) {
+// plan expects the accuracy to fall in proportion to the estimate, but trusts that over the given factor at most.
+func (s *schedule) plan(n int, estimate, neededFall, trusted float64) {
 	s.iteration = n + max(10, n/8)
-	s.threshold = estimate * min(max(neededFall, 1.0/30), 0.8)
+	s.threshold = estimate * min(max(neededFall, 1/trusted), 0.8)
 }

@@ -40,16 +40,11 @@ func newNormTest(m *model, tolerance float64, w *workspace) (t normTest, err err
 		model: m, tolerance: tolerance, couplingNorm: 1, noise: w.noise,
 		scratch: [...]kernel.Vector{w.top(w.a), w.top(w.b), w.top(w.c), w.top(w.residual)}, image: w.bottom(w.a),
 	}
-	if k := m.problem.Coupling; k != nil {
-		norm, _, err := k.Norm()
-		if err != nil {
-			return t, err
-		}
-		if norm > 0 {
-			t.couplingNorm = norm
-		}
+	norm, _, err := m.couplingNorm()
+	if norm > 0 {
+		t.couplingNorm = norm
 	}
-	if !m.traits.Affine {
+	if !m.traits.Affine && err == nil {
 		t.start, err = m.dev.NewVector(m.problem.Forward.Dim())
 	}
 	return t, err

@@ -2,10 +2,12 @@ package solvers
 
 import (
 	"math"
+	"slices"
 
 	"github.com/resolvent/resolvent/forward"
 	"github.com/resolvent/resolvent/internal/host"
 	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/linop"
 	"github.com/resolvent/resolvent/prox"
 )
 
@@ -13,6 +15,7 @@ import (
 type objectiveTest struct {
 	*rowTest
 	potential forward.Potential
+	objective float64 // at the candidate
 	// quadratic says that the objective is a quadratic plus a term whose value is known.
 	quadratic  bool
 	leastSteps int
@@ -27,7 +30,7 @@ func (t *objectiveTest) bind(rows *rowTest) {
 	t.quadratic = t.potential != nil && rows.traits.Affine && !rows.traits.Constant && rows.constraints() == 0 &&
 		(rows.penalty != nil || prox.IsSet(rows.problem.Backward))
 	// Rounding makes conjugate gradients take many times n steps on a badly conditioned matrix.
-	t.leastSteps = min(40*rows.n, int(cheapWork/iterationWork(rows.problem)))
+	t.leastSteps = min(40*rows.n, int(cheapWork/rows.iterationWork()))
 	if rows.n <= 16 {
 		t.leastSteps = max(t.leastSteps, 4*rows.n+8)
 	}
@@ -49,16 +52,21 @@ func (t *objectiveTest) gap() float64 {
 
 // descend looks for a feasible point with a lower objective, by conjugate gradients on the free variables: along nearly
 // parallel columns the gradient is small however far the least lies. It returns the relative fall, and the point if that
-// exceeds the tolerance. The search is exhaustive on a small problem, and takes a fortieth of the run on a large one.
+// exceeds the tolerance. The search is exhaustive on a small problem, and takes a fiftieth of the run on a large one.
 func (t *objectiveTest) descend(iteration int) (fall float64, better kernel.Vector) {
 	if !t.quadratic {
 		return 0, better
 	}
-	// An exact fit has no relative error, so the tolerance times the terms lends a scale.
-	scale := max(math.Abs(t.potential.Value(t.y())), t.tolerance*t.work)
+	steps := max(t.leastSteps, iteration/50)
+	if steps < 8 { // too few to see past the largest eigenvalues
+		return 0, better
+	}
+	// An exact fit has no relative error, so a millionth of the data's own objective lends a scale.
+	t.objective = t.potential.Value(t.y())
+	scale := max(math.Abs(t.objective), 1e-6*min(t.work, square(t.units.most)))
 	t.probes = 0 // reach and terms serve as scratch
 	move, z := t.reach, t.terms
-	predicted := t.conjugateGradients(move, max(t.leastSteps, iteration/40), t.tolerance*scale)
+	predicted := t.conjugateGradients(move, steps, t.tolerance*scale)
 	for length := 1.0; predicted*length > t.tolerance*scale/4 && length > 1e-8; length /= 16 {
 		t.confine(z, kernel.Sum{t.y().Times(1), move.Times(length)})
 		if fall = t.fallTo(z) / scale; fall > t.tolerance {
@@ -71,12 +79,22 @@ func (t *objectiveTest) descend(iteration int) (fall float64, better kernel.Vect
 	return fall, better
 }
 
+// sumOfSquares reports whether F is Aᵀ(Ax − b), whose two factors keep twice the digits that their product would.
+func (t *objectiveTest) sumOfSquares() bool {
+	return len(t.blocks) > 0 && !slices.ContainsFunc(t.blocks, func(b linop.Block) bool { return !b.Gram })
+}
+
 // fallTo returns the objective at the candidate less that at z.
 func (t *objectiveTest) fallTo(z kernel.Vector) float64 {
 	dev, step := t.dev, t.a
-	dev.Combine(step, kernel.Sum{z.Times(1), t.y().Times(-1)})
-	t.apply(t.b, z)
-	fall := -(dev.Dot(t.value, step) + dev.Dot(t.b, step)) / 2
+	var fall float64
+	if t.sumOfSquares() {
+		fall = t.objective - t.potential.Value(z)
+	} else { // the values would cancel
+		dev.Combine(step, kernel.Sum{z.Times(1), t.y().Times(-1)})
+		t.apply(t.b, z)
+		fall = -(dev.Dot(t.value, step) + dev.Dot(t.b, step)) / 2
+	}
 	if t.penalty != nil {
 		fall -= t.penalty.rise(dev, z, t.y(), t.a, t.b)
 	}
@@ -88,17 +106,17 @@ func (t *objectiveTest) conjugateGradients(move kernel.Vector, steps int, goal f
 	dev, epsilon := t.dev, t.dev.Epsilon()
 	r, weights, direction, product := t.residual, t.given, t.terms, t.b
 	t.freeWeights(weights)
-	// Less curvature than this is rounding. A Gram matrix is applied as two factors, and so keeps twice the digits.
-	flat := verdictUnits * epsilon
-	if t.traits.Monotone {
-		flat = min(flat, 100*epsilon*epsilon/t.tolerance)
+	// Less curvature than flat is rounding, and so is a squared gradient below level.
+	flat, level := verdictUnits*epsilon, 0.0
+	if t.sumOfSquares() {
+		flat, level = square(16*epsilon), square(4*epsilon)*math.Abs(t.objective)*float64(t.n)
 	}
 	long := max(t.units.relativeSize(t.point), t.units.most) / math.Pow(epsilon, 0.75)
 	kernel.Fill(dev, move, 0)
 	for before, k := math.Inf(1), 0; k < steps; k++ {
 		t.divide(t.a, only(r), weights)
 		squares := dev.Dot(t.a, r)
-		if !(squares > flat*(goal-fall)) && fall < goal || squares == 0 {
+		if !(squares > flat*(goal-fall)) && fall < goal || squares <= level {
 			break
 		}
 		dev.Combine(direction, kernel.Sum{t.a.Times(-1), direction.Times(squares / before)})

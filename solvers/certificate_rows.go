@@ -32,7 +32,6 @@ type rowTest struct {
 }
 
 const (
-	// A check probes until it passes, or has this many probes, or is so far from passing that more cannot help.
 	leastProbes, mostProbes = 2, 6
 	// excusedUnits of rounding, of the largest quantity that a row is linked with, are excused at a standstill.
 	excusedUnits = 16
@@ -47,10 +46,20 @@ func (t *rowTest) bind(m *model, tolerance float64, e *linop.Equilibration) erro
 	if err := t.units.bind(&t.workspace, e); err != nil {
 		return err
 	}
-	return kernel.Allocate(m.dev, t.point.Len(), &t.reach, &t.terms)
+	return m.allocateAll(t.point.Len(), &t.reach, &t.terms)
 }
 
-func (t *rowTest) begin() { t.probes, t.units.known, t.turn = 0, false, 0 }
+func (t *rowTest) forget() { t.probes, t.units.known, t.turn = 0, false, 0 }
+
+// begin follows the norm test's own. Data that must visit the host are measured now, so that no iteration has to.
+func (t *rowTest) begin(norm *normTest) {
+	t.forget()
+	if t.units.components != nil {
+		kernel.Fill(t.dev, t.point, 0)
+		t.apply(t.value, t.y())
+		t.units.measure(t.reach, norm)
+	}
+}
 
 // accuracy returns the largest relative error of a row. It leaves their sizes in c.
 func (t *rowTest) accuracy(y *candidate, s *scaling, norm *normTest, excuse bool) float64 {
@@ -60,24 +69,30 @@ func (t *rowTest) accuracy(y *candidate, s *scaling, norm *normTest, excuse bool
 	if t.units.underflows {
 		return math.Inf(1)
 	}
-	for tried := 1; ; tried++ {
+	probe := func() {
 		t.addProbe(t.terms, t.reach, t.probes)
 		t.probes++
-		if t.probes < leastProbes {
-			continue
-		}
-		accuracy := t.compareRows(y, s, overstated, excuse)
-		if !(accuracy > t.tolerance) || tried >= mostProbes || t.probes >= leastProbes+1 && (!excuse || accuracy > 30*t.tolerance) {
-			return accuracy
-		}
 	}
+	for t.probes < leastProbes {
+		probe()
+	}
+	accuracy := t.compareRows(y, s, overstated, excuse)
+	// The worst row may be one that the probes have missed by chance.
+	for extra := 0; accuracy > t.tolerance && accuracy < 10*t.tolerance && t.probes < mostProbes && (extra == 0 || excuse); extra++ {
+		probe()
+		accuracy = t.compareRows(y, s, overstated, excuse)
+	}
+	return accuracy
 }
 
 // nearlySolved reports whether every row of the last candidate holds to a hundredth, those aside that are smaller than the
 // rounding of float64 in the largest. Without that, the rounding of a large row in float32 would excuse an unsolved small one.
 func (t *rowTest) nearlySolved() bool {
-	size := t.a
-	t.rowLimits(size, 1e-12)
+	size, negligible := t.a, 0.0
+	if t.units.trusted {
+		negligible = 1e-12
+	}
+	t.rowLimits(size, negligible)
 	raise(t.dev, size, 1, t.c)
 	t.divide(size, only(t.residual), size)
 	return t.dev.Norms(size).Max <= 0.01
@@ -169,6 +184,9 @@ func (t *rowTest) compareRows(y *candidate, s *scaling, overstated float64, excu
 	kernel.Fill(dev, t.top(size), t.units.least)
 	kernel.Fill(dev, t.bottom(size), t.floor)
 	t.divide(size, only(size), t.units.unit)
+	if !(t.floor > 1e-15) { // it may have underflowed
+		dev.Shrink(size, only(size), kernel.Clamp(host.LeastNormal(dev), math.Inf(1)))
+	}
 	dev.Shrink(t.top(size), kernel.Sum{t.top(t.terms).Times(1 / overstated), t.units.offset.Times(1)}, atLeastEach(t.top(size)))
 	raise(dev, t.bottom(size), 1/overstated, t.bottom(t.terms))
 	if !t.penalty.isBox() || t.constraints() > 0 {
@@ -193,8 +211,6 @@ func (t *rowTest) compareRows(y *candidate, s *scaling, overstated float64, excu
 	underflow := kernel.Soft(0)
 	if t.units.most > 0 {
 		underflow.Shift = host.LeastNormal(dev)
-	} else {
-		dev.Shrink(size, only(size), kernel.Clamp(host.LeastNormal(dev), math.Inf(1)))
 	}
 	dev.Shrink(errors, kernel.Sum{errors.Times(1), t.terms.Times(epsilon / 2 * t.inflation)}, underflow)
 	t.divide(errors, only(errors), size)

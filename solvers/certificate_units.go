@@ -15,7 +15,9 @@ import (
 type dataUnits struct {
 	*workspace
 	visible, underflows bool
-	known               bool
+	// trusted says that the units are exact, or the user's own. An estimate can be decades off in a few rows.
+	trusted bool
+	known   bool
 
 	// unit equilibrates Z. A variable of size s·unit goes with terms of size s/unit in its row.
 	unit kernel.Vector
@@ -34,9 +36,9 @@ type dataUnits struct {
 }
 
 func (u *dataUnits) bind(w *workspace, e *linop.Equilibration) error {
-	u.workspace, u.visible = w, e != nil
+	u.workspace, u.visible, u.trusted = w, e != nil, e != nil
 	size := w.point.Len()
-	err := kernel.Allocate(w.dev, size, &u.unit, &u.level)
+	err := w.allocateAll(size, &u.unit, &u.level)
 	if err == nil && w.traits.Affine && w.penalty.isBox() {
 		u.offset, err = w.dev.NewVector(w.n)
 	}
@@ -45,14 +47,14 @@ func (u *dataUnits) bind(w *workspace, e *linop.Equilibration) error {
 	}
 	w.dev.Upload(u.unit, e.Scales)
 	u.underflows = e.Underflows
-	if e.Components == nil || w.penalty == nil || w.constraints() > 0 && w.coupledPenalty == nil {
+	if e.Components == nil || !w.traits.Affine || w.penalty == nil || w.constraints() > 0 && w.coupledPenalty == nil {
 		return nil
 	}
 	var errs [2]error
 	u.components = e.Components
 	u.staged, errs[0] = memory.New[float64](size)
 	u.maxima, errs[1] = memory.New[float64](size)
-	return errors.Join(errs[0], errs[1], kernel.Allocate(w.dev, size, &u.limits))
+	return errors.Join(errs[0], errs[1], w.allocateAll(size, &u.limits))
 }
 
 // limit is the size beyond which no data account for a variable.
@@ -112,9 +114,11 @@ func (u *dataUnits) measure(own kernel.Vector, norm *normTest) {
 }
 
 func (u *dataUnits) lowerLeast(levels kernel.Vector) {
-	if largest := min(u.relativeSize(levels), u.least); largest > 0 {
+	if largest := min(u.relativeSize(levels), u.least); largest > host.LeastNormal(u.dev) {
 		u.dev.Shrink(u.a, only(u.a), kernel.Clamp(0, largest))
 		u.least = min(u.least, u.leastPositive(u.a, largest, u.b))
+	} else if largest > 0 {
+		u.least = largest
 	}
 }
 
@@ -194,7 +198,7 @@ func (u *dataUnits) distance(from kernel.Vector) float64 {
 	return u.relativeSize(u.top(u.a))
 }
 
-// limitComponents is the one place where a vector visits the host, once in a run.
+// limitComponents is the one place where a vector visits the host, at the start of a run.
 func (u *dataUnits) limitComponents(levels, inverse kernel.Vector) {
 	u.dev.Download(u.staged, levels)
 	clear(u.maxima)
@@ -212,7 +216,8 @@ func (u *dataUnits) limitComponents(levels, inverse kernel.Vector) {
 func (u *dataUnits) estimate() {
 	dev, reach, norms, count := u.dev, u.level, u.residual, float64(u.unit.Len())
 	kernel.Fill(dev, u.unit, 1)
-	for range 8 {
+	for round := range 8 {
+		u.trusted = round == 0
 		length := max(u.relativeSize(u.point), u.distance(u.start))
 		if length == 0 {
 			length = 1

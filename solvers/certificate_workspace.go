@@ -51,8 +51,8 @@ func (w *workspace) bind(m *model, tolerance float64) (err error) {
 	}
 	w.signs, err = kernel.FromSlice(m.dev, w.noise)
 	return errors.Join(err,
-		kernel.Allocate(m.dev, size, &w.point, &w.residual, &w.given, &w.a, &w.b, &w.c),
-		kernel.Allocate(m.dev, w.n, &w.start, &w.value))
+		m.allocateAll(size, &w.point, &w.residual, &w.given, &w.a, &w.b, &w.c),
+		m.allocateAll(w.n, &w.start, &w.value))
 }
 
 func (w *workspace) top(v kernel.Vector) kernel.Vector    { return v.Slice(0, w.n) }
@@ -64,7 +64,11 @@ func (w *workspace) load(y *candidate, s *scaling) {
 	if w.coupled != nil {
 		s.dual().toUser(w.dev, w.bottom(w.point), y.multiplier.value)
 	}
-	w.apply(w.value, w.y())
+	if y.force.Absent() {
+		w.apply(w.value, w.y())
+		return
+	}
+	s.primal().fromUser(w.dev, w.value, y.force) // F has the inverse units of y
 }
 
 // addProbe raises terms to a probe of |Z|·reach, and overwrites a, b and c. Probes with an odd index mirror the one

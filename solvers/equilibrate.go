@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/resolvent/resolvent/forward"
 	"github.com/resolvent/resolvent/internal/memory"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/linop"
@@ -19,12 +18,11 @@ func (s *State) equilibration() (*linop.Equilibration, error) {
 		return s.units, nil
 	}
 	s.sought = true
-	blocks, visible := forward.BlocksOf(s.user.problem.Forward)
-	if !visible {
+	if !s.user.structured {
 		return nil, nil
 	}
 	var err error
-	s.units, err = s.equilibrateBlocks(blocks, true)
+	s.units, err = s.equilibrateBlocks(s.user.blocks, true)
 	return s.units, err
 }
 
@@ -53,26 +51,25 @@ func (s *State) equilibrateBlocks(blocks []linop.Block, withData bool) (*linop.E
 		}
 		blocks = append(slices.Clip(blocks), linop.Block{Operator: k, Row: n})
 	}
-	var data []float64
+	var data func() []float64
 	if withData {
-		if data, err = s.rightHandSide(); err != nil {
-			return nil, err
-		}
+		data = s.rightHandSide
 	}
 	e, err := linop.Equilibrate(s.setUp, n+m.constraints(), data, blocks...)
-	if errors.Is(err, linop.ErrNoEntries) || s.setUp.Err() != nil {
+	if errors.Is(err, linop.ErrNoEntries) {
 		return nil, nil
 	}
-	return &e, err
+	return &e, cmp.Or(s.err, err)
 }
 
 // rightHandSide returns the size of F at the origin, or at the feasible point nearest to it if F is not affine, and then
 // that of each constraint's bound.
-func (s *State) rightHandSide() ([]float64, error) {
+func (s *State) rightHandSide() []float64 {
 	m, p := s.user, s.points[0]
 	data, err := memory.New[float64](p.Len() + m.constraints())
 	if err != nil {
-		return nil, err
+		s.Fail(err)
+		return nil
 	}
 	kernel.Fill(m.dev, p, 0)
 	if !m.traits.Affine {
@@ -86,7 +83,7 @@ func (s *State) rightHandSide() ([]float64, error) {
 			rows[i] = min(cmp.Or(math.Abs(lower[i]), math.Inf(1)), cmp.Or(math.Abs(upper[i]), math.Inf(1)))
 		}
 	}
-	return data, nil
+	return data
 }
 
 // tolerableSpread of the scales costs a method less than the passes that scaling adds to each iteration.
@@ -118,15 +115,23 @@ func (s *State) equilibrate() error {
 	if e == nil || e.Underflows {
 		return nil
 	}
-	spread := func(scales []float64) bool {
-		return len(scales) > 0 && slices.Max(scales) > tolerableSpread*slices.Min(scales)
-	}
 	variables, rows := e.Scales[:n], e.Scales[n:]
 	if !variablesToo {
 		variables = nil
 	}
-	if !spread(variables) && !spread(rows) {
+	if alike(variables) && alike(rows) {
 		return nil
 	}
 	return s.rescale(variables, rows)
+}
+
+// alike reports whether the scales are within the tolerable spread.
+func alike(scales []float64) bool {
+	least, most := math.Inf(1), 0.0
+	for _, d := range scales {
+		if d < least || d > most {
+			least, most = min(least, d), max(most, d)
+		}
+	}
+	return most <= tolerableSpread*least
 }

@@ -73,7 +73,9 @@ func (t *trail) overwriting(v kernel.Vector) {
 }
 
 func (s *State) candidate() candidate {
-	return candidate{y: s.answer, source: s.source, step: s.step, multiplier: s.multiplier, evidence: s.evidence, iteration: s.n}
+	y := candidate{y: s.answer, source: s.source, step: s.step, multiplier: s.multiplier, evidence: s.evidence, iteration: s.n}
+	y.force = s.atAnswer
+	return y
 }
 
 func (s *State) adopt() {

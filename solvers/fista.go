@@ -64,6 +64,7 @@ func (m *fista) Step() {
 		reach = momentum * m.move
 	}
 	m.Accept(q.Y)
+	m.atAnswer = q.FY
 	if m.t = t; reach*reach > q.DD+m.move*m.move { // ⟨d, x⁺ − x⟩ > 0, since w − x is their sum
 		m.t = 1
 	}

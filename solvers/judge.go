@@ -27,7 +27,7 @@ type history struct {
 	improvedAt         int
 	floorBefore        float64 // when the residual was last clear of it, or improved
 
-	startSize, firstMove, firstResidual float64
+	startSize, firstMove, firstResidual, firstReport float64
 }
 
 const (
@@ -84,7 +84,7 @@ func (j *judge) review() {
 		}
 		if free := j.measured && j.criterion == nil || j.evidence.reported; free || urgent || j.checks.due(j.n, estimate) {
 			j.check(urgent)
-			j.checks.plan(j.n, estimate, j.tolerance/j.accuracy)
+			j.checks.plan(j.n, estimate, j.tolerance/j.accuracy, 30)
 		}
 	}
 	if last {
@@ -99,7 +99,11 @@ func (j *judge) watchGrowth() {
 	if j.firstResidual == 0 && j.measured {
 		j.firstResidual = j.evidence.residual
 	}
-	if j.ownStart != nil || j.move <= divergence*max(j.startSize, j.firstMove) {
+	if j.firstReport == 0 {
+		j.firstReport = j.evidence.accuracy
+	}
+	// In mixed units a method that reports for itself can move ever further while its error falls.
+	if j.ownStart != nil || j.evidence.reported && j.evidence.accuracy <= j.firstReport || j.move <= divergence*max(j.startSize, j.firstMove) {
 		return
 	}
 	// A move may also grow because a step that began too small has recovered, but not on to where it overflows.
@@ -208,6 +212,7 @@ func (j *judge) assess(care scrutiny) {
 		}
 		if !v.better.Absent() && j.auto != nil {
 			j.auto.takeOver(v.better)
+			j.startSize = max(j.startSize, host.Norm(j.dev, j.auto.better)) // a lower objective is no divergence
 		}
 	}
 	if care != atStandstill && j.accuracy < 0.9**best {

@@ -1,31 +1,36 @@
 package solvers
 
 import (
+	"context"
 	"fmt"
 	"math"
 
 	"github.com/resolvent/resolvent/forward"
 	"github.com/resolvent/resolvent/internal/host"
 	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/linop"
 	"github.com/resolvent/resolvent/prox"
 )
 
 // model is a problem whose terms are bound to its backend.
 type model struct {
-	problem   Problem
-	dev       kernel.Backend
-	traits    forward.Traits
-	resolvent prox.Resolvent
-	separable prox.Separable // the resolvent again, if it is
-	coupled   prox.Resolvent // that of H
+	problem    Problem
+	dev        kernel.Backend
+	traits     forward.Traits
+	blocks     []linop.Block // of F
+	structured bool          // F has shown its blocks, of which it may have none
+	resolvent  prox.Resolvent
+	separable  prox.Separable // the resolvent again, if it is
+	coupled    prox.Resolvent // that of H
 
-	evaluations *int // shared by the models of one solver
+	evaluations *int            // shared by the models of one solver
+	setUp       context.Context // ends the long parts of Solve's set-up
 
 	slope        float64 // the working estimate of the Lipschitz constant, for bounds on rounding
 	typicalSlope float64 // of an affine F along a random direction, or 0
 }
 
-func bindModel(p Problem) (*model, error) {
+func bindModel(setUp context.Context, p Problem) (*model, error) {
 	if err := p.validate(); err != nil {
 		return nil, err
 	}
@@ -40,15 +45,34 @@ func bindModel(p Problem) (*model, error) {
 			return nil, fmt.Errorf("the coupled term: %w", err)
 		}
 	}
-	return newModel(p, g, h, new(int)), nil
+	return (&model{evaluations: new(int), setUp: setUp}).restated(p, g, h), nil
 }
 
-func newModel(p Problem, g, h prox.Resolvent, evaluations *int) *model {
+// restated returns the model of another problem of the same solver.
+func (m *model) restated(p Problem, g, h prox.Resolvent) *model {
 	separable, _ := g.(prox.Separable)
+	blocks, visible := forward.BlocksOf(p.Forward)
 	return &model{
-		problem: p, dev: p.Forward.Backend(), traits: forward.TraitsOf(p.Forward),
-		resolvent: g, separable: separable, coupled: h, evaluations: evaluations,
+		problem: p, dev: p.Forward.Backend(), traits: forward.TraitsOf(p.Forward), blocks: blocks, structured: visible,
+		resolvent: g, separable: separable, coupled: h, evaluations: m.evaluations, setUp: m.setUp,
 	}
+}
+
+// allocate gives up on a long vector once the set-up has been called off.
+func (m *model) allocate(n int) (kernel.Vector, error) {
+	if err := m.setUp.Err(); err != nil && n >= 1<<20 {
+		return kernel.Vector{}, err
+	}
+	return m.dev.NewVector(n)
+}
+
+func (m *model) allocateAll(n int, targets ...*kernel.Vector) (err error) {
+	for _, target := range targets {
+		if *target, err = m.allocate(n); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (m *model) apply(dst, x kernel.Vector) {
@@ -77,6 +101,24 @@ func (m *model) pullBack(dst kernel.Vector, alpha float64, p kernel.Vector, add 
 		return
 	}
 	m.dev.Combine(dst, kernel.Sum{p.Times(alpha), add})
+}
+
+// lipschitz brackets the constant of F. The norms of its matrices are estimated first, since that can be cut short.
+func (m *model) lipschitz() (lower, upper float64, err error) {
+	for _, b := range m.blocks {
+		if _, _, err := b.Operator.NormContext(m.setUp); err != nil {
+			return 0, 0, err
+		}
+	}
+	return forward.LipschitzOf(m.problem.Forward)
+}
+
+// couplingNorm brackets ‖K‖.
+func (m *model) couplingNorm() (lower, upper float64, err error) {
+	if m.problem.Coupling == nil {
+		return 1, 1, nil
+	}
+	return m.problem.Coupling.NormContext(m.setUp)
 }
 
 // constraints returns the number of equations that S or H adds to the inclusion.

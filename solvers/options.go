@@ -1,7 +1,6 @@
 package solvers
 
 import (
-	"context"
 	"fmt"
 
 	"github.com/resolvent/resolvent/kernel"
@@ -17,11 +16,12 @@ type config struct {
 	unchecked      bool
 	observers      []func(Progress)
 	criterion      Criterion
-	setUp          context.Context // ends the long parts of New
 }
 
-func newConfig(ctx context.Context, options []Option) (config, error) {
-	c := config{tolerance: 1e-6, maxIterations: 100_000, setUp: ctx}
+const defaultIterations = 100_000
+
+func newConfig(options []Option) (config, error) {
+	c := config{tolerance: 1e-6, maxIterations: defaultIterations}
 	for _, option := range options {
 		if option != nil {
 			option(&c)

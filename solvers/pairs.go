@@ -22,14 +22,15 @@ func newPairs(s *State) *pairs {
 	return &pairs{model: s.model, n: s.problem.Forward.Dim(), weight: 1, pushed: s.newDual()}
 }
 
-func (p *pairs) bound() *model { return newModel(Problem{Forward: p}, p, nil, new(int)) }
+func (p *pairs) bound() *model {
+	m := p.restated(Problem{Forward: p}, p, nil)
+	m.evaluations = new(int) // Apply counts them
+	return m
+}
 
 // balance makes the two parts of the first term equally steep.
-func (p *pairs) balance(slope float64) (err error) {
-	norm := 1.0
-	if k := p.problem.Coupling; k != nil {
-		norm, _, err = k.Norm()
-	}
+func (p *pairs) balance(slope float64) error {
+	norm, _, err := p.couplingNorm()
 	if p.weight = 1; norm > 0 && slope > 0 {
 		p.weight = slope / norm
 	}

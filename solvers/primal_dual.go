@@ -59,8 +59,8 @@ const primalDualMargin = 0.998
 // stiffness returns safe values of L and ‖K‖².
 func (s *State) stiffness() (lipschitz, coupling float64, err error) {
 	norm := 1.0
-	if lipschitz, err = s.safeLipschitz(); err == nil && s.problem.Coupling != nil {
-		_, norm, err = s.problem.Coupling.Norm()
+	if lipschitz, err = s.safeLipschitz(); err == nil {
+		_, norm, err = s.couplingNorm()
 	}
 	if norm == 0 {
 		norm = 1 // any dual step will do

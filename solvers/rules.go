@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/resolvent/resolvent/forward"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -13,7 +12,7 @@ import (
 
 // safeLipschitz returns a value that the Lipschitz constant of F does not pass.
 func (s *State) safeLipschitz() (float64, error) {
-	_, lipschitz, err := forward.LipschitzOf(s.problem.Forward)
+	_, lipschitz, err := s.lipschitz()
 	if err == nil && math.IsInf(lipschitz, 1) {
 		err = errors.New("the Lipschitz constant of F is unknown, so declare it, set the parameter step, or take an adaptive method")
 	}

@@ -3,7 +3,6 @@ package solvers
 import (
 	"math"
 
-	"github.com/resolvent/resolvent/forward"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -31,7 +30,7 @@ type safeguarded struct {
 	jumpedAt           int
 
 	newton                 *newton // made for the first trial
-	firstTrial             int
+	firstTrial, pace       int     // in iterations
 	nextTrial              int
 	trying                 bool
 	trials, factorisations int
@@ -40,17 +39,16 @@ type safeguarded struct {
 const (
 	// mostNewtonUnknowns keeps a factorisation to a fraction of a second.
 	mostNewtonUnknowns = 1000
-	// A trial begins once the method has spent the work of this many Newton steps, so it costs a factor of two at most
-	// where it was not needed. latestTrial leaves room under the default limit of iterations.
+	// A trial begins once the method has spent the work of this many Newton steps, and then shares the work equally with
+	// it, so it costs a factor of two at most where it was not needed. Both give way to leave room under the iteration limit.
 	usualNewtonSteps = 30
-	latestTrial      = 25_000
 )
 
 // iterationWork estimates the arithmetic of an iteration, in entries of a matrix.
-func iterationWork(p Problem) float64 {
+func (m *model) iterationWork() float64 {
+	p := m.problem
 	work := 2000 + 20*float64(p.Forward.Dim()+p.dualDim())
-	blocks, _ := forward.BlocksOf(p.Forward)
-	for _, b := range blocks {
+	for _, b := range m.blocks {
 		work += float64(b.Operator.Entries())
 	}
 	if p.Coupling != nil {
@@ -62,7 +60,8 @@ func iterationWork(p Problem) float64 {
 func newSafeguarded(s *State, method Stepper) *safeguarded {
 	m := &safeguarded{State: s, method: method, firstTrial: math.MaxInt}
 	if n := float64(s.problem.Forward.Dim() + s.problem.dualDim()); n <= mostNewtonUnknowns {
-		m.firstTrial = int(min(usualNewtonSteps*(n+n*n*n/iterationWork(s.user.problem)), latestTrial))
+		iterations, room := 1.5*(n+n*n*n/s.user.iterationWork()), float64(max(s.maxIterations, defaultIterations))
+		m.firstTrial, m.pace = int(min(usualNewtonSteps*iterations, room/4)), int(min(iterations, room/400))
 	}
 	if m.firstTrial < math.MaxInt || s.coupled != nil || s.traits.Gradient && s.traits.Affine {
 		m.better, m.betterDual = s.NewVector(), s.newDual()
@@ -118,7 +117,7 @@ func (m *safeguarded) Step() {
 	if m.status == Running && m.n >= m.nextTrial && !m.trying {
 		m.beginTrial()
 	}
-	if m.status != Running || !m.trying {
+	if m.status != Running || !m.trying || m.n%m.pace != 0 && m.rescues == 0 {
 		return
 	}
 	m.factorisations++

@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -99,7 +100,7 @@ func (s *State) rescale(variables, rows []float64) error {
 	if e != nil {
 		p.Coupling, errs[2] = linop.Compose(factors...)
 	}
-	s.model = newModel(p, g, h, s.evaluations)
+	s.model = s.restated(p, g, h)
 	return errors.Join(errors.Join(errs[:]...), s.err)
 }
 
@@ -113,7 +114,7 @@ type scaledForward struct {
 
 func newScaledForward(s *State, d *units) (*scaledForward, error) {
 	f := &scaledForward{s.problem.Forward, d, s.NewVector(), s.NewVector(), s.traits, nil}
-	f.lipschitz = sync.OnceValues(f.addNorms)
+	f.lipschitz = sync.OnceValues(func() (float64, error) { return f.addNorms(s.setUp) })
 	// A matrix may have passed for symmetric because its large entries are.
 	blocks, _ := forward.BlocksOf(f.Operator)
 	for _, b := range blocks {
@@ -147,7 +148,7 @@ func (f *scaledForward) Lipschitz() (lower, upper float64, err error) {
 }
 
 // addNorms adds the norms of the scaled blocks. It knows no bound for a block that covers only a part of the variables.
-func (f *scaledForward) addNorms() (upper float64, err error) {
+func (f *scaledForward) addNorms(ctx context.Context) (upper float64, err error) {
 	blocks, _ := forward.BlocksOf(f.Operator)
 	for _, b := range blocks {
 		factors := []*linop.Operator{f.units.times, b.Operator, f.units.times}
@@ -158,7 +159,7 @@ func (f *scaledForward) addNorms() (upper float64, err error) {
 		if err != nil {
 			return math.Inf(1), nil
 		}
-		_, norm, err := scaled.Norm()
+		_, norm, err := scaled.NormContext(ctx)
 		if err != nil {
 			return 0, err
 		}

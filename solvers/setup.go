@@ -6,6 +6,8 @@ import (
 	"errors"
 	"math"
 
+	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/memory"
 	"github.com/resolvent/resolvent/prox"
 )
 
@@ -26,9 +28,38 @@ func (s *Solver) unprepared(cause error) (Result, error) {
 	if err != nil {
 		return result, err
 	}
-	result.Status, result.Residual, result.Accuracy = Cancelled, math.Inf(1), math.NaN()
-	if errors.Is(cause, context.DeadlineExceeded) {
-		result.Status = TimedOut
-	}
+	result.Status, result.Residual, result.Accuracy = statusAfter(cause), math.Inf(1), math.NaN()
 	return result, nil
+}
+
+// abandoned is the result of a set-up that has been called off, made with one vector.
+func abandoned(p Problem, m Method, options []Option, cause error) (Result, error) {
+	c, _ := newConfig(options)
+	dev, n := p.Forward.Backend(), p.Forward.Dim()
+	g, err1 := prox.Bind(dev, p.Backward, n)
+	v, err2 := dev.NewVector(n)
+	x, err3 := memory.New[float64](n)
+	if c.from != nil {
+		err3 = cmp.Or(err3, host.Check(dev, "the start", c.from, n))
+	}
+	if err := cmp.Or(err1, err2, err3); err != nil {
+		return Result{Status: Failed}, err
+	}
+	if c.from != nil {
+		dev.Upload(v, c.from)
+	}
+	g.Resolve(v, only(v), tinyStep)
+	dev.Download(x, v)
+	result := Result{X: x, Status: statusAfter(cause), Method: "none", Residual: math.Inf(1), Accuracy: math.NaN()}
+	if name, ok := m.(Name); ok && name != Auto {
+		result.Method = string(name)
+	}
+	return result, dev.Err()
+}
+
+func statusAfter(cause error) Status {
+	if errors.Is(cause, context.DeadlineExceeded) {
+		return TimedOut
+	}
+	return Cancelled
 }

@@ -7,6 +7,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/resolvent/resolvent/forward"
+	"github.com/resolvent/resolvent/linop"
 	"github.com/resolvent/resolvent/prox"
 	"github.com/resolvent/resolvent/solvers"
 )
@@ -75,5 +77,31 @@ func TestAContextThatEndsDuringAFactorisation(t *testing.T) {
 	expectNear(t, r.X, append([]float64{3}, ones...), 1e-7)
 	if _, err := prox.Prepare(ctx, g, n+1); err != nil {
 		t.Errorf("the factorisation was not kept: %v", err)
+	}
+}
+
+// slowProducts is a diagonal matrix that takes its time.
+func slowProducts(n int, products *int) *linop.Operator {
+	apply := func(dst, x []float64) {
+		*products++
+		time.Sleep(100 * time.Millisecond)
+		for i, v := range x {
+			dst[i] = float64(i+1) * v
+		}
+	}
+	return must(linop.Func(dev, n, n, apply, apply))
+}
+
+func TestAnEndedContextCutsTheEstimateOfANormShort(t *testing.T) {
+	var products int
+	a := slowProducts(100, &products)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	p := solvers.Problem{Forward: must(forward.LeastSquares(a, nil)), Backward: prox.Box(1, 2)}
+	r := must(solvers.Solve(ctx, p, solvers.ForwardBackward))
+	expectStatus(t, r, solvers.Cancelled)
+	expectNear(t, r.X, slices.Repeat([]float64{1}, 100), 0)
+	if products >= 30 { // the whole estimate takes two for each of 15 steps or more
+		t.Errorf("the set-up went on for %d products", products)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/resolvent/resolvent/internal/grace"
 	"github.com/resolvent/resolvent/internal/host"
 	"github.com/resolvent/resolvent/internal/memory"
 )
@@ -40,11 +41,16 @@ type Solver struct {
 }
 
 // Solve runs a method on a problem to its end. The error is for bad input and for the failure of a device: whether the
-// run converged is in the result's status. If ctx ends during a factorisation, the answer is the start, moved into every
+// run converged is in the result's status. If ctx ends during a long set-up, the answer is the start, moved into every
 // set but an unfinished [prox.AffineSet].
 func Solve(ctx context.Context, p Problem, m Method, options ...Option) (Result, error) {
 	p, ended := p.prepare(ctx)
-	s, err := newSolver(ctx, p, m, options)
+	period, release := grace.After(ctx)
+	defer release()
+	s, err := newSolver(period.Context(), p, m, options)
+	if err != nil && errors.Is(err, period.Err()) {
+		return abandoned(p, m, options, err)
+	}
 	if err != nil {
 		return Result{Status: Failed}, err
 	}
@@ -59,13 +65,12 @@ func New(p Problem, m Method, options ...Option) (*Solver, error) {
 	return newSolver(context.Background(), p, m, options)
 }
 
-// newSolver skips the equilibration if ctx ends. The solver is sound without it.
 func newSolver(ctx context.Context, p Problem, m Method, options []Option) (*Solver, error) {
-	c, err := newConfig(ctx, options)
+	c, err := newConfig(options)
 	if err != nil {
 		return nil, err
 	}
-	bound, err := bindModel(p)
+	bound, err := bindModel(ctx, p)
 	if err != nil {
 		return nil, err
 	}
@@ -186,10 +191,7 @@ func (s *Solver) Run(ctx context.Context) (Result, error) {
 func (s *Solver) interrupted(cause error) (Result, error) {
 	result, err := s.Result()
 	if result.Status == Running {
-		result.Status = Cancelled
-		if errors.Is(cause, context.DeadlineExceeded) {
-			result.Status = TimedOut
-		}
+		result.Status = statusAfter(cause)
 	}
 	return result, err
 }

@@ -62,7 +62,7 @@ func (s *State) Backend() kernel.Backend { return s.dev }
 func (s *State) NewVector() kernel.Vector { return s.newVector(s.problem.Forward.Dim()) }
 
 func (s *State) newVector(n int) kernel.Vector {
-	v, err := s.dev.NewVector(n)
+	v, err := s.allocate(n)
 	if err != nil {
 		s.Fail(fmt.Errorf("the solver's vectors: %w", err))
 	}

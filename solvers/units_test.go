@@ -325,3 +325,23 @@ func TestABackendWithoutCurvesStillCertifies(t *testing.T) {
 		expectEachNear(t, r.X, c.want, 1e-4)
 	}
 }
+
+// The load falls to 1e-300 toward the ends, and the solution with it.
+func TestALoadWithLongTails(t *testing.T) {
+	const n = 1200
+	for _, drift := range []float64{0, 0.5} {
+		m, q := mat.NewBandDense(n, n, 1, 1, slices.Repeat([]float64{-1 - drift, 2.2, -1 + drift}, n)), make([]float64, n)
+		for i := range q {
+			q[i] = -math.Exp(-math.Pow(float64(i-n/2), 2) / 400)
+		}
+		var want mat.VecDense
+		if err := want.SolveVec(m, mat.NewVecDense(n, scaled(-1, q))); err != nil {
+			t.Fatal(err)
+		}
+		for tolerance, dev := range map[float64]kernel.Backend{1e-6: dev, 1e-4: cpu.New(cpu.Float32())} {
+			r := solve(t, solvers.Problem{Forward: affine(dev, m, q)}, solvers.Auto, solvers.Tolerance(tolerance), solvers.MaxIterations(5000))
+			expectStatus(t, r, solvers.Converged)
+			expectNear(t, r.X, want.RawVector().Data, 50*tolerance)
+		}
+	}
+}

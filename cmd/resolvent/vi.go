@@ -134,7 +134,14 @@ func noneBetween(lower, upper float64) bool {
 
 func (j *viJob) solve(ctx context.Context, _ kernel.Backend, options []problems.Option) (outcome, error) {
 	result, err := problems.AffineVI(ctx, j.m, j.q, j.g, options...)
-	return outcome{Result: result, details: preview(result.X), write: vectorWriter(result.X)}, err
+	facts := []fact{{"rescaled", result.Rescaled, ""}, {"newton_steps", result.NewtonSteps, ""}}
+	if result.Rescaled {
+		facts[0].format = "%v"
+	}
+	if result.NewtonSteps > 0 {
+		facts[1].format = "%d"
+	}
+	return outcome{Result: result, facts: facts, details: preview(result.X), write: vectorWriter(result.X)}, err
 }
 
 func vectorWriter(x []float64) func(*dataio.Output) error {

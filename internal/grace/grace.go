@@ -36,3 +36,13 @@ func (p *Period) Err() error {
 	}
 	return nil
 }
+
+// Context returns a context for work that only polls Err, which is that of the period.
+func (p *Period) Context() context.Context { return polled{context.Background(), p} }
+
+type polled struct {
+	context.Context
+	period *Period
+}
+
+func (c polled) Err() error { return c.period.Err() }

@@ -2,6 +2,7 @@
 package lanczos
 
 import (
+	"context"
 	"errors"
 	"math"
 
@@ -27,7 +28,7 @@ var errNormOverflows = errors.New("the norm of the linear operator is not finite
 
 // Norm brackets ‖A‖ for an A with the given number of columns, as linop.Operator.Norm describes.
 // The function stretch returns ‖alpha·Ax‖, and gram sets dst = AᵀAx.
-func Norm(dev kernel.Backend, cols int, stretch func(alpha float64, x kernel.Vector) float64, gram func(dst, x kernel.Vector)) (lower, upper float64, err error) {
+func Norm(ctx context.Context, dev kernel.Backend, cols int, stretch func(alpha float64, x kernel.Vector) float64, gram func(dst, x kernel.Vector)) (lower, upper float64, err error) {
 	v, err := host.Random(dev, cols, 1)
 	var before, input, output kernel.Vector
 	if err := errors.Join(err, kernel.Allocate(dev, cols, &before, &input, &output)); err != nil {
@@ -43,6 +44,9 @@ func Norm(dev kernel.Backend, cols int, stretch func(alpha float64, x kernel.Vec
 
 	var diagonal, beside []float64
 	for beta := 0.0; ; {
+		if err := ctx.Err(); err != nil {
+			return 0, 0, err
+		}
 		dev.Combine(input, kernel.Sum{v.Times(1 / unit)})
 		gram(output, input)
 		dev.Combine(before, kernel.Sum{output.Times(1 / unit), before.Times(-beta)})

@@ -63,15 +63,6 @@ func (w *workingSet) solve(ctx context.Context, options []solvers.Option) (resul
 	}
 	w.solver.Step() // even if ctx has ended, so that the answer has its evidence
 	result, err = w.solver.Run(ctx)
-	// The driver takes a move far beyond the first for divergence. This method only descends, so units are the cause.
-	for err == nil && result.Status == solvers.Diverged {
-		done := result
-		err = w.solver.Reset(w.x, nil)
-		if err == nil {
-			result, err = w.solver.Run(ctx)
-		}
-		result.Iterations, result.Evaluations = result.Iterations+done.Iterations, result.Evaluations+done.Evaluations
-	}
 	result.X = slices.Clone(result.X)
 	w.path = [2]knot{{w.level.Value, result.X}, w.path[0]}
 	return result, w.evidence, err

@@ -1,6 +1,7 @@
 package shards
 
 import (
+	"context"
 	"errors"
 	"math"
 	"sync"
@@ -107,7 +108,7 @@ func (f *Gradient) norm() (lower, upper float64, err error) {
 		}
 		return unit * math.Sqrt(f.peers.Total(own/unit*(own/unit)))
 	}
-	return lanczos.Norm(dev, cols, stretch, func(dst, x kernel.Vector) {
+	return lanczos.Norm(context.Background(), dev, cols, stretch, func(dst, x kernel.Vector) {
 		a.Gradient(dst, kernel.Vector{}, x, kernel.Vector{})
 		f.sum(dst, x)
 	})

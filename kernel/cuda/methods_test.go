@@ -69,6 +69,8 @@ var (
 	perRestartTest  = traffic{launches: 4, waits: 3}
 	perCheck        = traffic{launches: 4, waits: 2}
 	perCoupledCheck = traffic{launches: 10, waits: 6}
+	// The tests of the rows and the objective, which only an answer whose norm has passed gets.
+	perCertificate = traffic{launches: 200, waits: 30}
 )
 
 func (a traffic) plus(count int, b traffic) traffic {
@@ -117,6 +119,9 @@ func countIterations(t *testing.T, dev *cuda.Backend, forms []solvers.Problem, m
 			most = most.plus(1, perCheck)
 		} else if tolerance > 0 {
 			most = most.plus(1, perCoupledCheck)
+		}
+		if status == solvers.Converged {
+			most = most.plus(1, perCertificate)
 		}
 		if got.launches > most.launches || got.waits > most.waits {
 			t.Errorf("tolerance %g: iteration %d takes %+v, want at most %+v", tolerance, iterations+1, got, most)

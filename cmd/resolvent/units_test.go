@@ -1,0 +1,22 @@
+package main
+
+import "testing"
+
+func TestVIInMixedUnits(t *testing.T) {
+	workIn(t, files{
+		"units.csv": "1,0\n0,1e7\n", "units_q.csv": "-1\n-1e7\n",
+		"flat.csv": "1,0\n0,0\n", "flat_q.csv": "-1e9\n1\n",
+		"null.csv": "1,-1\n-1,1\n", "ones.csv": "-1\n-1\n", "far.csv": "1e7\n1e7\n",
+		"tiny.csv": "2e-100,1e-100\n-1e-100,2e-100\n", "tiny_q.csv": "0\n5e-100\n",
+	})
+	_, x := solved(t, "vi units.csv units_q.csv --lower 0")
+	near(t, "x", x, []float64{1, 1}, 2e-6)
+	execute(t, "vi units.csv units_q.csv --lower 0").expect(t, exitDone, "rescaled")
+	_, x = solved(t, "vi tiny.csv tiny_q.csv")
+	near(t, "x", x, []float64{1, -2}, 1e-5)
+	for _, line := range []string{
+		"vi flat.csv flat_q.csv", "vi null.csv ones.csv", "vi null.csv ones.csv --start far.csv", "vi tiny.csv tiny_q.csv --precision 32",
+	} {
+		execute(t, line).expect(t, exitStoppedShort, "not converged")
+	}
+}
