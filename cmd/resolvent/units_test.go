@@ -1,6 +1,9 @@
 package main
 
-import "testing"
+import (
+	"strings"
+	"testing"
+)
 
 func TestVIInMixedUnits(t *testing.T) {
 	workIn(t, files{
@@ -11,7 +14,9 @@ func TestVIInMixedUnits(t *testing.T) {
 	})
 	_, x := solved(t, "vi units.csv units_q.csv --lower 0")
 	near(t, "x", x, []float64{1, 1}, 2e-6)
-	execute(t, "vi units.csv units_q.csv --lower 0").expect(t, exitDone, "rescaled")
+	if summary := execute(t, "vi units.csv units_q.csv --lower 0").stdout; !strings.Contains(summary, "rescaled") {
+		t.Errorf("the summary does not say what auto did: %s", summary)
+	}
 	_, x = solved(t, "vi tiny.csv tiny_q.csv")
 	near(t, "x", x, []float64{1, -2}, 1e-5)
 	for _, line := range []string{
