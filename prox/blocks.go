@@ -2,6 +2,7 @@ package prox
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/resolvent/resolvent/kernel"
 )
@@ -13,7 +14,7 @@ type Block struct {
 }
 
 // Blocks is the separable sum g₀(x₀) + g₁(x₁) + …, where each xₖ is the next block of x. Of sets it is their product.
-// Its resolvent is that of each block.
+// Its resolvent is that of each block. It is [Separable] if they are all boxes and l1 terms, with one l2 term or none.
 func Blocks(blocks ...Block) Operator {
 	g, parts := operator{isSet: true}, make([]Operator, len(blocks))
 	starts := make([]int, len(blocks)+1)
@@ -39,6 +40,9 @@ func Blocks(blocks ...Block) Operator {
 				return nil
 			}
 		}
+		if joined, ok := joinShrinkages(parts, starts); ok {
+			return b.resolvent(joined, starts[len(parts)])
+		}
 		return resolve(func(dst kernel.Vector, z kernel.Sum, step float64) {
 			for k, r := range resolvents {
 				var piece kernel.Sum
@@ -57,4 +61,36 @@ func Blocks(blocks ...Block) Operator {
 		}
 		return value
 	}, parts...)
+}
+
+// joinShrinkages returns the parts as one shrinkage, which solvers can fuse and rescale, if they are such.
+func joinShrinkages(parts []Operator, starts []int) (joined shrinkage, ok bool) {
+	terms := make([]shrinkage, len(parts))
+	for k, part := range parts {
+		if terms[k], ok = orZero(part).(shrinkage); !ok || terms[k].l2 != terms[0].l2 {
+			return joined, false
+		}
+	}
+	// A vector that would hold only the value that means none is left out.
+	gather := func(none float64, value func(g shrinkage, i int) float64) (values []float64) {
+		for k, g := range terms {
+			for i := range starts[k+1] - starts[k] {
+				v := value(g, i)
+				if v != none && values == nil {
+					values = slices.Repeat([]float64{none}, starts[len(terms)])
+				}
+				if values != nil {
+					values[starts[k]+i] = v
+				}
+			}
+		}
+		return values
+	}
+	joined = penalty(0, terms[0].l2)
+	joined.lowers = gather(joined.lower, func(g shrinkage, i int) float64 { return entry(g.lowers, i, g.lower) })
+	joined.uppers = gather(joined.upper, func(g shrinkage, i int) float64 { return entry(g.uppers, i, g.upper) })
+	if joined.weights = gather(0, shrinkage.strength); joined.weights != nil {
+		joined.l1 = 1
+	}
+	return joined, true
 }

@@ -54,7 +54,7 @@ func (r scaledSeparable) Shrinkage(step float64) kernel.Shrinkage {
 	return r.separable.Shrinkage(r.factor * step)
 }
 
-// Translate is g(x − centre). Its resolvent is centre + J(z − centre).
+// Translate is g(x − centre). Its resolvent is centre + J(z − centre). A box stays a box, and so [Separable].
 func Translate(g Operator, centre []float64) Operator {
 	check := func(n int) error { return checkEach("the centre", centre, n, checkFinite) }
 	value := func(dev kernel.Backend, x []float64) float64 {
@@ -62,6 +62,11 @@ func Translate(g Operator, centre []float64) Operator {
 	}
 	return derive(operator{check: check, isSet: IsSet(g), bind: func(b *builder, n int) Resolvent {
 		dev, r, c := b.dev, b.resolvent(g, n), b.upload("the centre", centre)
+		if box, ok := g.(shrinkage); ok && b.err == nil && !box.softens() && box.l2 == 0 {
+			return b.resolvent(Bounds(
+				mapped(centre, func(i int, c float64) float64 { return c + entry(box.lowers, i, box.lower) }),
+				mapped(centre, func(i int, c float64) float64 { return c + entry(box.uppers, i, box.upper) })), n)
+		}
 		return resolve(func(dst kernel.Vector, z kernel.Sum, step float64) {
 			r.Resolve(dst, plus(dev, dst, z, -1, c), step)
 			dev.Combine(dst, kernel.Sum{dst.Times(1), c.Times(1)})

@@ -194,3 +194,31 @@ func TestValues(t *testing.T) {
 func always(g prox.Operator) func(float64) prox.Operator {
 	return func(float64) prox.Operator { return g }
 }
+
+func TestBlocksAndShiftsOfBoxesStaySeparable(t *testing.T) {
+	dev, inf := cpu.New(), math.Inf(1)
+	ridge := prox.ElasticNet(0, 1)
+	for name, c := range map[string]struct {
+		g         prox.Operator
+		want      vector
+		separable bool
+	}{
+		"blocks": {prox.Blocks(
+			prox.Block{Len: 1}, prox.Block{Len: 1, Operator: prox.Box(-1, 1)},
+			prox.Block{Len: 2, Operator: prox.Sum(prox.WeightedL1(2, vector{inf, 0.25}), prox.NonNegative())},
+		), vector{-3, -1, 0, 2.5}, true},
+		"one ridge":  {prox.Blocks(prox.Block{Len: 2, Operator: ridge}, prox.Block{Len: 2, Operator: prox.ElasticNet(1, 1)}), vector{-1.5, -1.5, 1, 1}, true},
+		"two ridges": {prox.Blocks(prox.Block{Len: 2, Operator: ridge}, prox.Block{Len: 2}), vector{-1.5, -1.5, 3, 3}, false},
+		"a shift":    {prox.Translate(prox.Box(0, 1), vector{-9, 1, 2.5, 7}), vector{-8, 1, 3, 7}, true},
+	} {
+		r, err := prox.Bind(dev, c.g, 4)
+		z, failure := kernel.FromSlice(dev, vector{-3, -3, 3, 3})
+		if err != nil || failure != nil {
+			t.Fatal(err, failure)
+		}
+		r.Resolve(z, kernel.Sum{z.Times(1)}, 1)
+		if _, separable := r.(prox.Separable); separable != c.separable || !slices.Equal(kernel.ToSlice(dev, z), c.want) {
+			t.Errorf("%s: got %v, want %v; separable: %v", name, kernel.ToSlice(dev, z), c.want, separable)
+		}
+	}
+}
