@@ -20,11 +20,16 @@ func newComponents(n int) (*components, error) {
 	if err != nil {
 		return nil, err
 	}
-	for i := range parent {
-		parent[i] = int32(i)
-	}
 	flags, err := memory.New[byte](n)
-	return &components{parent, flags, n}, err
+	return &components{parent: parent, flags: flags}, err
+}
+
+// reset leaves each variable by itself.
+func (c *components) reset() {
+	for i := range c.parent {
+		c.parent[i], c.flags[i] = int32(i), 0
+	}
+	c.count = len(c.parent)
 }
 
 // find returns the root of i, and 1 if i is on the other side.
@@ -37,12 +42,15 @@ func (c *components) find(i int) (root int, side byte) {
 	return i, side
 }
 
-// join takes the entries of a line.
-func (c *components) join(l stripe) {
+// join takes the entries of a line that exceed the least, after they are multiplied by the scales if there are any.
+func (c *components) join(l stripe, least float64, scales []float64) {
 	root, side := c.find(l.index)
 	for k, v := range l.values {
 		j := l.place(k)
-		if v == 0 || j == l.index {
+		if scales != nil {
+			v *= scales[j]
+		}
+		if -least <= v && v <= least || j == l.index {
 			continue
 		}
 		if int(c.parent[j]) == root && j != root {

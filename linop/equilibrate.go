@@ -25,7 +25,8 @@ type Equilibration struct {
 	// Scales is the diagonal of a D for which row i and column i of DZD together have a norm of about 1. Its entries
 	// are powers of two, so that scaling is exact.
 	Scales []float64
-	// Components has for each variable the first one that a chain of entries links it with. It is nil if that is all of them.
+	// Components has for each variable the first one that a chain of entries of DZD, each above about 1e-5, links it with.
+	// It is nil if all are linked.
 	Components []int32
 	// Underflows says that the backend's precision loses an entry that is significant in DZD.
 	Underflows bool
@@ -56,6 +57,7 @@ func Equilibrate(ctx context.Context, n int, data func() []float64, blocks ...Bl
 		if b.data != nil && len(b.data) != n {
 			return Equilibration{}, fmt.Errorf("the right-hand side has %d entries, but there are %d variables", len(b.data), n)
 		}
+		b.link(0) // no entry can be called weak yet
 		b.seed()
 		if b.weak != nil {
 			b.centre()
@@ -65,6 +67,7 @@ func Equilibrate(ctx context.Context, n int, data func() []float64, blocks ...Bl
 		}
 		b.iterate()
 		b.scaleEmptyRows()
+		b.link(weakLink)
 	}
 	e := Equilibration{Scales: b.scales, Underflows: b.underflows()}
 	limit := math.Sqrt(host.Largest(b.dev)) / 16
@@ -160,24 +163,48 @@ func (b *balance) sweep(pieces []piece, visit func(p *piece, l stripe) bool) {
 	}
 }
 
-// survey finds the components and the diagonal, and takes its scales from that. It reports whether no entry is much larger
-// than the least one on the diagonal, so that nothing is left to do.
-func (b *balance) survey() bool {
+// weakLink is the size of an equilibrated entry below which it joins no components.
+const weakLink = 1e-5
+
+func (b *balance) unlink() {
+	b.components.reset()
 	if b.grams != nil { // AᵀA is far denser than A, so it counts as full
 		clear(b.components.parent)
 		b.components.count, b.components.flags[0] = 1, oddCycle
-		b.sweep(b.grams, func(p *piece, l stripe) bool {
-			l.addSquares(b.gram, p.factor, p.transposed)
-			return true
-		})
 	}
+}
+
+// link finds the components anew, from the entries of DZD above the least.
+func (b *balance) link(least float64) {
+	b.unlink()
+	b.sweep(b.pieces, func(p *piece, l stripe) bool {
+		switch {
+		case p.factor == 0:
+		case least == 0:
+			b.components.join(l, 0, nil)
+		default:
+			b.components.join(l, least/math.Abs(p.factor*b.scales[l.index]), b.scales)
+		}
+		return !b.components.settled()
+	})
+	b.components.flatten()
+}
+
+// survey finds the components and the diagonal, and takes its scales from that. It reports whether no entry is much larger
+// than the least one on the diagonal, so that nothing is left to do.
+func (b *balance) survey() bool {
+	b.unlink()
+	b.sweep(b.grams, func(p *piece, l stripe) bool {
+		l.addSquares(b.gram, p.factor, p.transposed)
+		return true
+	})
 	copy(b.sums, b.gram)
 	largest := 0.0
 	b.sweep(b.pieces, func(p *piece, l stripe) bool {
-		if p.factor != 0 && !b.components.settled() {
-			b.components.join(l)
-		}
 		diagonal, most := l.extremes()
+		if p.factor != 0 && !b.components.settled() {
+			b.components.join(l, weakLink*most, nil)
+		}
 		b.sums[l.index] += p.factor * diagonal
 		if most *= math.Abs(p.factor); most > largest {
 			largest = most
@@ -187,10 +214,7 @@ func (b *balance) survey() bool {
 	})
 	b.components.flatten()
 	tame := true
-	for i, sum := range b.sums {
-		if sum < 0 {
-			b.markWeak(i)
-		}
+	for _, sum := range b.sums {
 		tame = tame && largest <= 16*sum
 	}
 	return b.adopt() && tame

@@ -10,6 +10,11 @@ import (
 
 // seed hands the scales of the diagonal on to the variables that have none there, and leaves the sums measured.
 func (b *balance) seed() {
+	for i, diagonal := range b.sums {
+		if diagonal < 0 {
+			b.markWeak(i)
+		}
+	}
 	if slices.Contains(b.scales, 0) {
 		b.handOn()
 	}

@@ -105,7 +105,7 @@ func TestEquilibrationFindsComponentsAndUnderflow(t *testing.T) {
 		1, 0, 0, 1, 0,
 		0, 1e-100, 0, 0, 0,
 		0, 0, 1, 0, 0,
-		0, 0, 0, 2, 1e-60,
+		0, 0, 1e-60, 2, 1e-3,
 		0, 0, 0, 0, 1,
 	})
 	for _, single := range []bool{false, true} {

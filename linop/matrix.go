@@ -24,7 +24,8 @@ func SingleCopy() MatrixOption { return func(c *matrixConfig) { c.singleCopy = t
 // FromMatrix returns the operator of any gonum matrix, those of github.com/james-bowman/sparse included.
 //
 // Sparse, banded and diagonal matrices stay sparse, and entries that are stored twice are summed. The float64 CPU
-// backend uses a [mat.Dense] or its transpose in place, so m must not change while the operator is in use.
+// backend uses a [mat.Dense] or its transpose in place, and [Equilibrate] reads m on any backend, so it must not change
+// while the operator is in use.
 func FromMatrix(dev kernel.Backend, m mat.Matrix, options ...MatrixOption) (*Operator, error) {
 	var config matrixConfig
 	for _, option := range options {

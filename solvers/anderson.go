@@ -120,8 +120,11 @@ func (m *anderson) Start() {
 	m.safe.Start()
 }
 
-func (m *anderson) restartWith(kernel.Vector) {
+func (m *anderson) restartWith(_ kernel.Vector, calm bool) {
 	m.record, m.trialFrom = record{least: math.Inf(1)}, m.n
+	if calm { // weights that are fitted to rounding would stir up the small rows
+		m.trialFrom = math.MaxInt
+	}
 	m.safe.(relocatable).relocate()
 }
 

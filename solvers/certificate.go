@@ -31,8 +31,9 @@ const (
 // verdict is the certificate's opinion of a candidate.
 type verdict struct {
 	accuracy float64
-	complete bool // every test has been made that the candidate got as far as
-	// better, if present, is a point with a lower objective that has refuted the candidate, in the user's units.
+	complete bool    // every test has been made that the candidate got as far as
+	progress float64 // falls while the accuracy cannot yet
+	// better, if present, is a point with a lower objective, in the user's units. It has refuted the candidate, or lies far from it.
 	better kernel.Vector
 }
 
@@ -82,6 +83,9 @@ func (c *certificate) begin(start kernel.Vector) survey {
 }
 
 func (c *certificate) judge(y *candidate, care scrutiny) verdict {
+	if c.rows.units.underflows {
+		return verdict{accuracy: math.Inf(1)}
+	}
 	norm := c.norm.accuracy(y.y, y.evidence, y.iteration, y.firstMove)
 	if !(norm <= c.tolerance) {
 		return verdict{accuracy: norm}
@@ -94,13 +98,16 @@ func (c *certificate) judge(y *candidate, care scrutiny) verdict {
 	if excuse {
 		rows = c.rows.accuracy(y, c.scaling, c.inUserUnits(), true)
 	}
-	v := verdict{accuracy: max(norm, rows), complete: true}
+	v := verdict{accuracy: max(norm, rows), complete: true, progress: math.Inf(1)}
+	if rows > 0.01 {
+		v.progress = c.rows.progress()
+	}
 	var inUserUnits evidence
 	if c.scaling != nil {
 		inUserUnits = c.rows.norms(excuse)
 	}
 	v.accuracy = max(v.accuracy, c.objective.gap())
-	if c.scaling != nil && v.accuracy <= c.tolerance {
+	if c.scaling != nil && v.accuracy <= c.tolerance && inUserUnits.total() != 0 {
 		v.accuracy = max(v.accuracy, c.userNorm.accuracy(c.rows.y(), inUserUnits, y.iteration, math.Inf(1)))
 	}
 	if v.accuracy <= c.tolerance {

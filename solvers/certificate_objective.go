@@ -47,12 +47,12 @@ func (t *objectiveTest) gap() float64 {
 	if gap == 0 {
 		return 0
 	}
-	return gap / max(math.Abs(t.potential.Value(y)), math.Abs(dev.Dot(t.value, y)), t.share*t.work)
+	return gap / max(math.Abs(t.potential.Value(y)), math.Abs(dev.Dot(t.value, y)), t.share*max(t.work, square(t.units.least)))
 }
 
 // descend looks for a feasible point with a lower objective, by conjugate gradients on the free variables: along nearly
 // parallel columns the gradient is small however far the least lies. It returns the relative fall, and the point if that
-// exceeds the tolerance. The search is exhaustive on a small problem, and takes a fiftieth of the run on a large one.
+// exceeds the tolerance or the point is far away. The search is exhaustive on a small problem, and takes a fiftieth of the run on a large one.
 func (t *objectiveTest) descend(iteration int) (fall float64, better kernel.Vector) {
 	if !t.quadratic {
 		return 0, better
@@ -61,20 +61,36 @@ func (t *objectiveTest) descend(iteration int) (fall float64, better kernel.Vect
 	if steps < 8 { // too few to see past the largest eigenvalues
 		return 0, better
 	}
-	// An exact fit has no relative error, so a millionth of the data's own objective lends a scale.
+	// An exact fit has no relative error, so a millionth of the data's own objective lends a scale. The search may find
+	// only a part of the fall, so that counts twice.
 	t.objective = t.potential.Value(t.y())
-	scale := max(math.Abs(t.objective), 1e-6*min(t.work, square(t.units.most)))
+	scale := max(math.Abs(t.objective), 1e-6*min(t.work, square(t.units.most))) / 2
 	t.probes = 0 // reach and terms serve as scratch
 	move, z := t.reach, t.terms
-	predicted := t.conjugateGradients(move, steps, t.tolerance*scale)
+	predicted, settled := t.conjugateGradients(move, steps, t.tolerance*scale)
 	for length := 1.0; predicted*length > t.tolerance*scale/4 && length > 1e-8; length /= 16 {
 		t.confine(z, kernel.Sum{t.y().Times(1), move.Times(length)})
-		if fall = t.fallTo(z) / scale; fall > t.tolerance {
+		fall = t.fallTo(z) / scale
+		// Where G plays no part the prediction is the fall, and has less rounding than a difference of two values.
+		if length == 1 && t.penalty.isBox() && t.dev.CombineFrom(kernel.Vector{}, kernel.Sum{t.y().Times(1), move.Times(1)}, z) == 0 {
+			fall = max(fall, predicted/scale)
+		}
+		if fall > t.tolerance {
 			return fall, z
 		}
 	}
 	if !(fall > 0) {
 		fall = 0
+	}
+	// A stiff tie between two variables sets the objective, and hides how far the least is.
+	if settled && t.penalty.isBox() && t.units.relativeSize(move) > math.Sqrt(t.tolerance)*max(t.units.relativeSize(t.point), t.units.least) {
+		t.confine(z, kernel.Sum{t.y().Times(1), move.Times(1)})
+		if t.fallTo(z) > predicted/2 {
+			better = z
+		}
+	}
+	if t.sumOfSquares() { // the rounding of Ay hides a fall of its own square
+		fall += square(t.dev.Epsilon()*t.units.relativeSize(t.point)) / scale
 	}
 	return fall, better
 }
@@ -101,13 +117,13 @@ func (t *objectiveTest) fallTo(z kernel.Vector) float64 {
 	return fall
 }
 
-// conjugateGradients sets move, and returns the fall that it predicts. It ends when the rest of that cannot reach the goal.
-func (t *objectiveTest) conjugateGradients(move kernel.Vector, steps int, goal float64) (fall float64) {
+// conjugateGradients sets move, and returns the fall that it predicts. It has settled when the rest of that cannot reach the goal.
+func (t *objectiveTest) conjugateGradients(move kernel.Vector, steps int, goal float64) (fall float64, settled bool) {
 	dev, epsilon := t.dev, t.dev.Epsilon()
 	r, weights, direction, product := t.residual, t.given, t.terms, t.b
 	t.freeWeights(weights)
 	// Less curvature than flat is rounding, and so is a squared gradient below level.
-	flat, level := verdictUnits*epsilon, 0.0
+	flat, level := 32*epsilon, 0.0
 	if t.sumOfSquares() {
 		flat, level = square(16*epsilon), square(4*epsilon)*math.Abs(t.objective)*float64(t.n)
 	}
@@ -117,7 +133,7 @@ func (t *objectiveTest) conjugateGradients(move kernel.Vector, steps int, goal f
 		t.divide(t.a, only(r), weights)
 		squares := dev.Dot(t.a, r)
 		if !(squares > flat*(goal-fall)) && fall < goal || squares <= level {
-			break
+			return fall, true
 		}
 		dev.Combine(direction, kernel.Sum{t.a.Times(-1), direction.Times(squares / before)})
 		t.divide(t.a, only(direction), t.units.unit)
@@ -132,7 +148,7 @@ func (t *objectiveTest) conjugateGradients(move kernel.Vector, steps int, goal f
 		dev.Combine(r, kernel.Sum{r.Times(1), product.Times(alpha)})
 		fall, before = fall+alpha*squares/2, squares
 	}
-	return fall
+	return fall, false
 }
 
 // freeWeights sets the diagonal preconditioner, which is infinite for the variables that G holds.

@@ -35,6 +35,8 @@ const (
 	leastProbes, mostProbes = 2, 6
 	// excusedUnits of rounding, of the largest quantity that a row is linked with, are excused at a standstill.
 	excusedUnits = 16
+	// tailShare of the largest variable is the least that one in the tails of the data counts for.
+	tailShare = 1e-4
 )
 
 func (t *rowTest) bind(m *model, tolerance float64, e *linop.Equilibration) error {
@@ -66,9 +68,6 @@ func (t *rowTest) accuracy(y *candidate, s *scaling, norm *normTest, excuse bool
 	t.load(y, s)
 	overstated := t.findReach(norm, excuse)
 	t.measureResidual(y, s)
-	if t.units.underflows {
-		return math.Inf(1)
-	}
 	probe := func() {
 		t.addProbe(t.terms, t.reach, t.probes)
 		t.probes++
@@ -85,12 +84,23 @@ func (t *rowTest) accuracy(y *candidate, s *scaling, norm *normTest, excuse bool
 	return accuracy
 }
 
-// nearlySolved reports whether every row of the last candidate holds to a hundredth, those aside that are smaller than the
-// rounding of float64 in the largest. Without that, the rounding of a large row in float32 would excuse an unsolved small one.
+// progress returns a norm of the last candidate's residual in which each row counts by its data. Unlike the accuracy, it
+// falls while a row is still all error.
+func (t *rowTest) progress() float64 {
+	size := t.a
+	t.dev.Shrink(size, kernel.Sum{t.units.unit.Times(max(t.units.least, host.LeastNormal(t.dev)))}, atLeastEach(t.units.level))
+	t.divide(size, only(size), t.units.unit)
+	t.divide(size, only(size), t.units.unit)
+	t.divide(size, only(t.residual), size)
+	return host.Norm(t.dev, size)
+}
+
+// nearlySolved reports whether every row of the last candidate holds to a hundredth, or to a hundredth of a size that is
+// negligible beside the rows it is linked with. Without that, the rounding of a large row could excuse an unsolved small one.
 func (t *rowTest) nearlySolved() bool {
 	size, negligible := t.a, 0.0
 	if t.units.trusted {
-		negligible = 1e-12
+		negligible = max(1e-12, 4*t.dev.Epsilon())
 	}
 	t.rowLimits(size, negligible)
 	raise(t.dev, size, 1, t.c)
@@ -120,13 +130,10 @@ func (t *rowTest) findReach(norm *normTest, excuse bool) (overstated float64) {
 	raise(dev, reach, t.share, size)
 	dev.Shrink(t.c, kernel.Sum{u.limit()}, atMostEach(reach))
 	dev.Shrink(reach, kernel.Sum{u.unit.Times(t.floor)}, atLeastEach(t.c))
-	if excuse {
-		// Only what is rounding both in the equilibrated units and in the user's.
-		for _, part := range [...]func(kernel.Vector) kernel.Vector{t.top, t.bottom} {
-			limit := u.limit()
-			dev.Shrink(part(t.c), kernel.Sum{part(limit.Vector).Times(limit.Coef)}, kernel.Clamp(0, dev.Norms(part(size)).Max))
-		}
-		raise(dev, reach, t.excused, t.c)
+	if u.tails {
+		t.raiseToLargest(reach, size, max(tailShare, t.excused))
+	} else if excuse {
+		t.raiseToLargest(reach, size, t.excused)
 	}
 	dev.Shrink(reach, only(reach), kernel.Clamp(host.LeastNormal(dev), math.Inf(1)))
 	t.divide(size, only(size), reach)
@@ -145,6 +152,20 @@ func (t *rowTest) findReach(norm *normTest, excuse bool) (overstated float64) {
 	kernel.Fill(dev, t.terms, 0)
 	t.probes = 0
 	return 1
+}
+
+// raiseToLargest raises each reach to a share of the largest variable that it is linked with, both in the equilibrated
+// units and in the user's.
+func (t *rowTest) raiseToLargest(reach, size kernel.Vector, share float64) {
+	dev, limit := t.dev, t.units.limit()
+	t.divide(t.c, only(size), t.units.unit)
+	if growth := dev.Norms(t.c).Max / t.units.most; growth > 1 && host.Finite(growth) {
+		limit.Coef *= min(growth, 1/share)
+	}
+	for _, part := range [...]func(kernel.Vector) kernel.Vector{t.top, t.bottom} {
+		dev.Shrink(part(t.c), kernel.Sum{part(limit.Vector).Times(limit.Coef)}, kernel.Clamp(0, dev.Norms(part(size)).Max))
+	}
+	raise(dev, reach, share, t.c)
 }
 
 // measureResidual sets the residual, and leaves the elements of G(y) and of H⁻¹(p) in the vector given.

@@ -28,8 +28,10 @@ type dataUnits struct {
 	offset kernel.Vector
 	// least and most are the extremes of level/unit, zeros aside. No datum is less than least.
 	least, most float64
+	// tails says that the data fall away to nothing, as a Gaussian load does, so that the least of them means nothing.
+	tails bool
 
-	// Where Z falls into components, limits has the largest level/unit of each, times unit.
+	// Where Z falls into components, limits has the largest level/unit of each, times unit. It is absent if Z is seen to be one.
 	components     []int32
 	limits         kernel.Vector
 	staged, maxima []float64
@@ -42,12 +44,15 @@ func (u *dataUnits) bind(w *workspace, e *linop.Equilibration) error {
 	if err == nil && w.traits.Affine && w.penalty.isBox() {
 		u.offset, err = w.dev.NewVector(w.n)
 	}
-	if err != nil || e == nil {
+	if err != nil {
 		return err
+	}
+	if e == nil {
+		return w.allocateAll(size, &u.limits)
 	}
 	w.dev.Upload(u.unit, e.Scales)
 	u.underflows = e.Underflows
-	if e.Components == nil || !w.traits.Affine || w.penalty == nil || w.constraints() > 0 && w.coupledPenalty == nil {
+	if e.Components == nil || !w.traits.Affine {
 		return nil
 	}
 	var errs [2]error
@@ -111,6 +116,45 @@ func (u *dataUnits) measure(own kernel.Vector, norm *normTest) {
 	if u.components != nil {
 		u.limitComponents(u.a, inverse)
 	}
+	u.tails = u.hasTails()
+	if !u.limits.Absent() && u.components == nil {
+		u.limitByLevels()
+	}
+}
+
+// hasTails reports whether the levels reach far below the rounding of the largest, with no gap of three decades on the way.
+func (u *dataUnits) hasTails() bool {
+	depth := u.most * math.Pow(u.dev.Epsilon(), 1.25)
+	if !(u.least < depth) {
+		return false
+	}
+	for top := u.most; top > depth; top /= 1e3 {
+		u.divide(u.a, only(u.level), u.unit)
+		u.dev.Shrink(u.a, only(u.a), kernel.Soft(top/1e3))
+		u.dev.Shrink(u.a, only(u.a), kernel.Clamp(0, top))
+		if u.leastPositive(u.a, top, u.b) >= 0.999*top {
+			return false
+		}
+	}
+	return true
+}
+
+// limitByLevels stands in for the components where Z is not visible. A row with data of its own may be independent of the
+// largest, which then account for only a little of their size in it.
+func (u *dataUnits) limitByLevels() {
+	dev := u.dev
+	dev.Combine(u.limits, kernel.Sum{u.unit.Times(u.most)})
+	if u.tails {
+		return
+	}
+	u.divide(u.a, only(u.level), u.unit)
+	u.fillZeros(u.a, u.most, u.b)
+	near := kernel.Clamp(1e-4*u.most, u.most)
+	near.Scale = 1e3
+	dev.Shrink(u.a, only(u.a), near)
+	kernel.Fill(dev, u.b, 1)
+	u.divide(u.b, only(u.b), u.unit)
+	u.divide(u.limits, only(u.a), u.b)
 }
 
 func (u *dataUnits) lowerLeast(levels kernel.Vector) {
@@ -125,7 +169,7 @@ func (u *dataUnits) lowerLeast(levels kernel.Vector) {
 // lowerLeastToBounds takes in the bounds of G and H. They are data even where the origin is within them, and may be all
 // that says how large Kx is.
 func (u *dataUnits) lowerLeastToBounds(inverse kernel.Vector) {
-	if u.coupled == nil {
+	if u.coupled == nil || math.IsInf(u.least, 1) {
 		return
 	}
 	levels := u.residual
@@ -215,6 +259,13 @@ func (u *dataUnits) limitComponents(levels, inverse kernel.Vector) {
 // estimate equilibrates a Z whose entries are not visible, by Sinkhorn and Knopp's iteration on probes.
 func (u *dataUnits) estimate() {
 	dev, reach, norms, count := u.dev, u.level, u.residual, float64(u.unit.Len())
+	// Among few rows, one whose terms cancel in every probe would upset the means. The signs are the same in each call, so
+	// that no candidate passes for having been tried often.
+	probes := 2
+	if count <= 4096 {
+		probes = 6
+	}
+	u.turn = 0
 	kernel.Fill(dev, u.unit, 1)
 	for round := range 8 {
 		u.trusted = round == 0
@@ -224,8 +275,9 @@ func (u *dataUnits) estimate() {
 		}
 		dev.Combine(reach, kernel.Sum{u.unit.Times(length)})
 		kernel.Fill(dev, norms, 0)
-		u.addProbe(norms, reach, 0)
-		u.addProbe(norms, reach, 1)
+		for index := range probes {
+			u.addProbe(norms, reach, index)
+		}
 		kernel.Fill(dev, u.a, length)
 		u.divide(u.a, only(u.a), u.unit)
 		u.divide(norms, only(norms), u.a)

@@ -47,7 +47,7 @@ func (m *fista) relocate() {
 	m.apply(m.fx, m.x)
 }
 
-func (m *fista) restartWith(kernel.Vector) { m.relocate() }
+func (m *fista) restartWith(kernel.Vector, bool) { m.relocate() }
 
 func (m *fista) Step() {
 	// Either test bounds f(y) − f(w) + ⟨F(w), d⟩ by ‖d‖²/2λ, without a value of f.

@@ -21,9 +21,12 @@ type history struct {
 	checkedAt int
 
 	checks schedule
+	// Once in a run, auto may pass over an answer that would do for a better point far from it.
+	polished, deferred bool
 
 	best, bestAccuracy float64
 	bestComplete       float64 // of the certificate's complete verdicts, which lag behind the others
+	bestProgress       float64
 	improvedAt         int
 	floorBefore        float64 // when the residual was last clear of it, or improved
 
@@ -59,7 +62,7 @@ func (s *State) certifies() bool { return s.tolerance > 0 && s.criterion == nil 
 
 func (j *judge) begin() {
 	j.history = history{
-		accuracy: math.NaN(), checkedAt: -1, best: math.Inf(1), bestAccuracy: math.Inf(1), bestComplete: math.Inf(1),
+		accuracy: math.NaN(), checkedAt: -1, best: math.Inf(1), bestAccuracy: math.Inf(1), bestComplete: math.Inf(1), bestProgress: math.Inf(1),
 		startSize: host.Norm(j.dev, j.x),
 	}
 	if j.certificate != nil {
@@ -72,6 +75,10 @@ func (j *judge) review() {
 	j.settleCandidate()
 	if j.status != Running {
 		return
+	}
+	if j.certificate != nil && j.certificate.rows.units.underflows {
+		j.check(true)
+		j.end(Stalled)
 	}
 	j.watchGrowth()
 	last := j.n >= j.limit
@@ -123,6 +130,9 @@ func (j *judge) check(urgent bool) {
 	j.checkedAt = j.n
 	j.assess(care)
 	if j.tolerance == 0 {
+		return
+	}
+	if j.deferred {
 		return
 	}
 	if j.accuracy <= j.tolerance {
@@ -177,11 +187,15 @@ func (j *judge) lookCloser() {
 		}
 	}
 	switch {
+	case j.deferred:
 	case j.accuracy <= j.tolerance:
 		j.end(Converged)
 	case j.improvedAt == j.n:
 	case j.auto != nil && j.auto.rescue():
 		j.improvedAt = j.n
+		if j.auto.rescues == 1 && host.Finite(j.bestComplete) { // rows that are all error show no progress until they are not
+			j.improvedAt += j.n / 2
+		}
 	case j.accuracy > 0.01 && verdictUnits*j.dev.Epsilon()*j.evidence.size > max(j.startSize, j.firstMove):
 		j.end(Diverged) // the floor is that high because the iterate has run away
 	default:
@@ -192,6 +206,7 @@ func (j *judge) lookCloser() {
 // assess sets the accuracy of the answer, and notes whether that is progress.
 func (j *judge) assess(care scrutiny) {
 	best := &j.bestAccuracy
+	j.deferred = false
 	switch {
 	case j.criterion != nil:
 		j.accuracy = j.criterion(j.userAnswer(), j.userDual())
@@ -210,7 +225,12 @@ func (j *judge) assess(care scrutiny) {
 		if v.complete && math.IsNaN(v.accuracy) {
 			j.end(NonFinite)
 		}
-		if !v.better.Absent() && j.auto != nil {
+		if v.complete && care != atStandstill && v.progress < 0.9*j.bestProgress {
+			j.bestProgress, j.improvedAt = v.progress, j.n
+		}
+		passes := v.accuracy <= j.tolerance
+		if !v.better.Absent() && j.auto != nil && !(passes && (j.polished || j.n >= j.limit)) {
+			j.polished, j.deferred = j.polished || passes, passes
 			j.auto.takeOver(v.better)
 			j.startSize = max(j.startSize, host.Norm(j.dev, j.auto.better)) // a lower objective is no divergence
 		}

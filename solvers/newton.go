@@ -33,6 +33,7 @@ type newton struct {
 	pivots           []int
 	steps, sinceMove int
 	first            float64 // the error at which the trial began, or NaN if it has run away
+	firstFloor       float64
 	reach            float64 // the size at which it has
 }
 
@@ -99,7 +100,7 @@ func (t *newton) begin(x, dual, unit kernel.Vector, afresh bool) {
 	}
 	t.evaluate(&t.at)
 	t.sigma, t.steps, t.sinceMove, t.first = 1e-2, 0, 0, t.error(&t.at, 0)
-	t.reach = (t.size(&t.at) + t.first) / dev.Epsilon()
+	t.reach, t.firstFloor = (t.size(&t.at)+t.first)/dev.Epsilon(), t.floor(&t.at)
 	if afresh {
 		clear(t.at.z)
 		t.evaluate(&t.at)
@@ -264,5 +265,7 @@ func (t *newton) result() (x, dual kernel.Vector, ok bool) {
 		x, dual = t.pairs.split(t.w)
 		t.dev.Combine(dual, kernel.Sum{dual.Times(t.pairs.weight)})
 	}
-	return x, dual, t.error(&t.best, 0) <= max(t.first/10, t.floor(&t.best))
+	// A point that has only run far enough for rounding to hide its error is not.
+	reached := t.error(&t.best, 0)
+	return x, dual, reached <= t.first/10 || reached <= t.floor(&t.best) && t.floor(&t.best) <= 1e3*t.firstFloor && !math.IsNaN(t.first)
 }

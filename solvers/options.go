@@ -65,6 +65,6 @@ func Observe(observer func(Progress)) Option {
 // has a coupled term. It must leave both vectors as they are.
 type Criterion func(x, dual kernel.Vector) float64
 
-// StopOn has the criterion held against the tolerance, in place of the relative residual. It is called when the
+// StopOn has the criterion held against the tolerance, in place of the certificate. It is called when the
 // residual suggests that it may pass, and at intervals of at most an eighth of the run.
 func StopOn(criterion Criterion) Option { return func(c *config) { c.criterion = criterion } }

@@ -107,10 +107,10 @@ func (m *pairStepper) place(w, dual kernel.Vector) {
 	m.dev.Combine(bottom, kernel.Sum{dual.Times(1 / m.pairs.weight)})
 }
 
-func (m *pairStepper) restartWith(dual kernel.Vector) {
+func (m *pairStepper) restartWith(dual kernel.Vector, calm bool) {
 	m.place(m.inner.replaceIterate(), dual)
 	m.inner.n++ // the method is told within its next iteration
-	restartable(m.stepper).restartWith(kernel.Vector{})
+	restartable(m.stepper).restartWith(kernel.Vector{}, calm)
 	m.inner.n--
 }
 

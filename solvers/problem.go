@@ -5,9 +5,9 @@
 // # Evidence
 //
 // The answer is the last output of the resolvent, so it is feasible and exactly sparse. Its residual is the norm of an
-// actual element of (F + G)(x), plus a bound on the rounding that could hide in it. A run has converged when that is at
-// most the tolerance times the size of the problem, which is the residual at the feasible point nearest the origin.
-// A small move is never taken for convergence.
+// actual element of (F + G)(x), plus a bound on the rounding that could hide in it. A run has converged when that is small
+// beside the data, each equation and each constraint holds on its own scale, and an objective cannot be seen to fall.
+// docs/convergence.md has the exact guarantee. A small move is never taken for convergence.
 //
 // # Notation
 //

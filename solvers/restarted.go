@@ -46,7 +46,7 @@ func (m *restartedPrimalDual) Start() {
 	}
 }
 
-func (m *restartedPrimalDual) restartWith(dual kernel.Vector) {
+func (m *restartedPrimalDual) restartWith(dual kernel.Vector, _ bool) {
 	kernel.Copy(m.dev, m.dual, dual)
 	kernel.Copy(m.dev, m.dualAnchor, dual)
 	kernel.Copy(m.dev, m.anchor, m.x)

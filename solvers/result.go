@@ -27,7 +27,7 @@ type Result struct {
 	Dual []float64
 
 	Status Status
-	// Method names the method that ran, which is never "auto".
+	// Method names the method that ran, which is never "auto". It is "none" if a context ended the set-up before the choice.
 	Method string
 	// Evaluations counts the calls of F, those of set-up and certification included.
 	Iterations, Evaluations int

@@ -6,8 +6,11 @@ import (
 	"github.com/resolvent/resolvent/kernel"
 )
 
-// restarter is a method that can go on from another point, which is in place, and from its multiplier.
-type restarter interface{ restartWith(dual kernel.Vector) }
+// restarter is a method that can go on from another point, which is in place, and from its multiplier. If calm, the
+// norm of the residual is down to rounding, and the method should not steer by it.
+type restarter interface {
+	restartWith(dual kernel.Vector, calm bool)
+}
 
 func restartable(s Stepper) restarter {
 	if b, ok := s.(*builtin); ok {
@@ -24,10 +27,10 @@ type safeguarded struct {
 	certificate *certificate
 
 	// The method goes on from the better point in its next iteration, when the last answer's evidence has expired.
-	waiting            bool
-	better, betterDual kernel.Vector
-	rescues            int
-	jumpedAt           int
+	waiting, fromAnswer bool
+	better, betterDual  kernel.Vector
+	rescues             int
+	jumpedAt            int
 
 	newton                 *newton // made for the first trial
 	firstTrial, pace       int     // in iterations
@@ -63,7 +66,7 @@ func newSafeguarded(s *State, method Stepper) *safeguarded {
 		iterations, room := 1.5*(n+n*n*n/s.user.iterationWork()), float64(max(s.maxIterations, defaultIterations))
 		m.firstTrial, m.pace = int(min(usualNewtonSteps*iterations, room/4)), int(min(iterations, room/400))
 	}
-	if m.firstTrial < math.MaxInt || s.coupled != nil || s.traits.Gradient && s.traits.Affine {
+	if m.firstTrial < math.MaxInt || s.traits.Gradient && s.traits.Affine {
 		m.better, m.betterDual = s.NewVector(), s.newDual()
 	}
 	return m
@@ -83,35 +86,37 @@ func (m *safeguarded) goOnFrom(x, dual kernel.Vector) {
 	m.waiting = true
 }
 
-// rescue is called at a standstill, and reports whether anything is left to try. Steps that have drifted apart raise the
-// rounding of the primal-dual method, so that begins again with fresh ones.
+// rescue is called at a standstill, and reports whether anything is left to try. The method begins again from its answer,
+// which renews steps that have drifted apart and raised its rounding, and a small problem gets a trial at once.
 func (m *safeguarded) rescue() bool {
 	if m.rescues == 2 || m.trying {
 		return m.trying || m.waiting
 	}
 	m.rescues++
-	if m.coupled != nil {
-		m.goOnFrom(m.answer, m.multiplier.value)
-	}
+	m.waiting, m.fromAnswer = true, true
 	if m.firstTrial < math.MaxInt {
 		m.nextTrial = m.n
 	}
-	return m.waiting || m.nextTrial == m.n
+	return true
 }
 
 func (m *safeguarded) String() string { return nameOf(m.method) }
 
 func (m *safeguarded) Start() {
-	m.nextTrial, m.trying, m.waiting = m.firstTrial, false, false
+	m.nextTrial, m.trying, m.waiting, m.fromAnswer = m.firstTrial, false, false, false
 	m.rescues, m.jumpedAt, m.trials, m.factorisations = 0, 0, 0, 0
 	m.method.Start()
 }
 
 func (m *safeguarded) Step() {
 	if m.waiting {
-		kernel.Copy(m.dev, m.replaceIterate(), m.better)
-		restartable(m.method).restartWith(m.betterDual)
-		m.waiting, m.jumpedAt = false, m.n
+		x, dual := m.better, m.betterDual
+		if m.fromAnswer {
+			x, dual = m.answer, m.multiplier.value
+		}
+		kernel.Copy(m.dev, m.replaceIterate(), x)
+		restartable(m.method).restartWith(dual, m.rescues > 0)
+		m.waiting, m.fromAnswer, m.jumpedAt = false, false, m.n
 	}
 	m.method.Step()
 	if m.status == Running && m.n >= m.nextTrial && !m.trying {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -60,7 +61,7 @@ func TestEquationsInDifferentUnits(t *testing.T) {
 			rightOrHonest(t, solvers.Problem{Forward: f, Backward: prox.NonNegative()}, general, []float64{1, 1}, 3e-6)
 		})
 	}
-	for _, g := range []prox.Operator{prox.L2Ball(5), prox.Simplex(2), prox.Blocks(prox.Block{Len: 2, Operator: prox.NonNegative()})} {
+	for _, g := range []prox.Operator{prox.L2Ball(5), prox.Simplex(2), prox.L1Ball(3)} {
 		rightOrHonest(t, solvers.Problem{Forward: affine(dev, diagonal(1, 1e7), []float64{-1, -1e7}), Backward: g}, general, []float64{1, 1}, 3e-6)
 	}
 }
@@ -105,6 +106,16 @@ func TestNothingHidesThatThereIsNoSolution(t *testing.T) {
 		everyForm(t, beside.Slice(0, 2, 0, 2), []float64{-1, -1}, func(t *testing.T, f forward.Operator) {
 			never(t, f, nil, []float64{1e7, 1e7}, []float64{1e17, 1e17})
 		})
+	})
+	t.Run("both, without sight of the blocks", func(t *testing.T) {
+		for _, load := range []float64{1e7, 1e9} {
+			linked := mat.NewDense(3, 3, []float64{1, 1e-12, -1e-12, 1e-12, 1, -1, -1e-12, -1, 1})
+			everyForm(t, linked, []float64{-load, -1, -1}, func(t *testing.T, f forward.Operator) {
+				never(t, f, []float64{load, 1e9, 1e9})
+				r := solve(t, solvers.Problem{Forward: f}, solvers.Auto, solvers.MaxIterations(40_000))
+				expectStatus(t, r, solvers.IterationLimit, solvers.Diverged, solvers.Stalled)
+			})
+		}
 	})
 	t.Run("both", func(t *testing.T) {
 		never(t, affine(dev, beside, []float64{-1, -1, -3e12, -3e12}), nil, []float64{1e7, 1e7, 1e12, 1e12}, []float64{1e12, 1e12, 1e12, 1e12})
@@ -204,7 +215,7 @@ func TestASkewFWithAConstraint(t *testing.T) {
 		expectStatus(t, r, solvers.Converged)
 		expectNear(t, r.X, []float64{1, -1}, 1e-5)
 
-		// With x₁ + x₂ = 1, the rows x₂ + 1 + p = 0 = 1 − x₁ + p have no solution but x₁ + x₂ = 0, unless G takes part.
+		// The constraint acts, and so must a bound, since x₂ + 1 + p = 0 = 1 − x₁ + p would give x₁ + x₂ = 0.
 		p.Backward, p.Coupled = prox.Box(-3, 3), prox.Box(1, 5)
 		r = solve(t, p, solvers.Auto)
 		expectStatus(t, r, solvers.Converged)
@@ -326,6 +337,69 @@ func TestABackendWithoutCurvesStillCertifies(t *testing.T) {
 	}
 }
 
+func TestAStiffTieDoesNotHideTheLoads(t *testing.T) {
+	// The penalty holds x₁ − x₂ at 1, and their sum is 20.
+	f := affine(dev, mat.NewDense(2, 2, []float64{1e8 + 1, -1e8, -1e8, 1e8 + 1}), []float64{-1e8 - 10, 1e8 - 10})
+	r := solve(t, solvers.Problem{Forward: f}, solvers.Auto)
+	expectStatus(t, r, solvers.Converged)
+	expectEachNear(t, r.X, []float64{10.5, 9.5}, 1e-5)
+}
+
+func TestAHugePenaltyOnAGridIsNoStandstill(t *testing.T) {
+	const side, n = 40, 40 * 40
+	m, q := sparse.NewDOK(n, n), make([]float64, n)
+	for k := range n {
+		if i, j := k/side, k%side; min(i, j) == 0 || max(i, j) == side-1 {
+			m.Set(k, k, 1e30)
+			q[k] = -1e30 * float64(1+i)
+		}
+		m.Set(k, k, m.At(k, k)+4)
+		for _, other := range []int{k + 1, k + side} {
+			if other < n {
+				m.Set(k, other, -1)
+				m.Set(other, k, -1)
+			}
+		}
+	}
+	want := make([]float64, n) // a plane is harmonic
+	for k := range want {
+		want[k] = float64(1 + k/side)
+	}
+	r := solve(t, solvers.Problem{Forward: affine(dev, m.ToCSR(), q)}, solvers.Auto)
+	expectStatus(t, r, solvers.Converged)
+	expectEachNear(t, r.X, want, 1e-4)
+}
+
+func TestAConstrainedSystemAtRest(t *testing.T) {
+	k := must(linop.FromMatrix(dev, mat.NewDense(2, 2, []float64{1, 1, 0, 1})))
+	for _, p := range []solvers.Problem{
+		{Forward: affine(dev, diagonal(100, 1), nil), Coupled: prox.Box(-1, 1)},
+		{Forward: affine(dev, diagonal(100, 1), nil), Coupled: prox.Box(0, 0)},
+		{Forward: must(forward.Constant(dev, []float64{0, -0.1})), Backward: prox.NonNegative(), Coupled: prox.Box(math.Inf(-1), 0)},
+	} {
+		p.Coupling = k
+		r := solve(t, p, solvers.Auto)
+		expectStatus(t, r, solvers.Converged)
+		expectNear(t, r.X, []float64{0, 0}, 1e-12)
+	}
+}
+
+func TestAutoRescalesABoxThatIsWrapped(t *testing.T) {
+	const n = 1200 // too many for Newton's method
+	units, q := gaussian(seeded(1), n), make([]float64, n)
+	for i, v := range units {
+		units[i] = math.Pow(10, 4*math.Tanh(v))
+		q[i] = -units[i]
+	}
+	for _, g := range []prox.Operator{
+		prox.Blocks(prox.Block{Len: 200, Operator: prox.NonNegative()}, prox.Block{Len: n - 200}), prox.Translate(prox.Box(-1, 5), make([]float64, n)),
+	} {
+		r := solve(t, solvers.Problem{Forward: affine(dev, diagonal(units...), q), Backward: g}, solvers.Auto, solvers.MaxIterations(100))
+		expectStatus(t, r, solvers.Converged)
+		expectNear(t, r.X, slices.Repeat([]float64{1}, n), 3e-6)
+	}
+}
+
 // The load falls to 1e-300 toward the ends, and the solution with it.
 func TestALoadWithLongTails(t *testing.T) {
 	const n = 1200
@@ -339,7 +413,7 @@ func TestALoadWithLongTails(t *testing.T) {
 			t.Fatal(err)
 		}
 		for tolerance, dev := range map[float64]kernel.Backend{1e-6: dev, 1e-4: cpu.New(cpu.Float32())} {
-			r := solve(t, solvers.Problem{Forward: affine(dev, m, q)}, solvers.Auto, solvers.Tolerance(tolerance), solvers.MaxIterations(5000))
+			r := solve(t, solvers.Problem{Forward: affine(dev, m, q)}, solvers.Auto, solvers.Tolerance(tolerance), solvers.MaxIterations(300))
 			expectStatus(t, r, solvers.Converged)
 			expectNear(t, r.X, want.RawVector().Data, 50*tolerance)
 		}

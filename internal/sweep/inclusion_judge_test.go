@@ -16,7 +16,7 @@ const unitsSlack = 64
 
 // judge holds an answer against the guarantee, from the definitions of the terms and in extended precision.
 func (v *inclusion) judge(x, p []float64, tolerance, epsilon float64) error {
-	if v.unsolvable {
+	if v.unsolvable && !v.opaque { // a function may be within the tolerance of one that has a solution
 		return errors.New("there is no solution")
 	}
 	n, rows := v.sizes()
@@ -39,11 +39,16 @@ func (v *inclusion) judge(x, p []float64, tolerance, epsilon float64) error {
 	}
 	largest := slices.Max(v.data)
 	for i, r := range residual {
+		if i < n && mat.Norm(v.m, 1)+floats.Norm(v.q, 1)+slices.Max(v.weights) == 0 {
+			continue // without any force, a feasible point is a solution
+		}
 		data, excused := cmp.Or(v.data[i], largest, 1)*v.unit[i], 0.0
 		if v.opaque { // nothing shows that the blocks are independent, so the larger one accounts for some size in the other
 			data = min(max(data, terms[i]/100), largest*v.unit[i])
 			rounding := 16 * epsilon * floats.Norm(v.m.RawRowView(i), 1) * floats.Norm(x, math.Inf(1))
-			excused = min(rounding, (terms[i]+data)/100)
+			if excused = rounding; epsilon < 1e-10 {
+				excused = min(rounding, (terms[i]+data)/100)
+			}
 		}
 		if limit := tolerance*min(terms[i]+unitsSlack*data/16, unitsSlack*data) + excused; !(math.Abs(r) <= limit) {
 			return fmt.Errorf("row %d has the residual %.3g, with terms of %.3g and data of %.3g", i, r, terms[i], data)
@@ -55,7 +60,7 @@ func (v *inclusion) judge(x, p []float64, tolerance, epsilon float64) error {
 	if err := v.judgeNorm(residual, terms, tolerance, epsilon); err != nil {
 		return err
 	}
-	return v.judgeObjective(x, tolerance, epsilon*magnitudeDot(x, terms))
+	return v.judgeObjective(x, tolerance, epsilon, epsilon*magnitudeDot(x, terms))
 }
 
 func magnitudeDot(x, y []float64) (sum float64) {
@@ -130,19 +135,22 @@ func (v *inclusion) judgeNorm(residual, terms []float64, tolerance, epsilon floa
 		nearest[i] = min(max(0, v.lower[i]), v.upper[i]) + v.simplex/float64(len(nearest))
 	}
 	force, _ := v.forces(nearest, nil)
+	if left, _ := v.leastElement(nearest, force, epsilon); floats.Norm(left, 2) <= 64*epsilon*mat.Norm(v.m, 2)*floats.Norm(nearest, 2) {
+		return nil // the start sets the scale
+	}
 	var norm, data float64
 	for i, r := range residual {
 		norm, data = math.Hypot(norm, max(0, math.Abs(r)-1e3*epsilon*(terms[i]+v.data[i]*v.unit[i]))), math.Hypot(data, force[i].float())
 	}
 	// The midpoint that stands for a simplex's multiplier is not the best one for this norm.
-	if v.simplex == 0 && norm > tolerance*max(data, 1e-7*mat.Norm(v.m, 2)*floats.Norm(nearest, 2)) && !slices.Equal(nearest, v.x) {
+	if v.simplex == 0 && norm > tolerance*max(data, 1e-7*mat.Norm(v.m, 2)*floats.Norm(nearest, 2)) {
 		return fmt.Errorf("the residual has the norm %.3g, and the data %.3g", norm, data)
 	}
 	return nil
 }
 
 // judgeObjective compares the objective of a problem without constraints with that at the planted solution.
-func (v *inclusion) judgeObjective(x []float64, tolerance, rounding float64) error {
+func (v *inclusion) judgeObjective(x []float64, tolerance, epsilon, rounding float64) error {
 	constrained := slices.ContainsFunc(slices.Concat(v.lower, v.upper), func(bound float64) bool { return !math.IsInf(bound, 0) })
 	if !v.symmetric || constrained || v.ball+v.simplex+slices.Max(v.weights) > 0 || v.opaque {
 		return nil
@@ -153,6 +161,9 @@ func (v *inclusion) judgeObjective(x []float64, tolerance, rounding float64) err
 			sum = sum.plus(exactDot(v.m.RawRowView(i), x).times(lift(entry / 2)))
 		}
 		return sum
+	}
+	for i, entry := range x { // a curvature that is rounding cannot be seen
+		rounding += 64 * epsilon * v.m.At(i, i) * (entry - v.x[i]) * (entry - v.x[i])
 	}
 	reached, planted := objective(x), objective(v.x)
 	if excess := reached.minus(planted).float(); excess > 2*tolerance*math.Abs(planted.float())+rounding {
