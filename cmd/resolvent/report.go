@@ -106,5 +106,11 @@ func (f *solveFlags) shortfall(r solvers.Result) error {
 		solvers.NonFinite:      "a value overflowed; scale the data, or shorten the step",
 		solvers.NotMonotone:    "F is not monotone, so no method is sure to converge; --unchecked tries anyway",
 	}[r.Status]
+	if r.Status == solvers.Stalled && !(r.Accuracy < 0.01) {
+		advice = "rounding ends the progress far from an answer; the problem may have none"
+		if f.precision.value == "32" {
+			advice += ", or its numbers may need --precision 64"
+		}
+	}
 	return stoppedShort{errors.New(strings.TrimSuffix(fmt.Sprintf("not converged (%s): %s", r.Status, advice), ": "))}
 }

@@ -3,9 +3,11 @@ package main
 import (
 	"context"
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/dataio"
@@ -15,6 +17,7 @@ import (
 )
 
 type transportJob struct {
+	imbalance                        func() // notes totals that differ, once they have been accepted
 	costFile, supplyFile, demandFile fileName
 
 	cost           mat.Matrix
@@ -52,6 +55,12 @@ func (j *transportJob) load(in loader, start fileName) (_ []float64, err error) 
 	}
 	if stored, ok := j.cost.(interface{ NNZ() int }); ok && stored.NNZ()/rows.length < columns.length {
 		in.notef("%s: a route that this sparse file leaves out costs 0; the cost inf forbids one", j.costFile)
+	}
+	// A larger difference is refused, and a smaller one is the rounding of float64.
+	if supplied, demanded := floats.SumCompensated(j.supply), floats.SumCompensated(j.demand); math.Abs(supplied-demanded) > 1e-13*supplied {
+		j.imbalance = func() {
+			in.notef("the supplies total %.15g and the demands %.15g; the demands are scaled to make up the difference", supplied, demanded)
+		}
 	}
 	if start == "" {
 		return nil, nil
@@ -96,6 +105,9 @@ func (j *transportJob) solve(ctx context.Context, _ kernel.Backend, options []pr
 	plan, err := problems.Transport(ctx, j.cost, j.supply, j.demand, options...)
 	if err != nil {
 		return outcome{}, err
+	}
+	if j.imbalance != nil {
+		j.imbalance()
 	}
 	return outcome{
 		Result:  plan.Result,

@@ -25,3 +25,11 @@ func TestVIInMixedUnits(t *testing.T) {
 		execute(t, line).expect(t, exitStoppedShort, "not converged")
 	}
 }
+
+func TestTotalsThatDifferByRoundingAreNoted(t *testing.T) {
+	workIn(t, files{"c.csv": "1,2\n2,1\n", "s.csv": "100000000\n3\n", "d.csv": "100000000\n7\n"})
+	execute(t, "transport c.csv s.csv d.csv").expect(t, exitDone, "100000003", "100000007", "scaled")
+	if noted := execute(t, "transport c.csv s.csv s.csv").stderr; noted != "" {
+		t.Errorf("equal totals gave %q", noted)
+	}
+}
