@@ -2,10 +2,11 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
-	"time"
+	"slices"
 
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
@@ -42,41 +43,88 @@ type viContest struct {
 	auto, papers    viRun
 }
 
-// viRun is the last run of one method.
+// viRun is a way to reach the goal, with its last result.
 type viRun struct {
 	solvers.Result
-	curve plots.Curve
+	method  solvers.Name
+	options []solvers.Option
+	curve   plots.Curve
 }
 
-func (r *viRun) solve(dev kernel.Backend, v workload.VI, method solvers.Name, limit int) error {
-	start, next := time.Now(), 0
-	r.curve = plots.Curve{Name: string(method)}
+func (r *viRun) solve(dev kernel.Backend, v workload.VI, more ...solvers.Option) error {
 	p, err := v.On(dev)
 	if err != nil {
 		return err
 	}
-	r.Result, err = solvers.Solve(context.Background(), p, method, solvers.Start(v.Start), solvers.MaxIterations(limit),
-		solvers.Observe(func(at solvers.Progress) {
-			if at.Iteration >= next {
-				next = at.Iteration + 1 + at.Iteration/100
-				r.curve.X, r.curve.Y = append(r.curve.X, time.Since(start).Seconds()), append(r.curve.Y, at.Accuracy)
-			}
-		}))
-	r.curve.X, r.curve.Y = append(r.curve.X, time.Since(start).Seconds()), append(r.curve.Y, r.Accuracy)
+	options := []solvers.Option{solvers.Start(v.Start), solvers.MaxIterations(viLimit)}
+	r.Result, err = solvers.Solve(context.Background(), p, r.method, slices.Concat(options, r.options, more)...)
 	return err
 }
 
 const viLimit = 1_000_000
 
+// viJudge measures the natural residual by itself, as a share of that at the start.
+type viJudge struct {
+	workload.VI
+	dev              kernel.Backend
+	lipschitz, first float64
+}
+
+func newVIJudge(dev kernel.Backend, v workload.VI) (j viJudge, err error) {
+	p, err := v.On(dev)
+	if err != nil {
+		return j, err
+	}
+	j = viJudge{VI: v, dev: dev}
+	_, j.lipschitz, err = forward.LipschitzOf(p.Forward)
+	j.first = v.Residual(v.Start, 1/j.lipschitz)
+	return j, err
+}
+
+func (j viJudge) share(x []float64) float64 { return j.Residual(x, 1/j.lipschitz) / j.first }
+
+// stopped runs a method of the papers until the judge is content, and has later runs take as many iterations unwatched.
+func (j viJudge) stopped(method solvers.Name, limit int) (viRun, error) {
+	r := viRun{method: method}
+	oracle := solvers.StopOn(func(x, _ kernel.Vector) float64 { return j.share(kernel.ToSlice(j.dev, x)) })
+	err := r.solve(j.dev, j.VI, oracle, solvers.MaxIterations(limit))
+	r.options = []solvers.Option{solvers.Tolerance(0), solvers.MaxIterations(max(r.Iterations, 1))}
+	return r, err
+}
+
+// certified returns auto at the first tolerance of a ladder whose answer passes. It pays for its own certificate.
+func (j viJudge) certified() (r viRun, err error) {
+	for tolerance := 1.024e-3; tolerance > 1e-8; tolerance /= math.Sqrt2 {
+		r = viRun{method: solvers.Auto, options: []solvers.Option{solvers.Tolerance(tolerance)}}
+		if err := r.solve(j.dev, j.VI); err != nil || j.share(r.X) <= 1e-6 {
+			return r, err
+		}
+	}
+	return r, errors.New("auto reaches the goal at no tolerance")
+}
+
+// draw repeats a run to trace its residual.
+func (j viJudge) draw(r *viRun) error {
+	next := 0
+	r.curve = plots.Curve{Name: string(r.method)}
+	return r.solve(j.dev, j.VI, solvers.Observe(func(at solvers.Progress) {
+		if at.Iteration >= next {
+			next = at.Iteration + 1 + at.Iteration/30
+			r.curve.X = append(r.curve.X, float64(at.Evaluations))
+			r.curve.Y = append(r.curve.Y, j.share(kernel.ToSlice(j.dev, at.Answer)))
+		}
+	}))
+}
+
 // bestOfThePapers returns the method that needs the fewest evaluations of F at its defaults.
-func bestOfThePapers(v workload.VI) (best solvers.Name) {
-	dev := cpu.New()
-	defer dev.Close()
+func (j viJudge) bestOfThePapers() (best solvers.Name) {
 	fewest := viLimit
 	for _, family := range []string{"Projection and contraction", "Extragradient", "Tseng", "Reflected gradient", "Forward–backward", "Fixed point and viscosity"} {
 		for _, m := range solvers.Methods() {
-			var r viRun
-			if m.Family == family && r.solve(dev, v, m.Name, fewest) == nil && r.Status == solvers.Converged && r.Evaluations < fewest {
+			if m.Family != family {
+				continue
+			}
+			if r, err := j.stopped(m.Name, fewest); err == nil && r.Status == solvers.Converged && r.Evaluations < fewest {
 				best, fewest = m.Name, r.Evaluations
 			}
 		}
@@ -85,19 +133,22 @@ func bestOfThePapers(v workload.VI) (best solvers.Name) {
 }
 
 func (c *viContest) work() (workload.Work, error) {
-	v, rival, dev := c.make(c.side), bestOfThePapers(c.make(c.trialSide)), cpu.New()
-	p, err := v.On(dev)
-	if err != nil {
+	v, dev := c.make(c.side), cpu.New()
+	trial, err1 := newVIJudge(dev, c.make(c.trialSide))
+	judge, err2 := newVIJudge(dev, v)
+	if err := errors.Join(err1, err2); err != nil {
 		return workload.Work{}, err
 	}
-	_, lipschitz, err := forward.LipschitzOf(p.Forward)
-	if err == nil {
-		err = c.auto.solve(dev, v, solvers.Auto, viLimit)
+	rival, lipschitz, goal := trial.bestOfThePapers(), judge.lipschitz, 1e-6*judge.first
+	c.papers, err1 = judge.stopped(rival, viLimit)
+	c.auto, err2 = judge.certified()
+	if err := errors.Join(err1, err2); err != nil {
+		return workload.Work{}, err
 	}
-	goal := 1e-6 * c.auto.Residual / c.auto.Accuracy
-	entrant := func(dev kernel.Backend, r *viRun, method solvers.Name) workload.Entrant {
-		return workload.Entrant{Name: "papers", Setting: string(method), Result: func() []float64 { return r.X }, Run: func() {
-			if err := r.solve(dev, v, method, viLimit); err != nil {
+	err := errors.Join(judge.draw(&c.auto), judge.draw(&c.papers))
+	entrant := func(dev kernel.Backend, r *viRun) workload.Entrant {
+		return workload.Entrant{Name: "papers", Setting: string(r.method), Result: func() []float64 { return r.X }, Run: func() {
+			if err := r.solve(dev, v); err != nil {
 				panic(err)
 			}
 		}}
@@ -113,8 +164,8 @@ func (c *viContest) work() (workload.Work, error) {
 		data["values"] = v.M.(*mat.Dense).RawMatrix().Data
 	}
 	return workload.Work{
-		On:        func(dev kernel.Backend) (workload.Entrant, error) { return entrant(dev, &c.auto, solvers.Auto), nil },
-		Baselines: func() []workload.Entrant { return []workload.Entrant{entrant(dev, &c.papers, rival)} },
+		On:        func(dev kernel.Backend) (workload.Entrant, error) { return entrant(dev, &c.auto), nil },
+		Baselines: func() []workload.Entrant { return []workload.Entrant{entrant(dev, &c.papers)} },
 		Data:      data,
 		Check: func(x []float64) error {
 			if residual := v.Residual(x, 1/lipschitz); !(residual <= goal) {
@@ -137,7 +188,7 @@ func summariseVIs(out io.Writer, directory string, contests []*viContest) error 
 		logs += math.Log(share)
 		fmt.Fprintf(out, "| %s | %d | %d, %s | %.3f |\n", c.name, c.auto.Evaluations, c.papers.Evaluations, c.papers.Method, share)
 		figure.Panels = append(figure.Panels, plots.Chart{
-			Title: c.name, X: plots.Axis{Label: "seconds"}, Y: plots.Axis{Label: "relative residual", Log: true},
+			Title: c.name, X: plots.Axis{Label: "evaluations of F"}, Y: plots.Axis{Label: "relative residual", Log: true},
 			Curves: []plots.Curve{c.auto.curve, c.papers.curve},
 		})
 	}
