@@ -229,7 +229,7 @@ func (j *judge) assess(care scrutiny) {
 			j.bestProgress, j.improvedAt = v.progress, j.n
 		}
 		passes := v.accuracy <= j.tolerance
-		if !v.better.Absent() && j.auto != nil && !(passes && (j.polished || j.n >= j.limit)) {
+		if !v.better.Absent() && j.auto != nil && (!passes || !j.polished && j.n < j.limit) {
 			j.polished, j.deferred = j.polished || passes, passes
 			j.auto.takeOver(v.better)
 			j.startSize = max(j.startSize, host.Norm(j.dev, j.auto.better)) // a lower objective is no divergence
