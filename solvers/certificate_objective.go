@@ -155,14 +155,12 @@ func (t *objectiveTest) conjugateGradients(move kernel.Vector, steps int, goal f
 func (t *objectiveTest) freeWeights(weights kernel.Vector) {
 	dev, loose := t.dev, t.b
 	kernel.Fill(dev, weights, 1)
-	t.divide(weights, only(weights), t.units.unit)
-	t.divide(weights, only(weights), t.units.unit)
+	t.divideTwice(weights, only(weights), t.units.unit)
 	if t.penalty == nil {
 		return
 	}
 	// A variable is held if it has no residual, and would have none under a slightly different force.
-	t.divide(t.a, kernel.Sum{t.units.level.Times(t.tolerance), t.units.unit.Times(t.tolerance * t.units.least)}, t.units.unit)
-	t.divide(t.a, only(t.a), t.units.unit)
+	t.divideTwice(t.a, kernel.Sum{t.units.level.Times(t.tolerance), t.units.unit.Times(t.tolerance * t.units.least)}, t.units.unit)
 	kernel.Fill(dev, loose, 0)
 	for _, side := range [...]float64{-1, 1} {
 		dev.Combine(t.c, kernel.Sum{t.value.Times(1), t.a.Times(side)})

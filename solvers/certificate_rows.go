@@ -89,8 +89,7 @@ func (t *rowTest) accuracy(y *candidate, s *scaling, norm *normTest, excuse bool
 func (t *rowTest) progress() float64 {
 	size := t.a
 	t.dev.Shrink(size, kernel.Sum{t.units.unit.Times(max(t.units.least, host.LeastNormal(t.dev)))}, atLeastEach(t.units.level))
-	t.divide(size, only(size), t.units.unit)
-	t.divide(size, only(size), t.units.unit)
+	t.divideTwice(size, only(size), t.units.unit)
 	t.divide(size, only(t.residual), size)
 	return host.Norm(t.dev, size)
 }
@@ -110,8 +109,7 @@ func (t *rowTest) nearlySolved() bool {
 
 // rowLimits sets dst to a share of the size beyond which no data account for the terms of a row.
 func (t *rowTest) rowLimits(dst kernel.Vector, share float64) {
-	t.divide(dst, kernel.Sum{t.units.limit()}.Times(share), t.units.unit)
-	t.divide(dst, only(dst), t.units.unit)
+	t.divideTwice(dst, kernel.Sum{t.units.limit()}.Times(share), t.units.unit)
 }
 
 // findReach keeps the terms of earlier checks if the reach has hardly changed, and returns how far they may overstate.

@@ -77,8 +77,7 @@ func (u *dataUnits) measure(own kernel.Vector, norm *normTest) {
 	if !u.visible {
 		u.estimate()
 	}
-	kernel.Fill(dev, inverse, 1)
-	u.divide(inverse, only(inverse), u.unit)
+	u.invert(inverse, u.unit)
 
 	reference := u.top(u.residual)
 	u.confine(reference, kernel.Sum{})
@@ -152,8 +151,7 @@ func (u *dataUnits) limitByLevels() {
 	near := kernel.Clamp(1e-4*u.most, u.most)
 	near.Scale = 1e3
 	dev.Shrink(u.a, only(u.a), near)
-	kernel.Fill(dev, u.b, 1)
-	u.divide(u.b, only(u.b), u.unit)
+	u.invert(u.b, u.unit)
 	u.divide(u.limits, only(u.a), u.b)
 }
 
@@ -192,8 +190,7 @@ func (u *dataUnits) lowerLeastToBounds(inverse kernel.Vector) {
 
 // toLevel turns the sizes of rows into those of their variables.
 func (u *dataUnits) toLevel(sizes, inverse kernel.Vector) {
-	u.divide(sizes, only(sizes), inverse)
-	u.divide(sizes, only(sizes), inverse)
+	u.divideTwice(sizes, only(sizes), inverse)
 }
 
 // levelsAt sets the levels from the data at p, and own to those of the rows alone. It returns the largest.
@@ -287,8 +284,7 @@ func (u *dataUnits) estimate() {
 		}
 		u.fillZeros(norms, largest, u.a)
 		u.squareRoot(norms)
-		kernel.Fill(dev, u.a, 1)
-		u.divide(u.a, only(u.a), norms)
+		u.invert(u.a, norms)
 		// A probe may miss a row by chance, so only means are trusted to say that the rows are alike.
 		squares, inverses := dev.Norms(norms).Squares/count, dev.Norms(u.a).Abs/count
 		if math.Sqrt(squares)*inverses < 2.5 {

@@ -117,3 +117,14 @@ func (w *workspace) multiply(dst, direction kernel.Vector, h float64) {
 		w.couple(w.bottom(dst), 1, along, kernel.Term{})
 	}
 }
+
+// divideTwice divides by the square of a vector, which might itself overflow.
+func (w *workspace) divideTwice(dst kernel.Vector, x kernel.Sum, by kernel.Vector) {
+	w.divide(dst, x, by)
+	w.divide(dst, only(dst), by)
+}
+
+func (w *workspace) invert(dst, x kernel.Vector) {
+	kernel.Fill(w.dev, dst, 1)
+	w.divide(dst, only(dst), x)
+}
