@@ -109,8 +109,8 @@ func (j *judge) watchGrowth() {
 	if j.firstReport == 0 {
 		j.firstReport = j.evidence.accuracy
 	}
-	// In mixed units a method that reports for itself can move ever further while its error falls.
-	if j.ownStart != nil || j.evidence.reported && j.evidence.accuracy <= j.firstReport || j.move <= divergence*max(j.startSize, j.firstMove) {
+	// In mixed units a method that reports for itself can move ever further on its way to the answer.
+	if j.ownStart != nil || j.evidence.reported && j.evidence.accuracy <= max(j.firstReport, 1) || j.move <= divergence*max(j.startSize, j.firstMove) {
 		return
 	}
 	// A move may also grow because a step that began too small has recovered, but not on to where it overflows.
@@ -129,10 +129,7 @@ func (j *judge) check(urgent bool) {
 	}
 	j.checkedAt = j.n
 	j.assess(care)
-	if j.tolerance == 0 {
-		return
-	}
-	if j.deferred {
+	if j.tolerance == 0 || j.deferred {
 		return
 	}
 	if j.accuracy <= j.tolerance {
