@@ -61,10 +61,8 @@ func (t *objectiveTest) descend(iteration int) (fall float64, better kernel.Vect
 	if steps < 8 { // too few to see past the largest eigenvalues
 		return 0, better
 	}
-	// An exact fit has no relative error, so a millionth of the data's own objective lends a scale. The search may find
-	// only a part of the fall, so that counts twice.
 	t.objective = t.potential.Value(t.y())
-	scale := max(math.Abs(t.objective), 1e-6*min(t.work, square(t.units.most))) / 2
+	scale := t.objectiveScale() / 2 // the search may find only a part of the fall
 	t.probes = 0 // reach and terms serve as scratch
 	move, z := t.reach, t.terms
 	predicted, settled := t.conjugateGradients(move, steps, t.tolerance*scale)
@@ -89,10 +87,22 @@ func (t *objectiveTest) descend(iteration int) (fall float64, better kernel.Vect
 			better = z
 		}
 	}
-	if t.sumOfSquares() { // the rounding of Ay hides a fall of its own square
-		fall += square(t.dev.Epsilon()*t.units.relativeSize(t.point)) / scale
+	if t.sumOfSquares() { // the rounding of Ay may cancel a part of its error, whose square is the fall
+		fall = square(math.Sqrt(fall) + t.dev.Epsilon()*t.units.relativeSize(t.point)/math.Sqrt(scale))
 	}
 	return fall, better
+}
+
+// objectiveScale is the objective's size. An exact fit has no relative error, so a millionth of the data's own stands in.
+func (t *objectiveTest) objectiveScale() float64 {
+	size, floor := math.Abs(t.objective), 1e-6*min(t.work, square(t.units.most))
+	if size < floor && t.sumOfSquares() {
+		t.confine(t.a, kernel.Sum{})
+		if unfitted := t.potential.Value(t.a); unfitted > 0 {
+			floor = min(floor, 1e-6*unfitted)
+		}
+	}
+	return max(size, floor)
 }
 
 // sumOfSquares reports whether F is Aᵀ(Ax − b), whose two factors keep twice the digits that their product would.

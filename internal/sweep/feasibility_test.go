@@ -78,7 +78,7 @@ func tryLeastSquares(c *trial) {
 			}
 			c.record([]string{"plain units", "other units"}[k], method, result, err, func() error {
 				// Rounding the columns changes the least by so much, and an exact fit is held to a millionth of ‖b‖².
-				hidden, floor := math.Pow(16*c.dev.Epsilon()*condition, 2), 1e-6*float64(cols)*floats.Dot(b, b)
+				hidden, floor := math.Pow(16*c.dev.Epsilon()*condition, 2), 1e-6*floats.Dot(b, b)
 				if reached, least := squares(result.X), squares(best); reached-least > (2*c.tolerance()+hidden)*max(reached, floor) {
 					return fmt.Errorf("the sum of squares is %.9g, and %.9g at the planted point", reached, least)
 				}

@@ -116,12 +116,12 @@ func (c *trial) stored(data []float64) []float64 {
 	return data
 }
 
-func (f family) run(index int) *trial {
+func (f family) run(seed uint64, index int) *trial {
 	name := fnv.New64()
 	name.Write([]byte(f.name))
 	round := index / len(f.methods)
 	c := &trial{
-		Rand: rand.New(rand.NewPCG(name.Sum64()+*seed, uint64(index))), index: index,
+		Rand: rand.New(rand.NewPCG(name.Sum64()+seed, uint64(index))), index: index,
 		method: f.methods[index%len(f.methods)], single: (index%len(f.methods)+round)%4 == 3,
 	}
 	c.wellPosed = index%5 < 3
@@ -140,7 +140,7 @@ func (f family) runAll(indices []int) []*trial {
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
 			for k := int(next.Add(1)) - 1; k < len(indices); k = int(next.Add(1)) - 1 {
-				trials[k] = f.run(indices[k])
+				trials[k] = f.run(*seed, indices[k])
 			}
 		})
 	}
@@ -213,6 +213,27 @@ func TestSweep(t *testing.T) {
 			// A slice is too small to measure 1%, so it may miss one case.
 			if len(s.unsolved) > max(1, s.wellPosed/100) {
 				t.Errorf("auto leaves %d of %d well-posed cases unsolved, which is more than 1%%", len(s.unsolved), s.wellPosed)
+			}
+		})
+	}
+}
+
+// TestHardCases keeps in every run some cases that lie outside the quick slice.
+func TestHardCases(t *testing.T) {
+	for _, c := range []struct {
+		about, family string
+		seed          uint64
+		index         int
+	}{
+		{"a fit to 1e-5 of the data is no exact fit", "least-squares", 7, 171},
+		{"a move of 1e12 times the first in other units", "lasso", 1, 692},
+		{"the same on a ball", "lasso-planted", 1, 70},
+	} {
+		t.Run(c.about, func(t *testing.T) {
+			f := families[slices.IndexFunc(families, func(f family) bool { return f.name == c.family })]
+			s := tally{statuses: map[solvers.Status]int{}}
+			if s.add(t, f.run(c.seed, c.index)); len(s.unsolved) > 0 {
+				t.Error("unsolved:", s.unsolved)
 			}
 		})
 	}
