@@ -10,13 +10,6 @@ import (
 // checkMemory refuses n more elements of a size if they cannot fit.
 func checkMemory(n int, size uintptr) error { return memory.Fits(float64(n) * float64(size)) }
 
-// touchInParallel takes the page faults of a fresh array on all workers, where
-// filling it would take them on one, or on several for the same page.
-func touchInParallel[T memory.Number](fresh []T) {
-	workers := min(workerCount(), 1+len(fresh)>>20)
-	inParallel(workers, func(w int) { memory.Touch(fresh[len(fresh)/workers*w:][:len(fresh)/workers]) })
-}
-
 // reserve makes room for extra more elements in a slice that a header says will
 // grow to total. It believes the header only to 16 times what has arrived, and
 // its steps end exactly at total, so little is copied and nothing is spare.

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/resolvent/resolvent/internal/memory"
 )
 
 // mtxBody reads the entries of a Matrix Market file, several blocks at a time.
@@ -64,8 +66,8 @@ func (b *mtxBody) read(fileSize int64) error {
 		if err := b.makeRoom(b.capacity()); err != nil {
 			return err
 		}
-		touchInParallel(b.keys[:min(b.stored, cap(b.keys))])
-		touchInParallel(b.values[:b.stored])
+		memory.Touch(b.keys[:min(b.stored, cap(b.keys))])
+		memory.Touch(b.values[:b.stored])
 	}
 	workers := min(workerCount(), 1+b.stored>>14)
 	backlog := workers + min(b.stored>>17, 128) // a small part of the matrix's memory

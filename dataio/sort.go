@@ -22,7 +22,7 @@ func (t *triplets) sort() error {
 	if err != nil {
 		return err
 	}
-	touchInParallel(spare)
+	memory.Touch(spare)
 	keyBits := t.colBits + uint(bits.Len(uint(t.rows-1)))
 	shift := keyBits - min(keyBits, bucketBits, uint(bits.Len(uint(n>>12))))
 	workers := min(workerCount(), 1+n>>16)

@@ -93,7 +93,13 @@ func (c *certificate) judge(y *candidate, care scrutiny) verdict {
 	if care == inPassing && !c.retry.due(y.iteration, norm) {
 		return verdict{accuracy: c.last}
 	}
-	rows := c.rows.accuracy(y, c.scaling, c.inUserUnits(), false)
+	rows, rejected := 0.0, false
+	if care == inPassing {
+		rows, rejected = c.rows.screen(y, c.scaling)
+	}
+	if !rejected {
+		rows = c.rows.accuracy(y, c.scaling, c.inUserUnits(), false)
+	}
 	excuse := care == atStandstill && c.rows.nearlySolved()
 	if excuse {
 		rows = c.rows.accuracy(y, c.scaling, c.inUserUnits(), true)

@@ -4,6 +4,8 @@ package memory
 
 import (
 	"fmt"
+	"runtime"
+	"sync"
 	"sync/atomic"
 	"unsafe"
 )
@@ -55,8 +57,19 @@ func Untouched[T Number](n int) ([]T, error) {
 	return x, nil
 }
 
-// Touch makes the system provide the pages of x, which must hold zeros.
+// Touch makes the system provide the pages of x, which must hold zeros. The faults are taken on all processors.
 func Touch[T Number](x []T) {
+	var others sync.WaitGroup
+	for parts := min(runtime.GOMAXPROCS(0), len(x)*int(unsafe.Sizeof(x[0]))/hugePage); parts > 1; parts-- {
+		part := x[:len(x)/parts]
+		others.Go(func() { touch(part) })
+		x = x[len(part):]
+	}
+	touch(x)
+	others.Wait()
+}
+
+func touch[T Number](x []T) {
 	for i := 0; i < len(x); i += page / int(unsafe.Sizeof(x[0])) {
 		x[i] = 0
 	}

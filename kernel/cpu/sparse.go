@@ -36,7 +36,11 @@ func (c *compressed[T]) cut(blocks int) []int {
 // panelEnd returns the end of the rows from lo on whose entries fill about a panel.
 func (c *compressed[T]) panelEnd(lo, end int) int {
 	limit := c.starts[lo] + panelBytes/(4+simd.SizeOf[T]())
-	rows, _ := slices.BinarySearch(c.starts[lo+1:min(lo+maxPanel, end)], limit)
+	end = min(lo+maxPanel, end)
+	if c.starts[end-1] < limit { // short rows: each step of a search would miss the cache
+		return end
+	}
+	rows, _ := slices.BinarySearch(c.starts[lo+1:end], limit)
 	return lo + 1 + rows
 }
 
