@@ -38,7 +38,11 @@ func abandoned(p Problem, m Method, options []Option, cause error) (Result, erro
 	dev, n := p.Forward.Backend(), p.Forward.Dim()
 	g, err1 := prox.Bind(dev, p.Backward, n)
 	v, err2 := dev.NewVector(n)
-	x, err3 := memory.New[float64](n)
+	x, inPlace := v.Host()
+	var err3 error
+	if !inPlace {
+		x, err3 = memory.New[float64](n)
+	}
 	if c.from != nil {
 		err3 = cmp.Or(err3, host.Check(dev, "the start", c.from, n))
 	}
