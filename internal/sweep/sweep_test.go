@@ -6,6 +6,7 @@ package sweep
 import (
 	"flag"
 	"fmt"
+	"hash/crc32"
 	"hash/fnv"
 	"maps"
 	"math"
@@ -169,6 +170,8 @@ type tally struct {
 	cases, runs, faults, wellPosed int
 	unsolved                       []string
 	statuses                       map[solvers.Status]int
+	// digest covers every bit of every result, so that a change which should alter none can be checked.
+	digest uint32
 }
 
 func (s *tally) add(t *testing.T, c *trial) {
@@ -179,7 +182,9 @@ func (s *tally) add(t *testing.T, c *trial) {
 		if *index >= 0 {
 			t.Log(about)
 		}
-		if s.statuses[r.result.Status]++; r.fault != nil {
+		s.statuses[r.result.Status]++
+		s.digest = crc32.Update(s.digest, crc32.IEEETable, fmt.Append(nil, r.result))
+		if r.fault != nil {
 			s.faults++
 			t.Errorf("%s: %v", about, r.fault)
 		}
@@ -205,8 +210,8 @@ func TestSweep(t *testing.T) {
 			for _, status := range slices.Sorted(maps.Keys(s.statuses)) {
 				statuses = append(statuses, fmt.Sprint(s.statuses[status], " ", status))
 			}
-			t.Logf("%d cases, %d runs (%s), %d faults; auto solves %d of %d well-posed float64 cases",
-				s.cases, s.runs, strings.Join(statuses, ", "), s.faults, s.wellPosed-len(s.unsolved), s.wellPosed)
+			t.Logf("%d cases, %d runs (%s), %d faults; auto solves %d of %d well-posed float64 cases; digest %08x",
+				s.cases, s.runs, strings.Join(statuses, ", "), s.faults, s.wellPosed-len(s.unsolved), s.wellPosed, s.digest)
 			for _, about := range s.unsolved {
 				t.Log("unsolved:", about)
 			}
