@@ -1,6 +1,10 @@
 package linop
 
-import "github.com/resolvent/resolvent/internal/memory"
+import (
+	"math"
+
+	"github.com/resolvent/resolvent/internal/memory"
+)
 
 // components is a union-find of variables, which also finds the components that have two sides with no entry within either,
 // the diagonal aside.
@@ -72,6 +76,17 @@ func (c *components) join(l stripe, least float64, scales []float64) {
 		c.count--
 		if root == high {
 			root, side = low, otherSide^opposite
+		}
+	}
+}
+
+// chain links a variable that stands alone to an earlier one. At a fraction of the cost of join, that shows most matrices
+// to be connected. It finds no sides, and may leave too many components.
+func (c *components) chain(l stripe, least float64) {
+	for k := 0; c.count > 1 && k < len(l.values) && int(c.parent[l.index]) == l.index; k++ {
+		if j := l.place(k); j < l.index && math.Abs(l.values[k]) > least {
+			c.parent[l.index] = int32(j)
+			c.count--
 		}
 	}
 }

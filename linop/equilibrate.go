@@ -176,14 +176,20 @@ func (b *balance) unlink() {
 
 // link finds the components anew, from the entries of DZD above the least.
 func (b *balance) link(least float64) {
+	b.joinAll(func(p *piece, l stripe) {
+		if least == 0 {
+			b.components.join(l, 0, nil)
+		} else {
+			b.components.join(l, least/math.Abs(p.factor*b.scales[l.index]), b.scales)
+		}
+	})
+}
+
+func (b *balance) joinAll(join func(p *piece, l stripe)) {
 	b.unlink()
 	b.sweep(b.pieces, func(p *piece, l stripe) bool {
-		switch {
-		case p.factor == 0:
-		case least == 0:
-			b.components.join(l, 0, nil)
-		default:
-			b.components.join(l, least/math.Abs(p.factor*b.scales[l.index]), b.scales)
+		if p.factor != 0 {
+			join(p, l)
 		}
 		return !b.components.settled()
 	})
@@ -202,8 +208,8 @@ func (b *balance) survey() bool {
 	largest := 0.0
 	b.sweep(b.pieces, func(p *piece, l stripe) bool {
 		diagonal, most := l.extremes()
-		if p.factor != 0 && !b.components.settled() {
-			b.components.join(l, weakLink*most, nil)
+		if p.factor != 0 {
+			b.components.chain(l, weakLink*most)
 		}
 		b.sums[l.index] += p.factor * diagonal
 		if most *= math.Abs(p.factor); most > largest {
@@ -212,12 +218,18 @@ func (b *balance) survey() bool {
 		b.longest = max(b.longest, len(l.values))
 		return true
 	})
-	b.components.flatten()
 	tame := true
 	for _, sum := range b.sums {
 		tame = tame && largest <= 16*sum
 	}
-	return b.adopt() && tame
+	tame = b.adopt() && tame
+	if tame && b.components.count > 1 {
+		b.joinAll(func(_ *piece, l stripe) {
+			_, most := l.extremes()
+			b.components.join(l, weakLink*most, nil)
+		})
+	}
+	return tame
 }
 
 // measure sets sums[i] to the mean of the squared norms of row i of ZD and column i of DZ.

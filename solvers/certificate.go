@@ -93,13 +93,7 @@ func (c *certificate) judge(y *candidate, care scrutiny) verdict {
 	if care == inPassing && !c.retry.due(y.iteration, norm) {
 		return verdict{accuracy: c.last}
 	}
-	rows, rejected := 0.0, false
-	if care == inPassing {
-		rows, rejected = c.rows.screen(y, c.scaling)
-	}
-	if !rejected {
-		rows = c.rows.accuracy(y, c.scaling, c.inUserUnits(), false)
-	}
+	rows := c.rows.accuracy(y, c.scaling, c.inUserUnits(), false)
 	excuse := care == atStandstill && c.rows.nearlySolved()
 	if excuse {
 		rows = c.rows.accuracy(y, c.scaling, c.inUserUnits(), true)
@@ -122,6 +116,10 @@ func (c *certificate) judge(y *candidate, care scrutiny) verdict {
 	}
 	c.last = v.accuracy
 	c.retry.plan(y.iteration, norm, c.tolerance/v.accuracy, 300)
+	if v.accuracy > 10*c.tolerance {
+		// A check costs several iterations, so the next waits longer. It aims high, since further probes lower the error.
+		c.retry.iteration, c.retry.threshold = c.retry.iteration+y.iteration/3, 4*c.retry.threshold
+	}
 	return v
 }
 

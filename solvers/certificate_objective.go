@@ -63,7 +63,7 @@ func (t *objectiveTest) descend(iteration int) (fall float64, better kernel.Vect
 	}
 	t.objective = t.potential.Value(t.y())
 	scale := t.objectiveScale() / 2 // the search may find only a part of the fall
-	t.probes = 0 // reach and terms serve as scratch
+	t.probes = 0                    // reach and terms serve as scratch
 	move, z := t.reach, t.terms
 	predicted, settled := t.conjugateGradients(move, steps, t.tolerance*scale)
 	for length := 1.0; predicted*length > t.tolerance*scale/4 && length > 1e-8; length /= 16 {

@@ -23,7 +23,6 @@ type rowTest struct {
 	// terms has been measured at reach, by so many probes. Each probe gives a lower bound, so they add up over checks.
 	reach, terms kernel.Vector
 	probes       int
-	screened     int     // checks since the last that renewed them
 	floor        float64 // the least reach, over the unit
 	// inflation is the most by which a variable exceeds its reach. Rounding errors grow with it.
 	inflation float64
@@ -64,22 +63,8 @@ func (t *rowTest) begin(norm *normTest) {
 	}
 }
 
-// screen rejects a candidate that is well short by the terms of an earlier check, at a third of the cost of a new one.
-// Those terms may have become too small, so it does that a few times in a row at most.
-func (t *rowTest) screen(y *candidate, s *scaling) (accuracy float64, rejected bool) {
-	if t.probes == 0 || !t.traits.Affine || t.screened == 3 {
-		return 0, false
-	}
-	t.screened++
-	t.load(y, s)
-	t.measureResidual(y, s)
-	accuracy = t.compareRows(y, s, 1, false)
-	return accuracy, accuracy > 1.5*t.tolerance && accuracy < 0.01
-}
-
 // accuracy returns the largest relative error of a row. It leaves their sizes in c.
 func (t *rowTest) accuracy(y *candidate, s *scaling, norm *normTest, excuse bool) float64 {
-	t.screened = 0
 	t.load(y, s)
 	overstated := t.findReach(norm, excuse)
 	t.measureResidual(y, s)
