@@ -26,7 +26,7 @@ lint: lint-go lint-python
 lint-go: $(GOLANGCI_LINT)
 	go vet ./...
 	$(GOLANGCI_LINT) run --allow-parallel-runners ./...
-	cd internal/simd/gen && go vet ./... && $(GOLANGCI_LINT) run --allow-parallel-runners ./...
+	cd internal/cpu/simd/gen && go vet ./... && $(GOLANGCI_LINT) run --allow-parallel-runners ./...
 
 lint-python: $(PYTHON_LINT)/bin/ruff
 	$(PYTHON_LINT)/bin/ruff check $(PYTHON_FILES)
@@ -34,10 +34,10 @@ lint-python: $(PYTHON_LINT)/bin/ruff
 	$(PYTHON_LINT)/bin/mypy $(PYTHON_FILES)
 
 generate:
-	go generate ./internal/simd
+	go generate ./internal/cpu/simd
 
 check-generated: generate
-	git diff --exit-code -- internal/simd
+	git diff --exit-code -- internal/cpu/simd
 
 # apt takes a lock, so targets that run side by side have their packages installed first.
 system-packages:

@@ -9,7 +9,7 @@ import (
 
 	"github.com/resolvent/resolvent/bench/internal/workload"
 	"github.com/resolvent/resolvent/forward"
-	"github.com/resolvent/resolvent/internal/backends"
+	"github.com/resolvent/resolvent/internal/app/backends"
 	"github.com/resolvent/resolvent/linop"
 	"github.com/resolvent/resolvent/prox"
 	"github.com/resolvent/resolvent/solvers"

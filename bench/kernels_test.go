@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/resolvent/resolvent/bench/internal/workload"
-	"github.com/resolvent/resolvent/internal/backends"
+	"github.com/resolvent/resolvent/internal/app/backends"
 	"github.com/resolvent/resolvent/kernel"
 )
 

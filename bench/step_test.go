@@ -11,8 +11,7 @@ import (
 
 	"github.com/resolvent/resolvent/bench/internal/workload"
 	"github.com/resolvent/resolvent/forward"
-	"github.com/resolvent/resolvent/internal/backends"
-	"github.com/resolvent/resolvent/internal/transport"
+	"github.com/resolvent/resolvent/internal/app/backends"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/linop"
 	"github.com/resolvent/resolvent/prox"
@@ -44,15 +43,6 @@ var operatorKinds = []struct {
 // stepProblem returns a problem around a that suits the method: least squares on a box, where the method allows.
 func stepProblem(method solvers.Info, a *linop.Operator) (p solvers.Problem, err error) {
 	rows, cols := a.Dims()
-	if method.Family == "Transport on a working set" {
-		side := rows / 2
-		ones := slices.Repeat([]float64{1}, side)
-		network, err := transport.New(nil, a.Backend(), mat.NewDense(side, side, workload.Normal(cols, 2)), ones, ones)
-		if err == nil {
-			p.Forward, err = network.Dual(a.Backend())
-		}
-		return p, err
-	}
 	p.Backward = prox.Box(-1, 1)
 	switch method.Family {
 	case "Splitting":
@@ -88,7 +78,8 @@ func BenchmarkStep(b *testing.B) {
 			b.Fatal(err)
 		}
 		for _, method := range solvers.Methods() {
-			if !strings.HasPrefix(method.Family, "Transport") || kind.name == "marginals" {
+			// The methods on a working set run through their job alone, and BenchmarkTransport has them.
+			if !strings.HasPrefix(method.Family, "Transport") || method.Name == solvers.TransportPrimalDual && kind.name == "marginals" {
 				b.Run(string(method.Name)+"/"+kind.name, func(b *testing.B) { measureSteps(b, method, a) })
 			}
 		}

@@ -13,7 +13,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 	"github.com/resolvent/resolvent/kernel"
 )
 

@@ -10,7 +10,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/resolvent/resolvent/internal/backends"
+	"github.com/resolvent/resolvent/internal/app/backends"
 	"github.com/resolvent/resolvent/kernel"
 )
 

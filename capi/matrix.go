@@ -51,7 +51,8 @@ func resolvent_matrix_dense(backend C.resolvent_backend, rows, cols C.size_t, da
 		dev := backendOf(backend)
 		knownFlags(flags, C.RESOLVENT_COLUMN_MAJOR|C.RESOLVENT_BORROW)
 		raw := blas64.General{Stride: length("stride", stride)}
-		if raw.Rows, raw.Cols = shape(rows, cols); flags&C.RESOLVENT_COLUMN_MAJOR != 0 {
+		raw.Rows, raw.Cols = shape(rows, cols)
+		if flags&C.RESOLVENT_COLUMN_MAJOR != 0 {
 			raw.Rows, raw.Cols = raw.Cols, raw.Rows
 		}
 		if raw.Stride < raw.Cols {
@@ -62,7 +63,8 @@ func resolvent_matrix_dense(backend C.resolvent_backend, rows, cols C.size_t, da
 		}
 		raw.Data = view[float64]("data", data, C.size_t((raw.Rows-1)*raw.Stride+raw.Cols))
 		entries := new(mat.Dense)
-		if entries.SetRawMatrix(raw); flags&C.RESOLVENT_BORROW == 0 {
+		entries.SetRawMatrix(raw)
+		if flags&C.RESOLVENT_BORROW == 0 {
 			borrowed := entries
 			entries = mat.NewDense(raw.Rows, raw.Cols, allocate[float64](raw.Rows*raw.Cols))
 			entries.Copy(borrowed)
@@ -78,7 +80,8 @@ func indices(name string, p *C.const_int64, n C.size_t) []int {
 	given := view[int64](name, p, n)
 	x := allocate[int](len(given))
 	for i, index := range given {
-		if x[i] = int(index); int64(x[i]) != index {
+		x[i] = int(index)
+		if int64(x[i]) != index {
 			refuse("%s[%d] is %d, which is out of range", name, i, index)
 		}
 	}
@@ -111,7 +114,8 @@ func resolvent_matrix_mul(a C.resolvent_matrix, transposed C.int, alpha C.double
 		input, output := sized("x", x, xLength, from.Len()), sized("y", y, yLength, to.Len())
 		m.mu.Lock()
 		defer m.mu.Unlock()
-		if dev.Upload(from, input); beta != 0 {
+		dev.Upload(from, input)
+		if beta != 0 {
 			dev.Upload(to, output)
 		}
 		product(to, float64(alpha), from, to.Times(float64(beta)))

@@ -89,7 +89,8 @@ func newRun(handle C.resolvent_options) *run {
 			settings = append(settings, solvers.Param(name).Is(o.values[name]))
 		}
 	}
-	if r.method = o.method; settings != nil {
+	r.method = o.method
+	if settings != nil {
 		r.method = o.method.With(settings...)
 	}
 	if o.start != nil {

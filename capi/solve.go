@@ -48,7 +48,8 @@ func resolvent_lasso(a C.resolvent_matrix, b *C.const_double, bLength C.size_t, 
 		chosen := []problems.LassoOption{problems.On(m.Backend()), problems.Using(r.method), problems.Solving(r.solving...)}
 		var known C.int
 		for flag, option := range lassoFlags {
-			if known |= flag; flags&flag != 0 {
+			known |= flag
+			if flags&flag != 0 {
 				chosen = append(chosen, option())
 			}
 		}

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 )
 
 // checkMemory refuses n more elements of a size if they cannot fit.

@@ -29,7 +29,8 @@ func BenchmarkMatrixMarket(b *testing.B) {
 func BenchmarkTable(b *testing.B) {
 	var text []byte
 	for k, e := range randomEntries(1, 1, 1e6) {
-		if text = append(appendNumber(text, e.v), ','); k%100 == 99 {
+		text = append(appendNumber(text, e.v), ',')
+		if k%100 == 99 {
 			text[len(text)-1] = '\n'
 		}
 	}

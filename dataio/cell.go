@@ -94,8 +94,10 @@ func endsInsideQuotes(line []byte) bool {
 		if i < 0 {
 			return false
 		}
-		if at += i; at == 0 || strings.IndexByte(",;\t|", line[at-1]) >= 0 {
-			if at = closingQuote(line, at); at < 0 {
+		at += i
+		if at == 0 || strings.IndexByte(",;\t|", line[at-1]) >= 0 {
+			at = closingQuote(line, at)
+			if at < 0 {
 				return true
 			}
 		}

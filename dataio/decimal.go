@@ -19,7 +19,8 @@ func scanNumber(text []byte, start, mark int) (v float64, end int, ok bool) {
 	if v, length := windowAt(text, start).number(mark); length > 0 {
 		return v, start + int(length), true
 	}
-	if end = start + numberLength(text[start:], mark); end > start {
+	end = start + numberLength(text[start:], mark)
+	if end > start {
 		v, ok = convertExactly(text[start:end])
 	}
 	return v, end, ok
@@ -49,7 +50,8 @@ func (w *window) number(mark int) (v float64, length uint) {
 	if int(w[i]) == mark {
 		point := i
 		word := w.digitsAt(i + 1)
-		if i++; nonDigits(word) == 0 {
+		i++
+		if nonDigits(word) == 0 {
 			// A float64 in full has 15 to 17 digits, at random: take two more
 			// words, of which the last counts only after a full one.
 			second, third := w.digitsAt(i+8), w.digitsAt(i+16)
@@ -66,12 +68,14 @@ func (w *window) number(mark int) (v float64, length uint) {
 	}
 	if isExponentLetter(w[i]) {
 		direction := 1 - 2*int(oneIf(w[i+1] == '-'))
-		if i += 1 + oneIf(isSign(w[i+1])); !isDigit(w[i]) {
+		i += 1 + oneIf(isSign(w[i+1]))
+		if !isDigit(w[i]) {
 			return 0, 0
 		}
 		exponent := int(w[i] - '0')
 		for i++; isDigit(w[i]); i++ {
-			if exponent = 10*exponent + int(w[i]-'0'); exponent > 999 || i > 56 {
+			exponent = 10*exponent + int(w[i]-'0')
+			if exponent > 999 || i > 56 {
 				return 0, 0
 			}
 		}

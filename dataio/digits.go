@@ -11,7 +11,8 @@ type window [64]byte
 
 // windowAt pads the window with zeros where the text ends within it.
 func windowAt(text []byte, i int) *window {
-	if text = text[i:]; len(text) >= len(window{}) {
+	text = text[i:]
+	if len(text) >= len(window{}) {
 		return (*window)(text)
 	}
 	var padded window // on the caller's stack, once this is inlined

@@ -55,7 +55,8 @@ func onlyPage(content *io.SectionReader) (*io.SectionReader, error) {
 			nested += count
 			continue
 		}
-		if pages++; pages == 1 {
+		pages++
+		if pages == 1 {
 			page, declared = d, declaredPlanes(d)
 		}
 	}

@@ -32,7 +32,8 @@ func TestWhatAPictureHasBesideItIsNoted(t *testing.T) {
 		tempFile(t, "a.npy", npyText("<f8", "1, 1, 2", []float64{0.5, 0.5})): "last of the 2 channels as alpha",
 	} {
 		var notes string
-		if must(ReadImage(path, collect(&notes)))(t); !strings.Contains(notes, want) {
+		must(ReadImage(path, collect(&notes)))(t)
+		if !strings.Contains(notes, want) {
 			t.Errorf("%s: the notes are %q", path, notes)
 		}
 	}

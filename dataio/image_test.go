@@ -49,7 +49,8 @@ func TestOrientations(t *testing.T) {
 		5: {1, 4, 2, 5, 3, 6}, 6: {4, 1, 5, 2, 6, 3}, 7: {6, 3, 5, 2, 4, 1}, 8: {3, 6, 2, 5, 1, 4},
 	} {
 		img := Image{Width: 3, Height: 2, Planes: [][]float64{{1, 2, 3, 4, 5, 6}}}
-		if img.orient(orientation); !slices.Equal(img.Planes[0], want) {
+		img.orient(orientation)
+		if !slices.Equal(img.Planes[0], want) {
 			t.Errorf("orientation %d: got %v", orientation, img.Planes[0])
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 )
 
 func TestLyingHeadersCostLittle(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 )
 
 // mtxHeader is the banner and the size line of a Matrix Market file.
@@ -53,7 +53,8 @@ func readMTXHeader(text *textReader, fileSize int64) (h mtxHeader, err error) {
 	sawBanner := false
 	for {
 		line, ok := text.nextLine()
-		switch line = bytes.TrimSpace(line); {
+		line = bytes.TrimSpace(line)
+		switch {
 		case !ok:
 			return h, errors.New("the file ends before its size line")
 		case len(line) == 0:
@@ -78,13 +79,15 @@ func (h *mtxHeader) parseBanner(line []byte) error {
 	if object != "matrix" {
 		return fmt.Errorf("the banner's object is %s; only matrix is supported", quote(object))
 	}
-	if h.coordinate = layout == "coordinate"; !h.coordinate && layout != "array" {
+	h.coordinate = layout == "coordinate"
+	if !h.coordinate && layout != "array" {
 		return fmt.Errorf("the banner's format is %s, not coordinate or array", quote(layout))
 	}
 	switch field {
 	case "real", "double", "integer", "unsigned-integer":
 	case "pattern":
-		if h.pattern = true; !h.coordinate {
+		h.pattern = true
+		if !h.coordinate {
 			return errors.New("a pattern matrix must be in coordinate format")
 		}
 	case "complex":

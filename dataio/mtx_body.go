@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 )
 
 // mtxBody reads the entries of a Matrix Market file, several blocks at a time.
@@ -82,7 +82,8 @@ func (b *mtxBody) add(block *mtxBlock) error {
 	if room := b.stored - len(b.values); len(block.values) > room {
 		return atLine(b.line+block.linesBefore(room)+1, fmt.Errorf("more entries than the %d that the size line declares", b.stored))
 	}
-	if b.line += block.linesBefore(len(block.values)); block.err != nil {
+	b.line += block.linesBefore(len(block.values))
+	if block.err != nil {
 		return atLine(b.line+1, block.err)
 	}
 	if err := b.makeRoom(len(block.values)); err != nil {
@@ -117,7 +118,8 @@ func (b *mtxBody) addMirrorImage() error {
 		if i == j {
 			continue
 		}
-		if below, above = below || i > j, above || i < j; below && above {
+		below, above = below || i > j, above || i < j
+		if below && above {
 			return atEntry(int(i), int(j), errors.New("entries on both sides of the diagonal, though the banner promises one triangle; if the file holds the whole matrix, mark it general"))
 		}
 		b.keys = append(b.keys, b.triplets.key(j, i))

@@ -15,12 +15,14 @@ func (b *mtxBody) parse(block *mtxBlock, text []byte, err error) {
 	skipped, count := block.skipped[:0], 0
 	for {
 		entries, used := b.scanEntries(keys[count:], values[count:], text)
-		if count, text = count+entries, text[used:]; len(text) == 0 {
+		count, text = count+entries, text[used:]
+		if len(text) == 0 {
 			break
 		}
 		var line []byte
 		line, text = cutLine(text)
-		if line = bytes.TrimSpace(line); len(line) == 0 || line[0] == '%' {
+		line = bytes.TrimSpace(line)
+		if len(line) == 0 || line[0] == '%' {
 			skipped = append(skipped, int32(count))
 			continue
 		}
@@ -68,7 +70,8 @@ func (b *mtxBody) scanEntries(keys []uint64, values []float64, text []byte) (ent
 		}
 		if line[n] != '\n' {
 			n += (*window)(line[n:]).skipBlanks(0)
-			if n += oneIf(line[n] == '\r'); line[n] != '\n' {
+			n += oneIf(line[n] == '\r')
+			if line[n] != '\n' {
 				break
 			}
 		}
@@ -104,7 +107,8 @@ func (b *mtxBody) parseEntry(line []byte) (key uint64, v float64, err error) {
 	} else if colErr != nil {
 		return 0, 0, colErr
 	}
-	if v = 1; !b.pattern {
+	v = 1
+	if !b.pattern {
 		v, err = b.parseValue(words[2], '.')
 	}
 	if err == nil && b.mirror < 0 && i == j && v != 0 {

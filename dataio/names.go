@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unsafe"
 
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 )
 
 // Names are those of a table's rows and columns, without quotes or padding.

@@ -26,7 +26,8 @@ func TestNamesOfRowsAndColumns(t *testing.T) {
 	} {
 		got := Names{Rows: []string{"stale"}}
 		m, err := ReadMatrix(tempFile(t, "a.csv", text), KeepNames(&got))
-		if wantMatrix(t, m, err, table{{1, 2}, {3, 4}}); !reflect.DeepEqual(got, want) {
+		wantMatrix(t, m, err, table{{1, 2}, {3, 4}})
+		if !reflect.DeepEqual(got, want) {
 			t.Errorf("%q: got %q, want %q", text, got, want)
 		}
 	}
@@ -39,7 +40,8 @@ func TestNamesOfALongTable(t *testing.T) {
 		want.Rows = append(want.Rows, fmt.Sprint("r", k))
 		fmt.Fprintf(&text, "r%d,1\n", k)
 	}
-	if must(ReadVector(tempFile(t, "a.csv", text.String()), KeepNames(&got)))(t); !reflect.DeepEqual(got, want) {
+	must(ReadVector(tempFile(t, "a.csv", text.String()), KeepNames(&got)))(t)
+	if !reflect.DeepEqual(got, want) {
 		t.Error("the names differ")
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 )
 
 // readElements reads the whole array and insists that nothing follows it.

@@ -106,7 +106,8 @@ func (z *npzArchive) indices(name string) (all []int64) {
 // data returns the stored values in row-major order, and their shape.
 func (z *npzArchive) data(dimensions int) (values []float64, shape []int64) {
 	z.read("data", func(a *npyArray) (err error) {
-		if shape = a.shape; len(shape) != dimensions {
+		shape = a.shape
+		if len(shape) != dimensions {
 			return fmt.Errorf("expected %d dimensions, found the shape %v", dimensions, shape)
 		}
 		if values, err = readElements[float64](a); err == nil && a.columnMajor {

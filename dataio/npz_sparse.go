@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 )
 
 // sparseMatrix reads what scipy.sparse.save_npz writes.
@@ -78,7 +78,8 @@ func eachStored(indptr []int64, lines, count int, visit func(k int, line int64) 
 
 func (z *npzArchive) readCompressed(t *triplets, byColumn bool) error {
 	indptr, indices := z.indices("indptr"), z.indices("indices")
-	if t.values, _ = z.data(1); z.err != nil {
+	t.values, _ = z.data(1)
+	if z.err != nil {
 		return z.err
 	}
 	if len(indices) != len(t.values) {
@@ -104,7 +105,8 @@ func (z *npzArchive) readCoordinates(t *triplets, isVector bool) error {
 		both := z.indices("coords")
 		rows, cols = both[:len(both)/2], both[len(both)/2:]
 	}
-	if t.values, _ = z.data(1); z.err != nil {
+	t.values, _ = z.data(1)
+	if z.err != nil {
 		return z.err
 	}
 	if len(rows) != len(t.values) || !isVector && len(cols) != len(rows) {

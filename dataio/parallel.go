@@ -92,7 +92,8 @@ func (q *blockQueue[Block]) deliver(block *Block, number int, finish func(*Block
 	q.worked[number%len(q.worked)] = block
 	for q.err == nil {
 		next := &q.worked[q.finished%len(q.worked)]
-		if block, *next = *next, nil; block == nil {
+		block, *next = *next, nil
+		if block == nil {
 			return
 		}
 		q.Unlock()

@@ -8,8 +8,8 @@ import (
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/await"
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/await"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 )
 
 // An Option changes how a file is read. A nil one does nothing.

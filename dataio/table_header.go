@@ -45,7 +45,8 @@ func (v *survey) findNumberedHeader() error {
 	case top.counts && top.length == below[0].length-1:
 		isHeader = v.delimiter == spaces && countUp(below)
 	case top.counts && top.length > 1 && fractional:
-		if isHeader = true; len(below)*top.length < 8 {
+		isHeader = true
+		if len(below)*top.length < 8 {
 			return atLine(top.line, fmt.Errorf("%s could be data or the column numbers that pandas writes; remove the line, or write 0.0 to keep it", quote(top.text)))
 		}
 	case top.counts && len(v.above) == 0 && (top.length > 2 || fractional || top.length == 2 && len(below) > 3):

@@ -106,7 +106,8 @@ func (t *target) createTemporary() error {
 	if exists {
 		mode = old.Mode().Perm()
 	}
-	if t.file = tryUnnamed(dir+".", mode); t.file == nil {
+	t.file = tryUnnamed(dir+".", mode)
+	if t.file == nil {
 		name := t.freshName()
 		if t.file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode); err != nil {
 			return fmt.Errorf("cannot create a file in %s: %w", cmp.Or(dir, "the current directory"), errors.Unwrap(err))

@@ -81,10 +81,12 @@ func (o *Output) writeTable(m mat.Matrix, delimiter byte) {
 	var text []byte
 	for i := 0; i < rows && o.err == nil; i++ {
 		for j := range cols {
-			if text = appendNumber(text[:0], m.At(i, j)); numbered && isWhole(text) {
+			text = appendNumber(text[:0], m.At(i, j))
+			if numbered && isWhole(text) {
 				text, numbered = append(text, ".0"...), false
 			}
-			if text = append(text, delimiter); j == cols-1 {
+			text = append(text, delimiter)
+			if j == cols-1 {
 				text[len(text)-1] = '\n'
 			}
 			o.put(text)

@@ -6,7 +6,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/linop"
 )

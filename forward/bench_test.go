@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/forward"
-	"github.com/resolvent/resolvent/internal/catalogue"
+	"github.com/resolvent/resolvent/internal/testing/catalogue"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/linop"

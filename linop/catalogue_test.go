@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/catalogue"
+	"github.com/resolvent/resolvent/internal/testing/catalogue"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/linop"
@@ -153,7 +153,8 @@ func TestSpreads(t *testing.T) {
 		"rising":        {catalogue.Must(linop.MotionSpread(3*math.Sqrt2, 45)), mat.NewDense(3, 3, []float64{0, 0, 1, 0, 1, 0, 1, 0, 0})},
 		"short":         {catalogue.Must(linop.MotionSpread(1e-12, 30)), mat.NewDense(1, 1, []float64{1})},
 	} {
-		if c.want.Scale(1/mat.Sum(c.want), c.want); !mat.EqualApprox(c.got, c.want, 1e-14) {
+		c.want.Scale(1/mat.Sum(c.want), c.want)
+		if !mat.EqualApprox(c.got, c.want, 1e-14) {
 			t.Errorf("%s: got\n%v\nwant\n%v", name, mat.Formatted(c.got), mat.Formatted(c.want))
 		}
 	}

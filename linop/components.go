@@ -3,7 +3,7 @@ package linop
 import (
 	"math"
 
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 )
 
 // components is a union-find of variables, which also finds the components that have two sides with no entry within either,

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/lanczos"
-	"github.com/resolvent/resolvent/internal/psf"
+	"github.com/resolvent/resolvent/internal/num/lanczos"
+	"github.com/resolvent/resolvent/internal/num/psf"
 	"github.com/resolvent/resolvent/kernel"
 )
 

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/resolvent/resolvent/internal/host"
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -129,7 +129,8 @@ func newBalance(ctx context.Context, n int, blocks []Block) (*balance, error) {
 		if a.pieces == nil {
 			return nil, ErrNoEntries
 		}
-		if b.dev = a.dev; block.Gram {
+		b.dev = a.dev
+		if block.Gram {
 			b.grams = append(b.grams, a.placed(1, 0, block.Col)...)
 		} else {
 			b.pieces = append(b.pieces, a.placed(1, row, block.Col)...)
@@ -212,7 +213,8 @@ func (b *balance) survey() bool {
 			b.components.chain(l, weakLink*most)
 		}
 		b.sums[l.index] += p.factor * diagonal
-		if most *= math.Abs(p.factor); most > largest {
+		most *= math.Abs(p.factor)
+		if most > largest {
 			largest = most
 		}
 		b.longest = max(b.longest, len(l.values))
@@ -273,7 +275,8 @@ func (b *balance) iterate() {
 				b.scales[i] /= math.Sqrt(norm)
 			}
 		}
-		if before = most / least; last || b.ctx.Err() != nil {
+		before = most / least
+		if last || b.ctx.Err() != nil {
 			return
 		}
 	}

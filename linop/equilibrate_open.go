@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 )
 
 // This file chooses the scales that the entries leave open.

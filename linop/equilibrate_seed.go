@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 )
 
 // seed hands the scales of the diagonal on to the variables that have none there, and leaves the sums measured.

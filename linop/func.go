@@ -4,7 +4,7 @@ import (
 	"errors"
 	"sync"
 
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -63,7 +63,8 @@ func (f *function) multiply(to, from *side, dst kernel.Vector, alpha float64, x 
 		product = dst
 	}
 	to.apply(to.stage.Blank(product), from.stage.Read(x))
-	if to.stage.Write(product); product != dst {
+	to.stage.Write(product)
+	if product != dst {
 		f.dev.Combine(dst, kernel.Sum{product.Times(alpha), add})
 	}
 }

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 	"github.com/resolvent/resolvent/kernel"
 )
 

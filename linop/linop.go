@@ -41,7 +41,8 @@ func New(dev kernel.Backend, m Map) (*Operator, error) {
 		return nil, errors.New("a linear operator needs a backend and a map, but one is nil")
 	}
 	a := &Operator{dev: dev}
-	if a.rows, a.cols = m.Dims(); a.rows < 1 || a.cols < 1 {
+	a.rows, a.cols = m.Dims()
+	if a.rows < 1 || a.cols < 1 {
 		return nil, fmt.Errorf("the shape of the linear operator is %d × %d, but each side must be 1 or more", a.rows, a.cols)
 	}
 	a.norm = keepFirst(a.estimateNorm)

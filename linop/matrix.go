@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/host"
-	"github.com/resolvent/resolvent/internal/matrices"
+	"github.com/resolvent/resolvent/internal/num/host"
+	"github.com/resolvent/resolvent/internal/num/matrices"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -57,7 +57,8 @@ func FromMatrix(dev kernel.Backend, m mat.Matrix, options ...MatrixOption) (*Ope
 		return nil, err
 	}
 	kernel.Fill(dev, ones, 1)
-	if a.Mul(sums, 1, ones, kernel.Term{}); !host.Finite(dev.Norms(sums).Max) {
+	a.Mul(sums, 1, ones, kernel.Term{})
+	if !host.Finite(dev.Norms(sums).Max) {
 		if err := errors.Join(dev.Err(), matrices.CheckEntries(dev, structure)); err != nil {
 			return nil, err
 		}

@@ -4,8 +4,8 @@ import (
 	"context"
 	"sync"
 
-	"github.com/resolvent/resolvent/internal/host"
-	"github.com/resolvent/resolvent/internal/lanczos"
+	"github.com/resolvent/resolvent/internal/num/host"
+	"github.com/resolvent/resolvent/internal/num/lanczos"
 	"github.com/resolvent/resolvent/kernel"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/catalogue"
+	"github.com/resolvent/resolvent/internal/testing/catalogue"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/linop"
@@ -41,7 +41,8 @@ func TestViewTakesOneProductForEachLine(t *testing.T) {
 	v := catalogue.Must(linop.NewView(catalogue.Must(linop.Func(dev, n, n, counted, counted))))
 	for _, m := range []mat.Matrix{v, v.T()} {
 		products = 0
-		if catalogue.Tabulate(n, n, m.At); products > n+2 {
+		catalogue.Tabulate(n, n, m.At)
+		if products > n+2 {
 			t.Errorf("a walk over %d lines took %d products", n, products)
 		}
 	}

@@ -18,7 +18,7 @@ PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 arm64-test: ## Test the NEON kernels, under qemu-user unless the host is arm64
 	$(if $(ARM64_EXEC),command -v qemu-aarch64 || $(call APT_INSTALL,qemu-user))
 	@mkdir -p $(dir $(ARM64_LOG))
-	$(ARM64_GO) test $(ARM64_EXEC) -vet=off -count=1 -short -v ./internal/simd ./kernel/cpu ./solvers \
+	$(ARM64_GO) test $(ARM64_EXEC) -vet=off -count=1 -short -v ./internal/cpu/simd ./kernel/cpu ./solvers \
 		-run '$(subst $() ,|,$(ARM64_TESTS:=/neon))|TestGuardPages' > $(ARM64_LOG) || { grep -Ev '^=== |--- PASS' $(ARM64_LOG); exit 1; }
 	@for test in $(ARM64_TESTS:%='%'); do for bits in 64 32; do \
 		grep -Eq -e "--- PASS: $$test/neon/float$$bits " $(ARM64_LOG) || { echo "$$test did not run on neon at float$$bits" >&2; exit 1; }; \
@@ -27,6 +27,6 @@ arm64-test: ## Test the NEON kernels, under qemu-user unless the host is arm64
 
 # The assembly is the same on every system, and make lint and make test cover that for amd64.
 cross-build: ## Check that everything compiles without cgo on each of PLATFORMS
-	go run ./internal/crosscheck $(PLATFORMS)
-	$(ARM64_GO) build ./internal/simd
-	$(ARM64_GO) vet -asmdecl ./internal/simd
+	go run ./internal/tools/crosscheck $(PLATFORMS)
+	$(ARM64_GO) build ./internal/cpu/simd
+	$(ARM64_GO) vet -asmdecl ./internal/cpu/simd

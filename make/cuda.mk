@@ -7,7 +7,7 @@ CUDA_TOOLCHAIN := $(CUDA_TOOLS)/packages/nvidia
 CUDA_INCLUDE   := $(CUDA_TOOLCHAIN)/cuda_runtime/include
 CUDA_INSTALLED := $(CUDA_TOOLS)/packages/installed
 CUDA_PTX       := $(PYTHON) kernel/cuda/toolchain/ptx.py
-CUDA_PACKAGES  := ./kernel/cuda/... ./internal/backends ./examples/cg
+CUDA_PACKAGES  := ./kernel/cuda/... ./internal/app/backends ./examples/cg
 
 EMULATOR_SOURCE  := kernel/cuda/internal/emulator/libcuda
 EMULATOR_DIR     := $(CUDA_TOOLS)/emulator

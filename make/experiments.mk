@@ -2,4 +2,4 @@
 
 # The papers' experiments with the cases that are too long for `make test`.
 test-experiments:
-	go test ./internal/experiments -run 'LassoIterations|MotionDeblur' -full
+	go test ./internal/app/experiments -run 'LassoIterations|MotionDeblur' -full

@@ -6,10 +6,10 @@ DIST_HOST       = $(shell go env GOHOSTOS)-$(shell go env GOHOSTARCH)
 .PHONY: api dist dist-test
 
 api: ## Add what is new in the public surface to the records in api/
-	RESOLVENT_RECORD_API=1 go test -count=1 -run '^TestAPI' ./internal/surface ./cmd/resolvent
+	RESOLVENT_RECORD_API=1 go test -count=1 -run '^TestAPI' ./internal/testing/surface ./cmd/resolvent
 
 dist: ## Build an archive for each of DIST_PLATFORMS into out/dist
-	go run ./internal/dist $(DIST_PLATFORMS)
+	go run ./internal/tools/dist $(DIST_PLATFORMS)
 
 dist-test: ## Build this machine's archive, and solve a problem with what it holds
 	$(MAKE) --no-print-directory dist DIST_PLATFORMS=$(subst -,/,$(DIST_HOST))

@@ -4,4 +4,4 @@ SEED ?= 1
 .PHONY: sweep
 
 sweep:
-	go test ./internal/sweep -count 1 -timeout 1h -v -full -seed $(SEED)
+	go test ./internal/testing/sweep -count 1 -timeout 1h -v -full -seed $(SEED)

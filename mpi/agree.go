@@ -34,7 +34,8 @@ func (w *World) agree(own error, leaving bool) error {
 		err = w.errorOf(failed, own)
 	}
 	if left < w.size {
-		if w.ended = cmp.Or(err, fmt.Errorf("rank %d has finished, and cannot join the others", left)); !leaving {
+		w.ended = cmp.Or(err, fmt.Errorf("rank %d has finished, and cannot join the others", left))
+		if !leaving {
 			return w.ended
 		}
 	}

@@ -23,7 +23,8 @@ import (
 func BenchmarkRanks(b *testing.B) {
 	for ranks := 1; ranks <= 2; ranks++ {
 		status, output := launch(b, ranks, "times", "GOMAXPROCS=1", "OMPI_MCA_mpi_yield_when_idle=0")
-		if fmt.Printf("ranks: %d\n%s", ranks, output); status != 0 {
+		fmt.Printf("ranks: %d\n%s", ranks, output)
+		if status != 0 {
 			b.Fatalf("exit status %d", status)
 		}
 	}

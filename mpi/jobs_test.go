@@ -35,7 +35,8 @@ var jobs = map[string]func(*World) error{
 		return w.Agree(nil)
 	},
 	"error beside a sum": func(w *World) error {
-		if patience = 200 * time.Millisecond; w.Rank() == 1 {
+		patience = 200 * time.Millisecond
+		if w.Rank() == 1 {
 			return errors.New("no such shard")
 		}
 		w.Sum(nil)

@@ -7,7 +7,7 @@ import (
 	"errors"
 
 	"github.com/resolvent/resolvent/forward"
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/internal/shards"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/linop"

@@ -56,7 +56,8 @@ func newData(w *World) data {
 	}
 	cuts := map[int][]int{1: {0, rows}, 2: {0, 7, rows}, 4: {0, 0, 41, 42, rows}}[w.Size()]
 	d.whole = must(linop.FromMatrix(d.dev, d.a))
-	if d.lo, d.hi = cuts[w.Rank()], cuts[w.Rank()+1]; d.lo < d.hi {
+	d.lo, d.hi = cuts[w.Rank()], cuts[w.Rank()+1]
+	if d.lo < d.hi {
 		d.block = must(linop.FromMatrix(d.dev, d.a.Slice(d.lo, d.hi, 0, cols)))
 	}
 	return d
@@ -118,7 +119,8 @@ func checkMethods(w *World) error {
 		ctx, release := w.Context(background)
 		solver := must(solvers.New(spread, solvers.Tseng, solvers.Tolerance(0)))
 		allocations := testing.AllocsPerRun(50, func() { _, _ = ctx.Err(), solver.Step() })
-		if release(); allocations > 0 {
+		release()
+		if allocations > 0 {
 			return fmt.Errorf("a step allocates %g times", allocations)
 		}
 	}

@@ -45,7 +45,8 @@ func Run(work func(*World) error) error {
 	}
 	w := &World{}
 	var serialised bool
-	if w.rank, w.size, serialised = initialise(); !serialised {
+	w.rank, w.size, serialised = initialise()
+	if !serialised {
 		w.Abort(errors.New("this MPI lacks MPI_THREAD_SERIALIZED, which goroutines need"))
 	}
 	defer takeShareOfMachine()()

@@ -8,11 +8,11 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/deblur"
-	"github.com/resolvent/resolvent/internal/grace"
-	"github.com/resolvent/resolvent/internal/host"
-	"github.com/resolvent/resolvent/internal/psf"
+	"github.com/resolvent/resolvent/internal/cpu/grace"
+	"github.com/resolvent/resolvent/internal/num/host"
+	"github.com/resolvent/resolvent/internal/num/psf"
 	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/problems/internal/deblur"
 	"github.com/resolvent/resolvent/solvers"
 )
 
@@ -139,7 +139,7 @@ func (d *deblurConfig) pose(period *grace.Period, c config, blurred Image, sprea
 	d.lambda = l1 + tv
 	model, err := deblur.New(period, c.dev, blur, d.b, l1, tv)
 	// λ is 0 for a blank picture, but a method that was chosen for the total variation still wants its term.
-	if err == nil && d.regulariser == TotalVariation && tv == 0 && c.methodName() != solvers.Auto && c.method != solvers.NestedPrimalDual {
+	if err == nil && d.regulariser == TotalVariation && tv == 0 && c.name != solvers.Auto && c.name != solvers.NestedPrimalDual {
 		err = model.Couple(blurred.Width)
 	}
 	return model, err
@@ -150,7 +150,8 @@ func (d *deblurConfig) chooseRegulariser(period *grace.Period, c config, source 
 	if d.regulariser != AutoRegulariser {
 		return nil
 	}
-	switch d.regulariser = BoxOnly; c.methodName() {
+	d.regulariser = BoxOnly
+	switch c.name {
 	case solvers.NestedPrimalDual:
 		d.regulariser = TotalVariation
 	case solvers.Auto:
@@ -165,16 +166,18 @@ func (d *deblurConfig) chooseRegulariser(period *grace.Period, c config, source 
 
 // solve runs the nested method where it is meant, and otherwise the chosen one with the gap as its criterion.
 func (d *deblurConfig) solve(ctx context.Context, c config, model *deblur.Model) (solvers.Result, error) {
-	step, nests := 0.0, c.method == solvers.Auto || c.method == solvers.NestedPrimalDual
-	if tuned, ok := c.method.(interface{ OnlyStep() (float64, bool) }); ok {
-		step, nests = tuned.OnlyStep()
+	step, nests := 0.0, c.name == solvers.Auto || c.name == solvers.NestedPrimalDual && len(c.settings) == 0
+	for _, setting := range c.settings {
+		var param solvers.Param
+		param, step = setting.Value()
+		nests = nests && param == solvers.Step && step > 0
 	}
 	switch {
 	case d.regulariser != TotalVariation || !nests:
 	case d.lambda > 0 && model.Admits(step):
 		c.method = model.Nested(step)
 		return c.solve(ctx, model.Problem(), solvers.Start(d.b))
-	case c.method == solvers.NestedPrimalDual:
+	case c.name == solvers.NestedPrimalDual:
 		c.method = solvers.Auto
 	}
 	return c.solve(ctx, model.Problem(), solvers.Start(d.b), solvers.StopOn(model.Gap))
@@ -185,7 +188,8 @@ func (d *deblurConfig) weights(period *grace.Period, blurred Image, source *psf.
 	if d.regulariser == BoxOnly {
 		return 0, 0
 	}
-	if l1, tv = d.lambda, d.lambda; !d.hasLambda {
+	l1, tv = d.lambda, d.lambda
+	if !d.hasLambda {
 		l1, tv = deblur.Strengths(d.b, deblur.Noise(blurred.Planes, blurred.Width), source.Norm(period))
 	}
 	if d.regulariser == SparsePixels {

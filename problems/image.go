@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 )
 
 // Image is a picture as row-major planes of Width × Height numbers, with 0 for black and 1 for white: one plane for

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/resolvent/resolvent/internal/deblur"
+	"github.com/resolvent/resolvent/problems/internal/deblur"
 )
 
 // SNR returns 20·log₁₀(‖truth‖/‖x − truth‖) in decibels, over all planes. It is +Inf for equal images.

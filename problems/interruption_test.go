@@ -96,7 +96,8 @@ func TestTransportKeepsFeasiblePotentialsAfterALateEnd(t *testing.T) {
 		cancel()
 		time.Sleep(600 * time.Millisecond)
 	})))
-	if s.verify(t, plan); err != nil || plan.Status != solvers.Cancelled {
+	s.verify(t, plan)
+	if err != nil || plan.Status != solvers.Cancelled {
 		t.Errorf("%s, with the error %v", plan.Status, err)
 	}
 }

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/lasso"
+	"github.com/resolvent/resolvent/problems/internal/glm"
 	"github.com/resolvent/resolvent/solvers"
 )
 
@@ -92,7 +92,7 @@ func (job lassoConfig) run(ctx context.Context, a mat.Matrix, b, levels []float6
 	defer release()
 	ctx, leave := job.Peers.Context(ctx)
 	defer leave()
-	model, err := lasso.New(ctx, c.dev, a, b, job.Spec, len(levels))
+	model, err := glm.New(ctx, c.dev, a, b, job.Spec, len(levels))
 	if err != nil {
 		return nil, err
 	}
@@ -101,7 +101,7 @@ func (job lassoConfig) run(ctx context.Context, a mat.Matrix, b, levels []float6
 		if job.ratio {
 			level *= model.LambdaMax
 		}
-		result, e, err := model.Solve(ctx, lasso.Level{Value: level, Ball: ball}, c.method, c.solving)
+		result, e, err := model.Solve(ctx, glm.Level{Value: level, Ball: ball}, c.method, c.solving)
 		if err != nil {
 			return fits, err
 		}

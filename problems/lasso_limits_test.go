@@ -10,7 +10,7 @@ import (
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 	"github.com/resolvent/resolvent/problems"
 	"github.com/resolvent/resolvent/solvers"
 )

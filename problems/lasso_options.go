@@ -3,15 +3,15 @@ package problems
 import (
 	"math"
 
-	"github.com/resolvent/resolvent/internal/lasso"
 	"github.com/resolvent/resolvent/internal/shards"
+	"github.com/resolvent/resolvent/problems/internal/glm"
 )
 
 // LassoOption configures [Lasso], [LassoBall] and [LassoPath]. Every [Option] is one.
 type LassoOption interface{ applyToLasso(*lassoConfig) }
 
 type lassoConfig struct {
-	lasso.Spec
+	glm.Spec
 	ratio  bool
 	common []Option
 }

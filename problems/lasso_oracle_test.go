@@ -29,7 +29,8 @@ func newRegression(rows, cols int, density float64, seed uint64) regression {
 	for i := range rows {
 		var entry float64
 		for j := range cols {
-			if entry = 0.5*entry + rng.NormFloat64() + 0.1; rng.Float64() < density {
+			entry = 0.5*entry + rng.NormFloat64() + 0.1
+			if rng.Float64() < density {
 				r.a.Set(i, j, entry)
 				if j%7 == 0 && j < 140 {
 					r.b[i] += entry * float64(1-j%3) * 1.5

@@ -146,7 +146,8 @@ func TestAFaultInOneShardIsAnErrorOnAll(t *testing.T) {
 	} {
 		err := shardstest.Run(4, func(ranks *shardstest.Rank) error {
 			c := call{lambda: 1, option: problems.L2(0)}
-			if c.a, c.b = d.shard(ranks.Rank(), d.labels); ranks.Rank() == 2 {
+			c.a, c.b = d.shard(ranks.Rank(), d.labels)
+			if ranks.Rank() == 2 {
 				spoil(&c)
 			}
 			_, err := problems.Lasso(context.Background(), c.a, c.b, c.lambda, problems.Logistic(), problems.Across(ranks), c.option)

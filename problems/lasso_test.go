@@ -238,7 +238,8 @@ func TestLassoByOtherMethods(t *testing.T) {
 		for _, method := range []solvers.Name{"forward-backward", "inertial-relaxed-contraction"} {
 			t.Run(fmt.Sprint(method, "/", r), func(t *testing.T) {
 				fit := convergedFit(t)(problems.Lasso(t.Context(), r.a, r.b, 2, r.options(problems.Using(method), toTolerance(1e-9))...))
-				if wantCoefficients(t, fit.X, x, 1e-4); fit.Method != string(method) {
+				wantCoefficients(t, fit.X, x, 1e-4)
+				if fit.Method != string(method) {
 					t.Errorf("%s ran", fit.Method)
 				}
 			})

@@ -10,11 +10,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/forward"
-	"github.com/resolvent/resolvent/internal/grace"
-	"github.com/resolvent/resolvent/internal/host"
-	"github.com/resolvent/resolvent/internal/transport"
+	"github.com/resolvent/resolvent/internal/cpu/grace"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/linop"
+	"github.com/resolvent/resolvent/problems/internal/transport"
 	"github.com/resolvent/resolvent/prox"
 	"github.com/resolvent/resolvent/solvers"
 )
@@ -62,29 +62,34 @@ func Transport(ctx context.Context, cost mat.Matrix, supply, demand []float64, o
 	if err != nil {
 		return Plan{}, err
 	}
-	name := c.methodName()
-	if name == solvers.Auto && c.dev.Name() != "cuda" || name == solvers.TransportSimplex || name == solvers.TransportHalpern {
+	if c.name == solvers.Auto && !kernel.TraitsOf(c.dev).Offloaded {
+		c.name = solvers.TransportSimplex
+	}
+	if c.name == solvers.TransportSimplex || c.name == solvers.TransportHalpern {
 		return c.transportSparse(ctx, p)
 	}
 	return c.transportDense(ctx, p)
 }
 
-// methodName is the same for a method with settings as for one without.
-func (c config) methodName() solvers.Name { return solvers.Name(fmt.Sprint(c.method)) }
-
 // transportSparse runs a method on a working set of edges.
 func (c config) transportSparse(ctx context.Context, p *transport.Problem) (Plan, error) {
+	if len(c.settings) > 0 {
+		param, _ := c.settings[0].Value()
+		return Plan{Result: solvers.Result{Status: solvers.Failed}}, fmt.Errorf("%s: there is no parameter %q; it has none", c.name, param)
+	}
 	dual, err := p.Dual(c.dev)
 	if err != nil {
 		return Plan{}, err
 	}
-	result, err := c.solve(ctx, solvers.Problem{Forward: dual})
+	method := p.Method(c.name)
+	c.method = method
+	result, err := c.solve(ctx, dual)
 	if err != nil {
 		return Plan{Result: result}, err
 	}
-	matrix, evidence := dual.Run.Plan()
+	matrix, evidence := method.Plan()
 	result.X, result.Residual = matrix.RawMatrix().Data, evidence.Residual
-	return newPlan(result, matrix, evidence, dual.Run.Potentials()), nil
+	return newPlan(result, matrix, evidence, method.Potentials()), nil
 }
 
 // autoPatience is the number of iterations after which auto on a GPU hands its plan to the simplex method.
@@ -104,7 +109,7 @@ func (c config) transportDense(ctx context.Context, p *transport.Problem) (Plan,
 	if err := errors.Join(err1, err2, tooLate(ctx, len(d.Costs))); err != nil {
 		return Plan{}, err
 	}
-	run := &denseRun{Method: c.method, Dense: d, auto: c.methodName() == solvers.Auto, multiplier: make([]float64, len(p.Masses))}
+	run := &denseRun{Method: c.method, Dense: d, auto: c.name == solvers.Auto, multiplier: make([]float64, len(p.Masses))}
 	c.method = run
 	program := solvers.Problem{Forward: f, Backward: prox.NonNegative(), Coupling: marginals, Coupled: prox.Point(p.Masses)}
 	result, err := c.solve(ctx, program, solvers.Start(d.Start), solvers.StopOn(run.accuracy))
@@ -132,7 +137,8 @@ func (r *denseRun) Bind(s *solvers.State) (solvers.Stepper, error) {
 
 func (r *denseRun) accuracy(x, dual kernel.Vector) float64 {
 	dev, plan, multiplier := r.state.Backend(), r.Costs, r.multiplier // the operator has its own copy of the costs
-	if dev.Download(plan, x); dual.Absent() {
+	dev.Download(plan, x)
+	if dual.Absent() {
 		multiplier = nil
 	} else {
 		dev.Download(multiplier, dual)

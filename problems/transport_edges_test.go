@@ -85,7 +85,8 @@ func TestTransportWhereManySourcesHaveOnlyHugeCosts(t *testing.T) {
 			draw, optimum := lehmer(seed), 0.0
 			cost, supply, demand := mat.NewDense(sources, 2, nil), slices.Repeat([]float64{1.0 / sources}, sources), []float64{0.5, 0.5}
 			for i := range sources {
-				if cost.SetRow(i, []float64{huge, huge}); draw() < 0.25 {
+				cost.SetRow(i, []float64{huge, huge})
+				if draw() < 0.25 {
 					cost.Set(i, i%2, draw())
 				}
 				optimum += cost.At(i, i%2) / sources
@@ -319,7 +320,8 @@ func TestTransportUsesItsStart(t *testing.T) {
 		potentials := slices.Concat(cold.SupplyPotentials, cold.DemandPotentials)
 		for name, start := range map[string][]float64{"potentials": potentials, "a plan": mat.DenseCopyOf(cold.Matrix).RawMatrix().Data} {
 			warm := s.solve(t, using, problems.Solving(solvers.Start(start)))
-			if s.expect(t, warm, cold.Cost, 1e-4); warm.Iterations >= cold.Iterations {
+			s.expect(t, warm, cold.Cost, 1e-4)
+			if warm.Iterations >= cold.Iterations {
 				t.Errorf("%d iterations from %s, and %d without", warm.Iterations, name, cold.Iterations)
 			}
 		}

@@ -9,11 +9,11 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/memory"
-	"github.com/resolvent/resolvent/internal/transport"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/problems"
+	"github.com/resolvent/resolvent/problems/internal/transport"
 	"github.com/resolvent/resolvent/solvers"
 )
 
@@ -80,7 +80,8 @@ func TestTransportServesTheTailsOfADistribution(t *testing.T) {
 	}
 	eachTransport(t, onWorkingSet, func(t *testing.T, using problems.Option) {
 		plan := s.solve(t, using)
-		if s.expect(t, plan, shift*shift*math.Sqrt(2*math.Pi), 1e-3); s.worstMarginal(plan) > 1e-12 {
+		s.expect(t, plan, shift*shift*math.Sqrt(2*math.Pi), 1e-3)
+		if s.worstMarginal(plan) > 1e-12 {
 			t.Errorf("a marginal is off by %g of its mass", s.worstMarginal(plan))
 		}
 	})
@@ -120,7 +121,8 @@ func TestTransportHalpernGoesOnForACriterionOfTheUser(t *testing.T) {
 		checks++
 		return float64(needed - checks)
 	})))
-	if s.verify(t, plan); plan.Status != solvers.Converged || plan.Iterations != needed {
+	s.verify(t, plan)
+	if plan.Status != solvers.Converged || plan.Iterations != needed {
 		t.Errorf("%s after %d iterations, want %d", plan.Status, plan.Iterations, needed)
 	}
 }

@@ -222,7 +222,8 @@ func TestTransportGivesTheSameBitsAtAnyThreadCount(t *testing.T) {
 		for threads := 1; threads <= 3; threads++ {
 			dev := cpu.New(cpu.Threads(threads))
 			plan := s.solve(t, using, problems.On(dev), problems.Solving(solvers.MaxIterations(4)))
-			if dev.Close(); threads == 1 {
+			dev.Close()
+			if threads == 1 {
 				first = plan
 			}
 			if !slices.Equal(plan.X, first.X) || !slices.Equal(plan.Dual, first.Dual) {

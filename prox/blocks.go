@@ -35,7 +35,8 @@ func Blocks(blocks ...Block) Operator {
 	g.bind = func(b *builder, _ int) Resolvent {
 		resolvents := make([]Resolvent, len(parts))
 		for k, part := range parts {
-			if resolvents[k] = b.resolvent(part, starts[k+1]-starts[k]); b.err != nil {
+			resolvents[k] = b.resolvent(part, starts[k+1]-starts[k])
+			if b.err != nil {
 				b.err = fmt.Errorf("block %d: %w", k, b.err)
 				return nil
 			}
@@ -89,7 +90,8 @@ func joinShrinkages(parts []Operator, starts []int) (joined shrinkage, ok bool) 
 	joined = penalty(0, terms[0].l2)
 	joined.lowers = gather(joined.lower, func(g shrinkage, i int) float64 { return entry(g.lowers, i, g.lower) })
 	joined.uppers = gather(joined.upper, func(g shrinkage, i int) float64 { return entry(g.uppers, i, g.upper) })
-	if joined.weights = gather(0, shrinkage.strength); joined.weights != nil {
+	joined.weights = gather(0, shrinkage.strength)
+	if joined.weights != nil {
 		joined.l1 = 1
 	}
 	return joined, true

@@ -39,7 +39,8 @@ func projectCapped(z, scratch []float64, total, limit float64) {
 		sum := 0.0
 		for _, v := range z {
 			x := min(max(v-threshold, 0), limit)
-			if sum += x; x == v-threshold {
+			sum += x
+			if x == v-threshold {
 				slope++
 			}
 		}

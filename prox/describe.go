@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/resolvent/resolvent/internal/host"
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 )
 

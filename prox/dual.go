@@ -38,7 +38,8 @@ func overstep(dev kernel.Backend, dst, u kernel.Vector, step float64, box kernel
 	if box.Uppers.Absent() {
 		above.Shift = -step * box.Upper
 	}
-	if below.Uppers = dst; box.Lowers.Absent() {
+	below.Uppers = dst
+	if box.Lowers.Absent() {
 		below.Shift = -step * box.Lower
 	}
 	dev.Shrink(dst, kernel.Sum{u.Times(1), box.Uppers.Times(-step)}, above)

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/catalogue"
+	"github.com/resolvent/resolvent/internal/testing/catalogue"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/prox"
@@ -103,7 +103,8 @@ func TestNormsOutOfRange(t *testing.T) {
 				z := catalogue.Normals(9, 1)
 				floats.Scale(s, z)
 				got := applied(t, dev, scaledBy(s), z, 1)
-				if floats.Scale(1/s, got); !floats.EqualApprox(got, want, 64*dev.Epsilon()) {
+				floats.Scale(1/s, got)
+				if !floats.EqualApprox(got, want, 64*dev.Epsilon()) {
 					t.Errorf("case %d at scale %g: got %v, want %v", k, s, got, want)
 				}
 			}

@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/catalogue"
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/testing/catalogue"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/linop"
 	"github.com/resolvent/resolvent/prox"
@@ -66,7 +66,8 @@ func TestBadArgumentsAreRefused(t *testing.T) {
 		for k, g := range operators {
 			t.Run(fmt.Sprint(cause, " ", k), func(t *testing.T) {
 				r, err := prox.Bind(dev, g, 2)
-				if catalogue.Refused(t, err, cause); r != nil {
+				catalogue.Refused(t, err, cause)
+				if r != nil {
 					t.Error("there is a resolvent beside the error")
 				}
 				prox.Value(dev, g, ones) // must return

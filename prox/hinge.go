@@ -3,7 +3,7 @@ package prox
 import (
 	"cmp"
 
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 )
 

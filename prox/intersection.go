@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -19,7 +19,8 @@ import (
 // Sets that only touch can need more than the limit of 20000 iterations. The result is then NaN, never a wrong point.
 // Binding projects the origin, and so refuses an empty intersection.
 func Intersection(sets ...Operator) Operator {
-	switch sets = slices.Clone(sets); {
+	sets = slices.Clone(sets)
+	switch {
 	case len(sets) == 0:
 		return Zero()
 	case len(sets) == 1 && IsSet(sets[0]):
@@ -95,7 +96,8 @@ func (r *dykstra) project(x kernel.Vector, z kernel.Sum) float64 {
 		if !(gap > min(float64(4+sweep/8)*dev.Epsilon(), slack/8)*(size+length)) {
 			return gap
 		}
-		if run++; progress < 0 {
+		run++
+		if progress < 0 {
 			run = 0
 		}
 	}

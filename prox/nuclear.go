@@ -54,7 +54,8 @@ func onSingularValues(b *builder, rows, cols int, f func(sigma []float64, step f
 	for _, array := range []*[]float64{&s.sigma, &s.beside, &s.tauQ, &s.tauP, &s.lowered, &s.line} {
 		*array = b.floats(short)
 	}
-	if s.down, s.across = cols, 1; rows < cols {
+	s.down, s.across = cols, 1
+	if rows < cols {
 		s.down, s.across = 1, cols
 	}
 	return b.onHost(rows*cols, func(z []float64, step float64) {

@@ -4,7 +4,7 @@ import (
 	"context"
 	"sync/atomic"
 
-	"github.com/resolvent/resolvent/internal/await"
+	"github.com/resolvent/resolvent/internal/cpu/await"
 )
 
 // Prepare waits for the factorisations of g and of its parts, so that binding g to n variables is quick. It returns g.

@@ -20,7 +20,8 @@ func increasingRoot(lo, hi, tolerance float64, f func(x float64) (value, slope f
 		if !(lo <= next && next <= hi && math.Abs(next-x) <= beforeLast/2) {
 			next = lo/2 + hi/2
 		}
-		if last, beforeLast = math.Abs(next-x), last; last <= tolerance+0x1p-52*math.Abs(x) {
+		last, beforeLast = math.Abs(next-x), last
+		if last <= tolerance+0x1p-52*math.Abs(x) {
 			return next
 		}
 		x = next

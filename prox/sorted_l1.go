@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 )
 
 // SortedL1 is Σwᵢ|x|₍ᵢ₎, where |x|₍ᵢ₎ is the i-th largest magnitude: the penalty of SLOPE. The weights must not

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 )
 
 // TotalVariation is lambda·Σ|xᵢ₊₁ − xᵢ| of a 1-D signal. Its resolvent is exact, by Johnson's dynamic programme, which

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 )
 
 // ErrInadmissible is in the chain of an error about parameters that [Unchecked] would let run.

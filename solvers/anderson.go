@@ -17,7 +17,7 @@ const Anderson Name = "anderson"
 const wrapping Param = "around"
 
 // Around gives [Anderson] the method to accelerate, whose iteration must be a map of the iterate alone.
-func Around(m Method) Setting { return Setting{param: wrapping, method: m} }
+func Around(m Method) Setting { return Setting{param: wrapping, value: math.NaN(), method: m} }
 
 var andersonFamily = family{"Anderson acceleration", monotoneForward + ", or what the accelerated method assumes", []recipe{{
 	name: Anderson, source: "Anderson; on the point before the resolvent, as Mai and Johansson apply it",

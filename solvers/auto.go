@@ -3,8 +3,7 @@ package solvers
 import (
 	"slices"
 
-	"github.com/resolvent/resolvent/internal/host"
-	"github.com/resolvent/resolvent/internal/transport"
+	"github.com/resolvent/resolvent/internal/num/host"
 )
 
 // Auto chooses a method from what the problem declares. [Result.Method] names the choice, and settings go to it.
@@ -22,11 +21,7 @@ var autoFamily = family{"Automatic", monotoneForward, []recipe{{
 const longMemory = 12
 
 func bindAuto(s *State, settings []Setting) (Stepper, error) {
-	_, isTransport := s.problem.Forward.(transport.Dual)
-	switch {
-	case isTransport:
-		return TransportSimplex.With(settings...).Bind(s)
-	case s.problem.Fixed != nil:
+	if s.problem.Fixed != nil {
 		return Mann.With(settings...).Bind(s)
 	}
 	// A step is in the user's units, and is meant for the method as it is.

@@ -73,7 +73,8 @@ func (m *restartedGolden) jumps() bool {
 	ofMean := math.Sqrt(m.resolveFrom(m.value, z, m.next, m.mean)) / m.next
 	current := min(ofMean, m.evidence.residual)
 	over := current <= 0.2*m.first || current <= 0.8*m.first && current > m.last || float64(m.length) >= 0.36*float64(m.n)
-	if m.last = current; !over {
+	m.last = current
+	if !over {
 		return false
 	}
 	m.beginEpoch(current)

@@ -32,6 +32,8 @@ func (b *builtin) admit() error {
 		return errors.New("cannot seek a fixed point of S; mann and the viscosity methods can")
 	case p.Coupled != nil && !b.takesCoupled:
 		return errors.New("cannot handle a coupled term; the splitting and primal-dual methods can")
+	case b.elsewhere != "":
+		return errors.New(b.elsewhere)
 	case b.requires != nil:
 		return b.requires(b.state)
 	}
@@ -101,7 +103,8 @@ func (b *builtin) Start() {
 
 func (b *builtin) Step() {
 	if n := b.state.n; n > 1 {
-		if b.refresh(n); b.varies {
+		b.refresh(n)
+		if b.varies {
 			if err := b.check(n); err != nil {
 				b.state.Fail(err)
 				return

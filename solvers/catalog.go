@@ -17,6 +17,20 @@ func (n Name) With(settings ...Setting) Method {
 // Bind implements [Method].
 func (n Name) Bind(s *State) (Stepper, error) { return tuned{name: n}.Bind(s) }
 
+// Requested returns the name and the settings of a built-in method, so that a job can run a [Method] of its own where
+// [Auto] is asked for. Nil is Auto, and any other method has the name "".
+func Requested(m Method) (Name, []Setting) {
+	switch m := m.(type) {
+	case nil:
+		return Auto, nil
+	case Name:
+		return m, nil
+	case tuned:
+		return m.name, slices.Clone(m.settings)
+	}
+	return "", nil
+}
+
 // wrapped returns NAME if n is "anderson:NAME".
 func (n Name) wrapped() (Name, bool) {
 	inner, wraps := strings.CutPrefix(string(n), string(Anderson)+":")
@@ -32,7 +46,7 @@ func families() []family {
 }
 
 // namedFamilies adds the methods that only package problems can run.
-func namedFamilies() []family { return append(families(), jobFamilies...) }
+func namedFamilies() []family { return append(families(), unlistedFamilies...) }
 
 // family is a group of methods with common assumptions.
 type family struct {
@@ -52,6 +66,8 @@ type recipe struct {
 	// buildMap, if not nil, replaces build there.
 	memoryless bool
 	buildMap   func(s *State, p *params) Stepper
+	// elsewhere marks the description of a method that its job brings, and says why this package cannot run it.
+	elsewhere string
 	// requires says why the method cannot solve a problem. It may be nil.
 	requires func(s *State) error
 	build    func(s *State, p *params) Stepper

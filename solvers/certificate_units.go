@@ -4,8 +4,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/resolvent/resolvent/internal/host"
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/linop"
 )

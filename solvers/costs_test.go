@@ -9,8 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/forward"
-	"github.com/resolvent/resolvent/internal/allocs"
-	"github.com/resolvent/resolvent/internal/transport"
+	"github.com/resolvent/resolvent/internal/testing/allocs"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/linop"
@@ -38,15 +37,12 @@ func largeProblem(dev kernel.Backend, method solvers.Name) solvers.Problem {
 	case "Transport":
 		p.Backward, p.Coupling = prox.NonNegative(), must(linop.Marginals(dev, side, side))
 		p.Coupled = prox.Point(slices.Repeat([]float64{1}, 2*side))
-	case onWorkingSet:
-		ones := slices.Repeat([]float64{1}, side)
-		network := must(transport.New(nil, dev, mat.NewDense(side, side, gaussian(rng, n)), ones, ones))
-		p = solvers.Problem{Forward: must(network.Dual(dev))}
 	}
 	return p
 }
 
-func everyMethod(solvers.Info) bool { return true }
+// everyMethod leaves out those that a job brings, which its own package tests.
+func everyMethod(info solvers.Info) bool { return info.Family != onWorkingSet }
 
 func TestSolvingAgainAllocatesNothing(t *testing.T) {
 	each(t, everyMethod, func(t *testing.T, method solvers.Name) {
@@ -99,7 +95,8 @@ func TestAResetRunRepeatsAFreshOne(t *testing.T) {
 			t.Fatal(err)
 		}
 		again := must(s.Run(t.Context()))
-		if expectNear(t, again.X, fresh.X, 0); again.Iterations != fresh.Iterations || again.Status != fresh.Status {
+		expectNear(t, again.X, fresh.X, 0)
+		if again.Iterations != fresh.Iterations || again.Status != fresh.Status {
 			t.Errorf("%s after %d iterations, but a fresh run is %s after %d", again.Status, again.Iterations, fresh.Status, fresh.Iterations)
 		}
 		expectNear(t, start, kept, 0)

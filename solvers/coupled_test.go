@@ -23,13 +23,15 @@ func coupledCase(seed uint64, differences, constant bool, unit, gain float64) (p
 	k := mat.NewDense(n, n, nil)
 	for i := range n {
 		solution[i] = []float64{0, 0.5, -0.25, 0, 0.75, -0.5}[i/4]
-		if k.Set(i, i, 1); differences && i > 0 {
+		k.Set(i, i, 1)
+		if differences && i > 0 {
 			k.Set(i, i-1, -1)
 		}
 	}
 	dual = times(k, solution)
 	for i, v := range dual {
-		if dual[i] = math.Copysign(1, v); v == 0 {
+		dual[i] = math.Copysign(1, v)
+		if v == 0 {
 			dual[i] = 1.6*rng.Float64() - 0.8
 		}
 	}

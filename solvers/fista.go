@@ -65,13 +65,15 @@ func (m *fista) Step() {
 	}
 	m.Accept(q.Y)
 	m.atAnswer = q.FY
-	if m.t = t; reach*reach > q.DD+m.move*m.move { // ⟨d, x⁺ − x⟩ > 0, since w − x is their sum
+	m.t = t
+	if reach*reach > q.DD+m.move*m.move { // ⟨d, x⁺ − x⟩ > 0, since w − x is their sum
 		m.t = 1
 	}
 	if q.informative() || q.Step < m.last {
 		m.last = q.Step
 	}
-	if m.fx, m.fy = m.fy, m.fx; m.traits.Affine {
+	m.fx, m.fy = m.fy, m.fx
+	if m.traits.Affine {
 		m.before, m.fy = m.fy, m.before
 	}
 }
@@ -80,7 +82,8 @@ func (m *fista) Step() {
 func (m *fista) try(step float64) (q Probe, t, momentum float64) {
 	q, t, momentum = m.lookAhead(step)
 	for i := 0; i < maxRetreats && (m.overshot(&q) || math.IsNaN(q.DD) && q.W != m.x && m.infeasible(q.W)); i++ {
-		if m.dropCandidate(); q.W == m.x {
+		m.dropCandidate()
+		if q.W == m.x {
 			step *= retreat
 		}
 		m.t = 1

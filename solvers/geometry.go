@@ -3,7 +3,7 @@ package solvers
 import (
 	"math"
 
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -61,7 +61,8 @@ func (m *model) survey(u, fu, near, fnear kernel.Vector, fallback float64) surve
 			v.slope = slope
 		}
 	}
-	if v.slope = max(v.slope, m.typicalSlope); v.slope > 0 {
+	v.slope = max(v.slope, m.typicalSlope)
+	if v.slope > 0 {
 		v.step = 1 / v.slope
 	}
 	step := v.step

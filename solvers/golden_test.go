@@ -3,7 +3,7 @@ package solvers_test
 import (
 	"testing"
 
-	"github.com/resolvent/resolvent/internal/golden"
+	"github.com/resolvent/resolvent/internal/testing/golden"
 	"github.com/resolvent/resolvent/kernel/cpu"
 )
 

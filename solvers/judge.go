@@ -3,7 +3,7 @@ package solvers
 import (
 	"math"
 
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 )
 
 // judge decides when a run ends, and with which status.
@@ -12,6 +12,7 @@ type judge struct {
 	certificate *certificate // nil if the method or a criterion decides, or nothing does
 	box         *penalty     // G, if it is a box and the only term
 	auto        *safeguarded // the method, if it can take advice
+	starter     Starter      // the method, if it has variables of its own
 	history
 }
 
@@ -44,6 +45,7 @@ const (
 
 func newJudge(s *State, stepper Stepper) (j judge, err error) {
 	j.State = s
+	j.starter, _ = stepper.(Starter)
 	j.auto, _ = stepper.(*safeguarded)
 	if g := penaltyOf(s.resolvent); g.isBox() && s.constraints() == 0 {
 		j.box = g
@@ -110,7 +112,7 @@ func (j *judge) watchGrowth() {
 		j.firstReport = j.evidence.accuracy
 	}
 	// In mixed units a method that reports for itself can move ever further on its way to the answer.
-	if j.ownStart != nil || j.evidence.reported && j.evidence.accuracy <= max(j.firstReport, 1) || j.move <= divergence*max(j.startSize, j.firstMove) {
+	if j.starter != nil || j.evidence.reported && j.evidence.accuracy <= max(j.firstReport, 1) || j.move <= divergence*max(j.startSize, j.firstMove) {
 		return
 	}
 	// A move may also grow because a step that began too small has recovered, but not on to where it overflows.

@@ -35,7 +35,8 @@ func readE226(t *testing.T) (cost []float64, a *sparse.CSR, lower, upper []float
 			section = fields[0]
 		case section == "ROWS":
 			i := len(row) - 1
-			if row[fields[1]] = i; fields[0] == "L" {
+			row[fields[1]] = i
+			if fields[0] == "L" {
 				lower[i] = math.Inf(-1)
 			} else if fields[0] == "G" {
 				upper[i] = math.Inf(1)

@@ -31,7 +31,8 @@ func (p *pairs) bound() *model {
 // balance makes the two parts of the first term equally steep.
 func (p *pairs) balance(slope float64) error {
 	norm, _, err := p.couplingNorm()
-	if p.weight = 1; norm > 0 && slope > 0 {
+	p.weight = 1
+	if norm > 0 && slope > 0 {
 		p.weight = slope / norm
 	}
 	return err
@@ -122,7 +123,8 @@ func (m *pairStepper) Step() {
 	if inner.err != nil {
 		m.Fail(inner.err)
 	}
-	if m.end(inner.status); !inner.intact {
+	m.end(inner.status)
+	if !inner.intact {
 		return
 	}
 	y, dual := p.split(inner.answer)

@@ -45,15 +45,18 @@ func (p Param) Follows(sequence func(n int) float64) Setting {
 	return Setting{param: p, value: math.NaN(), sequence: sequence}
 }
 
+// Value returns the parameter and its value, which is NaN unless the setting is a constant.
+func (s Setting) Value() (Param, float64) { return s.param, s.value }
+
 // attraction is the parameter Q of the viscosity methods, which is no number.
 const attraction Param = "attractor"
 
 // Attractor sets the contraction Q of a viscosity method, which then finds the solution p nearest to Q(p).
 // The default is Q(x) = x/2.
-func Attractor(q Map) Setting { return Setting{param: attraction, attractor: q} }
+func Attractor(q Map) Setting { return Setting{param: attraction, value: math.NaN(), attractor: q} }
 
 // Anchor sets Q(x) = z, the Halpern form of a viscosity method, which then finds the solution nearest to z.
-func Anchor(z []float64) Setting { return Setting{param: attraction, anchor: z} }
+func Anchor(z []float64) Setting { return Setting{param: attraction, value: math.NaN(), anchor: z} }
 
 // params holds the values for the current iteration.
 type params struct {

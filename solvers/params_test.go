@@ -51,7 +51,8 @@ func TestInadmissibleParametersNameTheirInequality(t *testing.T) {
 		{Mann.With(Step.Follows(func(n int) float64 { return 0.25 * float64(n) * 1.01 })), []string{"λL < 2", "in iteration 4"}},
 	} {
 		_, err := Solve(t.Context(), twice(), c.method, Tolerance(0), MaxIterations(5))
-		if expectError(t, err, c.parts...); !errors.Is(err, ErrInadmissible) {
+		expectError(t, err, c.parts...)
+		if !errors.Is(err, ErrInadmissible) {
 			t.Errorf("%q is not ErrInadmissible", err)
 		}
 		if _, err := Solve(t.Context(), twice(), c.method, Tolerance(0), MaxIterations(5), Unchecked()); err != nil {
@@ -119,7 +120,8 @@ func TestBadInputIsAnError(t *testing.T) {
 			options = append(options, c.option)
 		}
 		r, err := Solve(t.Context(), c.problem, c.method, options...)
-		if expectError(t, err, part); r.Status != Failed {
+		expectError(t, err, part)
+		if r.Status != Failed {
 			t.Errorf("%s: the status is %s", part, r.Status)
 		}
 	}

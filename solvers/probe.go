@@ -3,7 +3,7 @@ package solvers
 import (
 	"math"
 
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -43,7 +43,8 @@ func (s *State) keepProbe(p Probe) Probe {
 // compare measures two samples of F.
 func (m *model) compare(w, y, fw, fy kernel.Vector, step float64) Probe {
 	p := Probe{Probe: m.dev.Probe(w, y, fw, fy, step), W: w, Y: y, FW: fw, FY: fy, Step: step}
-	if p.force = math.Sqrt(p.FF); math.IsInf(p.force, 1) {
+	p.force = math.Sqrt(p.FF)
+	if math.IsInf(p.force, 1) {
 		p.force = host.Norm(m.dev, fy) // a constraint may absorb a force whose square overflows
 	}
 	return p

@@ -76,7 +76,8 @@ func TestRecursions(t *testing.T) {
 		x, w, momentum := start, start, 1.0
 		expectIterates(t, p.on(dev), solvers.FISTA.With(fixed, solvers.Growth.Is(1)), start, func() []float64 {
 			y := project(mix(1, w, -step, f(w)))
-			if momentum = (1 + math.Sqrt(1+4*momentum*momentum)) / 2; floats.Dot(mix(1, w, -1, y), mix(1, y, -1, x)) > 0 {
+			momentum = (1 + math.Sqrt(1+4*momentum*momentum)) / 2
+			if floats.Dot(mix(1, w, -1, y), mix(1, y, -1, x)) > 0 {
 				momentum = 1
 			}
 			beta := (momentum - 1) / ((1 + math.Sqrt(1+4*momentum*momentum)) / 2)
@@ -134,7 +135,8 @@ func TestAndersonAcceleratesEveryMemorylessMethod(t *testing.T) {
 			problem.Coupled = prox.Box(-3, 3)
 		}
 		plain, fast := solve(t, problem, name), solve(t, problem, "anderson:"+name)
-		if expectStatus(t, fast, solvers.Converged); fast.Method != "anderson:"+string(name) || 2*fast.Evaluations > plain.Evaluations {
+		expectStatus(t, fast, solvers.Converged)
+		if fast.Method != "anderson:"+string(name) || 2*fast.Evaluations > plain.Evaluations {
 			t.Errorf("%s took %d evaluations, and %s %d", fast.Method, fast.Evaluations, name, plain.Evaluations)
 		}
 		expectNear(t, fast.X, p.solution, 1e-3)
@@ -147,7 +149,8 @@ func TestAutoSolvesAComplementarityProblemWithoutAnySymmetricPart(t *testing.T) 
 		p := plant(rng, monotoneMatrix(rng, 40, 0, 1, 0))
 		for _, method := range []solvers.Name{solvers.Auto, solvers.RestartedGoldenRatio} {
 			r := solve(t, p.on(dev), method, solvers.MaxIterations(20000))
-			if expectStatus(t, r, solvers.Converged); p.residual(r.X) > 1e-6*floats.Norm(p.q, 2) {
+			expectStatus(t, r, solvers.Converged)
+			if p.residual(r.X) > 1e-6*floats.Norm(p.q, 2) {
 				t.Errorf("the residual is %g", p.residual(r.X))
 			}
 		}

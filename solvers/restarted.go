@@ -105,7 +105,8 @@ func (e *epoch) ends(n int, current float64) bool {
 		return false
 	}
 	over := current <= 0.2*e.first || current <= 0.5*e.first && current > e.last || float64(e.length) >= 0.36*float64(n)
-	if e.last = current; over {
+	e.last = current
+	if over {
 		e.length = 0
 	}
 	return over

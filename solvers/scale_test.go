@@ -38,7 +38,8 @@ func TestTheStartDoesNotSetTheTolerance(t *testing.T) {
 		expectStatus(t, far, solvers.Converged)
 		expectNear(t, far.X, p.solution, 1e-4)
 		warm := solve(t, p.on(dev), method, solvers.Start(p.solution))
-		if expectStatus(t, warm, solvers.Converged); warm.Iterations != 1 {
+		expectStatus(t, warm, solvers.Converged)
+		if warm.Iterations != 1 {
 			t.Errorf("an optimal start took %d iterations", warm.Iterations)
 		}
 	})

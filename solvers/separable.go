@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/prox"
 )
@@ -69,7 +69,8 @@ func (g *penalty) absorb(dev kernel.Backend, f, y, scratch kernel.Vector) {
 	// The limit in scratch is 0 where y is on the bound, and out of the force's reach elsewhere.
 	limit := func(bound float64, bounds kernel.Vector, clamp kernel.Shrinkage) {
 		magnify := kernel.Soft(0)
-		if magnify.Scale = huge; bounds.Absent() {
+		magnify.Scale = huge
+		if bounds.Absent() {
 			if math.IsInf(bound, 0) {
 				return
 			}

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/resolvent/resolvent/internal/host"
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/prox"
 )
 
@@ -55,7 +55,7 @@ func abandoned(p Problem, m Method, options []Option, cause error) (Result, erro
 	g.Resolve(v, only(v), tinyStep)
 	dev.Download(x, v)
 	result := Result{X: x, Status: statusAfter(cause), Method: "none", Residual: math.Inf(1), Accuracy: math.NaN()}
-	if name, ok := m.(Name); ok && name != Auto {
+	if name, _ := Requested(m); name != "" && name != Auto {
 		result.Method = string(name)
 	}
 	return result, dev.Err()

@@ -104,7 +104,8 @@ func (m *goldenRatio) Step() {
 		step, m.t = step*retreat, m.t*retreat
 		q = try()
 	}
-	if q, m.next = m.takeStep(q), step; q.informative() {
+	q, m.next = m.takeStep(q), step
+	if q.informative() {
 		m.next = min((1/phi+1/(phi*phi))*step, phi*m.t/(4*step)*q.DD/q.EE)
 	}
 	m.t, m.moved = phi*m.next/step, true

@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/resolvent/resolvent/internal/grace"
-	"github.com/resolvent/resolvent/internal/host"
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/grace"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/num/host"
 )
 
 // Method is a way to iterate. A [Name] is one, and so is any type of yours that binds to a [State].
@@ -26,6 +26,13 @@ type Stepper interface {
 	// Step does one iteration. It gets its answer from Resolve, Probe or Descend, and ends with Advance or Accept
 	// unless it has called Descend.
 	Step()
+}
+
+// Starter is a [Stepper] whose variables are not those that its user knows, as when it works on a dual problem. It must
+// report its own answers, through [State.Reporter], and the driver does not take their growth for divergence.
+type Starter interface {
+	// StartFrom takes the values of [Start] or [Solver.Reset] unchecked, or nil. It is called before Start.
+	StartFrom(start []float64) error
 }
 
 // Solver is a method at work on a problem. One goroutine may use it at a time.
@@ -117,8 +124,8 @@ func nameOf(s Stepper) string {
 // afresh, so a function behind F or G may have changed its data.
 func (s *Solver) Reset(start, previous []float64) error {
 	state := s.state
-	if state.ownStart != nil {
-		if err := state.ownStart(start); err != nil {
+	if own := s.judge.starter; own != nil {
+		if err := own.StartFrom(start); err != nil {
 			return err
 		}
 		start, previous = nil, nil

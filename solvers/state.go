@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/linop"
 )
@@ -32,8 +32,6 @@ type State struct {
 	err        error
 	replaced   bool // x is not where the move led
 	reports    bool // the method certifies its own answers
-	// ownStart, if not nil, takes the start for a method whose variables are not those that the user knows.
-	ownStart func(start []float64) error
 
 	start     survey  // its step is 0 until it has been taken
 	firstStep float64 // likewise
@@ -256,7 +254,8 @@ func (s *State) load(dst kernel.Vector, x []float64) {
 // answerWithStart gives an answer to a run in which no iteration succeeds.
 func (s *State) answerWithStart() {
 	s.answer = s.spare(s.x, s.previous, kernel.Vector{})
-	if s.confine(s.answer, kernel.Sum{s.x.Times(1)}); !host.Finite(s.dev.Norms(s.answer).Max) {
+	s.confine(s.answer, kernel.Sum{s.x.Times(1)})
+	if !host.Finite(s.dev.Norms(s.answer).Max) {
 		kernel.Copy(s.dev, s.answer, s.x)
 	}
 }

@@ -54,7 +54,8 @@ func TestALongRunPastTheSolutionStaysThere(t *testing.T) {
 			limit   float64
 		}{{p.on(dev), 1e-12}, {p.on(cpu.New(cpu.Float32())), 1e-4}} {
 			r := solve(t, c.problem, method, solvers.Tolerance(0), solvers.MaxIterations(3000))
-			if expectStatus(t, r, solvers.IterationLimit); r.Iterations != 3000 || r.Residual > c.limit {
+			expectStatus(t, r, solvers.IterationLimit)
+			if r.Iterations != 3000 || r.Residual > c.limit {
 				t.Errorf("%d iterations left the residual %g", r.Iterations, r.Residual)
 			}
 			expectNear(t, r.X, p.solution, c.limit)
@@ -138,7 +139,8 @@ func TestNaNFromACallbackLeavesTheLastFiniteAnswer(t *testing.T) {
 				calls := 0
 				f := function(8, func(dst, x []float64) {
 					copy(dst, p.forward(x))
-					if calls++; calls >= from {
+					calls++
+					if calls >= from {
 						dst[3] = bad
 					}
 				}, forward.Lipschitz(5))
@@ -160,7 +162,8 @@ func TestOneNaNEndsTheRun(t *testing.T) {
 			f := function(8, func(dst, x []float64) {
 				copy(dst, p.forward(x))
 				// The first calls survey, and F need not be defined outside the box.
-				if calls++; calls >= at+5 && !failed && floats.Norm(x, math.Inf(1)) <= 1 {
+				calls++
+				if calls >= at+5 && !failed && floats.Norm(x, math.Inf(1)) <= 1 {
 					dst[0], failed = math.NaN(), true
 				}
 			}, forward.Lipschitz(5))
@@ -173,7 +176,8 @@ func TestAPanicReachesTheCallerAndLeavesEverythingUsable(t *testing.T) {
 	const n = 100_000 // enough for the workers to take part
 	calls := 0
 	f := function(n, func(dst, x []float64) {
-		if calls++; calls == 7 {
+		calls++
+		if calls == 7 {
 			panic("from F")
 		}
 		for i, v := range x {
@@ -203,7 +207,8 @@ func TestTheContextEndsARunThatCanThenGoOn(t *testing.T) {
 			}
 		})))
 		r := must(s.Run(ctx))
-		if expectStatus(t, r, solvers.Cancelled); r.Iterations != 3 || p.residual(r.X) > r.Residual*(1+1e-9) {
+		expectStatus(t, r, solvers.Cancelled)
+		if r.Iterations != 3 || p.residual(r.X) > r.Residual*(1+1e-9) {
 			t.Errorf("%d iterations, with the residual %g for a claimed %g", r.Iterations, p.residual(r.X), r.Residual)
 		}
 		expectNear(t, must(s.Run(t.Context())).X, whole.X, 0)
@@ -260,14 +265,16 @@ func TestARunGoesOnAfterItsLimit(t *testing.T) {
 		for range 3 {
 			r = must(s.Run(t.Context()))
 		}
-		if expectStatus(t, r, solvers.IterationLimit); r.Iterations != 21 || s.Step() != solvers.IterationLimit {
+		expectStatus(t, r, solvers.IterationLimit)
+		if r.Iterations != 21 || s.Step() != solvers.IterationLimit {
 			t.Errorf("three runs of 7 made %d iterations", r.Iterations)
 		}
 		expectNear(t, slices.Concat(r.X, r.Dual), slices.Concat(whole.X, whole.Dual), 0)
 		for r.Status == solvers.IterationLimit && r.Iterations < 10_000 {
 			r = must(s.Run(t.Context()))
 		}
-		if expectStatus(t, r, solvers.Converged); must(s.Run(t.Context())).Iterations != r.Iterations {
+		expectStatus(t, r, solvers.Converged)
+		if must(s.Run(t.Context())).Iterations != r.Iterations {
 			t.Error("a converged run went on")
 		}
 	})

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/forward"
-	"github.com/resolvent/resolvent/internal/allocs"
+	"github.com/resolvent/resolvent/internal/testing/allocs"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/linop"
@@ -310,7 +310,8 @@ func TestCertifyingAgainAllocatesNothing(t *testing.T) {
 			}
 			r = must(s.Run(t.Context()))
 		})
-		if expectStatus(t, r, solvers.Converged); allocations != 0 || (r.NewtonSteps > 0) != strings.HasPrefix(name, "Newton") {
+		expectStatus(t, r, solvers.Converged)
+		if allocations != 0 || (r.NewtonSteps > 0) != strings.HasPrefix(name, "Newton") {
 			t.Errorf("%s: %g allocations and %d Newton steps", name, allocations, r.NewtonSteps)
 		}
 	}

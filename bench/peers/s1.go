@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/resolvent/resolvent/bench/internal/workload"
-	"github.com/resolvent/resolvent/internal/plots"
+	"github.com/resolvent/resolvent/internal/app/plots"
 	"github.com/resolvent/resolvent/problems"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/resolvent/resolvent/bench/internal/workload"
-	"github.com/resolvent/resolvent/internal/plots"
+	"github.com/resolvent/resolvent/internal/app/plots"
 	"github.com/resolvent/resolvent/solvers"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/resolvent/resolvent/bench/internal/workload"
 	"github.com/resolvent/resolvent/forward"
-	"github.com/resolvent/resolvent/internal/plots"
+	"github.com/resolvent/resolvent/internal/app/plots"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/solvers"

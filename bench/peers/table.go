@@ -14,7 +14,7 @@ import (
 	"strings"
 
 	"github.com/resolvent/resolvent/bench/internal/workload"
-	"github.com/resolvent/resolvent/internal/plots"
+	"github.com/resolvent/resolvent/internal/app/plots"
 )
 
 func printTable(out io.Writer, r row, results []result) {

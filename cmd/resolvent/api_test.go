@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/resolvent/resolvent/internal/experiments"
-	"github.com/resolvent/resolvent/internal/surface"
+	"github.com/resolvent/resolvent/internal/app/experiments"
+	"github.com/resolvent/resolvent/internal/testing/surface"
 	"github.com/resolvent/resolvent/solvers"
 )
 
@@ -26,7 +26,8 @@ func TestAPIOfTheCommandLine(t *testing.T) {
 	for _, command := range newRoot(newConsole(io.Discard, io.Discard)).Commands() {
 		add("%s", command.Name())
 		command.Flags().VisitAll(func(f *pflag.Flag) {
-			if add("%s --%s, default %q", command.Name(), f.Name, f.DefValue); f.Shorthand != "" {
+			add("%s --%s, default %q", command.Name(), f.Name, f.DefValue)
+			if f.Shorthand != "" {
 				add("%s -%s is --%s", command.Name(), f.Shorthand, f.Name)
 			}
 		})

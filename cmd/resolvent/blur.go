@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/psf"
+	"github.com/resolvent/resolvent/internal/num/psf"
 )
 
 // blur is the flag --blur: a point spread function, or the file that holds one.

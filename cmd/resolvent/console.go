@@ -30,7 +30,8 @@ const progressInterval = 100 * time.Millisecond
 func newConsole(stdout, stderr io.Writer) *console {
 	c := &console{stdout: stdout, stderr: stderr}
 	if file, ok := stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
-		if c.columns, _, _ = term.GetSize(int(file.Fd())); c.columns <= 0 {
+		c.columns, _, _ = term.GetSize(int(file.Fd()))
+		if c.columns <= 0 {
 			c.columns = 80
 		}
 	}

@@ -87,7 +87,8 @@ func TestDeblurOfFlatImages(t *testing.T) {
 
 	p, _ := solved(t, "deblur black.npy --blur gaussian:3:1 --truth dim.npy")
 	near(t, "SSIM", []float64{*p.SSIM}, []float64{0.009901}, 1e-5)
-	if p, _ = solved(t, "deblur black.npy --blur gaussian:3:1 --truth black.npy"); p.PSNR != nil {
+	p, _ = solved(t, "deblur black.npy --blur gaussian:3:1 --truth black.npy")
+	if p.PSNR != nil {
 		t.Errorf("an infinite PSNR is printed as %g, not as null", *p.PSNR)
 	}
 	for flags, want := range map[string]float64{
@@ -138,7 +139,8 @@ func TestDeblurNeverStoresABlurFarLargerThanTheImage(t *testing.T) {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		execute(t, "deblur b.png --blur "+blur).expect(t, exitDone)
-		if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 8<<20 {
+		runtime.ReadMemStats(&after)
+		if after.TotalAlloc-before.TotalAlloc > 8<<20 {
 			t.Errorf("%s has taken %d MiB", blur, (after.TotalAlloc-before.TotalAlloc)>>20)
 		}
 	}

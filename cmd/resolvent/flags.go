@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/resolvent/resolvent/internal/formula"
+	"github.com/resolvent/resolvent/internal/app/formula"
 	"github.com/resolvent/resolvent/solvers"
 )
 
@@ -85,7 +85,8 @@ func parameterNames(name solvers.Name, method solvers.Info) (names []string) {
 
 func parseSetting(text string, method solvers.Name, known []string) (solvers.Setting, error) {
 	name, value, found := strings.Cut(text, "=")
-	if name = strings.TrimSpace(name); !found {
+	name = strings.TrimSpace(name)
+	if !found {
 		return solvers.Setting{}, errors.New("it must be NAME=VALUE, such as step=0.5 or 'pull=1/(n+1)'")
 	}
 	if len(known) == 0 {

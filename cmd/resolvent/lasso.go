@@ -56,7 +56,8 @@ Under mpirun each rank reads a block of the rows, from files with {rank} in thei
 }
 
 func (j *lassoJob) prepare(cmd *cobra.Command, args []string) ([]fileName, error) {
-	if j.matrixFile = fileName(args[0]); len(args) == 2 {
+	j.matrixFile = fileName(args[0])
+	if len(args) == 2 {
 		j.targetFile = fileName(args[1])
 	}
 	switch err := cmp.Or(atMostOne(cmd, "lambda", "lambda-ratio", "radius"), atMostOne(cmd, "radius", "path")); {

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/dataio"
-	"github.com/resolvent/resolvent/internal/memory"
-	"github.com/resolvent/resolvent/internal/plots"
+	"github.com/resolvent/resolvent/internal/app/plots"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 	"github.com/resolvent/resolvent/internal/shards"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/problems"
@@ -70,7 +70,8 @@ func (j *lassoJob) smallestRatio(ctx context.Context, dev kernel.Backend) (float
 func (j *lassoJob) pathTable(fits []problems.Fit) string {
 	var b strings.Builder
 	line := func(lambda, objective, nonzeros, intercept, status string) {
-		if intercept = fmt.Sprintf(" %17s", intercept); !j.intercept {
+		intercept = fmt.Sprintf(" %17s", intercept)
+		if !j.intercept {
 			intercept = ""
 		}
 		fmt.Fprintf(&b, "  %12s %17s %9s%s  %s\n", lambda, objective, nonzeros, intercept, status)

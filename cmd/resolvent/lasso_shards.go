@@ -125,7 +125,8 @@ func alignIndices(in loader, a mat.Matrix) (mat.Matrix, error) {
 		base = 0
 		in.notef("read the indices of all shards as zero-based, since index 0 occurs")
 	}
-	if cols = int(in.peers.Largest(float64(cols))) - base; cols == 0 {
+	cols = int(in.peers.Largest(float64(cols))) - base
+	if cols == 0 {
 		return nil, errors.New("no index:value pairs in any shard")
 	}
 	if a == nil {

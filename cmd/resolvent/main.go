@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/solvers"
 )
@@ -53,7 +53,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 			return console.checkShards(cmd, args)
 		}
 		cmd, err := root.ExecuteContextC(ctx)
-		if command = cmd.CommandPath(); err != nil && !parsed {
+		command = cmd.CommandPath()
+		if err != nil && !parsed {
 			return usageError{err}
 		}
 		return err

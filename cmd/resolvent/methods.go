@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/resolvent/resolvent/internal/prose"
+	"github.com/resolvent/resolvent/internal/app/prose"
 	"github.com/resolvent/resolvent/solvers"
 )
 

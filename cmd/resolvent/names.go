@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/resolvent/resolvent/internal/await"
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/await"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 )
 
 // naming is what one file calls the rows or the columns of a job. Without names it goes by position.

@@ -8,7 +8,7 @@ import (
 	"sync"
 
 	"github.com/resolvent/resolvent/dataio"
-	"github.com/resolvent/resolvent/internal/await"
+	"github.com/resolvent/resolvent/internal/cpu/await"
 )
 
 // outputs are the files that a command writes. None may be an input, or another of them.

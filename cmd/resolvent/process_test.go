@@ -95,7 +95,8 @@ func TestASecondSignalAbandonsTheRun(t *testing.T) {
 			if e.status == exitStoppedShort {
 				t.Skip("the signal came before the pipe was full")
 			}
-			if e.expect(t, exitAbandoned); textOf(t, "x.csv") != "old" {
+			e.expect(t, exitAbandoned)
+			if textOf(t, "x.csv") != "old" {
 				t.Error("the output has changed")
 			}
 			return

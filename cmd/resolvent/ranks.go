@@ -51,7 +51,8 @@ func onRanks(args []string, c *console, execute func() error) error {
 }
 
 func (c *console) join(group shards.Group) {
-	if c.peers = shards.Of(group); c.follows() {
+	c.peers = shards.Of(group)
+	if c.follows() {
 		c.stdout, c.stderr, c.columns = io.Discard, io.Discard, 0
 	}
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/resolvent/resolvent/dataio"
-	"github.com/resolvent/resolvent/internal/experiments"
-	"github.com/resolvent/resolvent/internal/plots"
+	"github.com/resolvent/resolvent/internal/app/experiments"
+	"github.com/resolvent/resolvent/internal/app/plots"
 )
 
 type reproduction struct {

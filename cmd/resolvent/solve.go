@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/resolvent/resolvent/dataio"
-	"github.com/resolvent/resolvent/internal/backends"
-	"github.com/resolvent/resolvent/internal/plots"
+	"github.com/resolvent/resolvent/internal/app/backends"
+	"github.com/resolvent/resolvent/internal/app/plots"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/problems"
 	"github.com/resolvent/resolvent/solvers"

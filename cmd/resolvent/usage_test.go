@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/resolvent/resolvent/internal/experiments"
+	"github.com/resolvent/resolvent/internal/app/experiments"
 	"github.com/resolvent/resolvent/kernel/cpu"
 )
 
@@ -126,7 +126,8 @@ func TestExamplesAreGoodUsage(t *testing.T) {
 	root := newRoot(newConsole(io.Discard, io.Discard))
 	for _, cmd := range append(root.Commands(), root) {
 		for line := range strings.Lines(strings.ReplaceAll(cmd.Example, "'", "")) {
-			if line = strings.TrimPrefix(line, "  resolvent "); !strings.HasPrefix(line, "reproduce") && !strings.HasPrefix(line, "methods") {
+			line = strings.TrimPrefix(line, "  resolvent ")
+			if !strings.HasPrefix(line, "reproduce") && !strings.HasPrefix(line, "methods") {
 				execute(t, line).expect(t, exitBadInput)
 			}
 		}

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/resolvent/resolvent/internal/plots"
+	"github.com/resolvent/resolvent/internal/app/plots"
 	"github.com/resolvent/resolvent/solvers"
 )
 

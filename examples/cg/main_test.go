@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"github.com/resolvent/resolvent/internal/allocs"
+	"github.com/resolvent/resolvent/internal/testing/allocs"
 	"github.com/resolvent/resolvent/kernel"
 )
 

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/resolvent/resolvent/forward"
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 )
 

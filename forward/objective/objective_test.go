@@ -12,8 +12,8 @@ import (
 
 	"github.com/resolvent/resolvent/forward"
 	"github.com/resolvent/resolvent/forward/objective"
-	"github.com/resolvent/resolvent/internal/allocs"
-	"github.com/resolvent/resolvent/internal/catalogue"
+	"github.com/resolvent/resolvent/internal/testing/allocs"
+	"github.com/resolvent/resolvent/internal/testing/catalogue"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/linop"
 )

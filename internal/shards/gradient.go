@@ -7,9 +7,9 @@ import (
 	"sync"
 
 	"github.com/resolvent/resolvent/forward"
-	"github.com/resolvent/resolvent/internal/host"
-	"github.com/resolvent/resolvent/internal/lanczos"
-	"github.com/resolvent/resolvent/internal/memory"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/num/host"
+	"github.com/resolvent/resolvent/internal/num/lanczos"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/linop"
 )
@@ -80,7 +80,8 @@ func (f *Gradient) sum(dst, x kernel.Vector) {
 		f.peers.Abort(err)
 	}
 	f.message[n] = checksum
-	if f.peers.Sum(f.message); f.message[n] != checksum*float64(f.peers.Size()) {
+	f.peers.Sum(f.message)
+	if f.message[n] != checksum*float64(f.peers.Size()) {
 		f.peers.Abort(errDrift)
 	}
 	dev.Upload(dst, f.message[:n])

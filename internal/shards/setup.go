@@ -9,7 +9,7 @@ import (
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/resolvent/resolvent/internal/host"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/solvers"
 )
@@ -33,7 +33,8 @@ func (p *Peers) Shape(rows, cols int) (allRows, allCols int, err error) {
 		return 0, 0, errors.New("no rank has a row of A, so it is empty")
 	}
 	for rank, height := range heights {
-		if allRows += int(height); height > 0 && widths[rank] != widths[first] {
+		allRows += int(height)
+		if height > 0 && widths[rank] != widths[first] {
 			return 0, 0, fmt.Errorf("the matrix A has %.0f columns on rank %d and %.0f on rank %d, but its shards must have the same columns",
 				widths[first], first, widths[rank], rank)
 		}

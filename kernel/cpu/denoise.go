@@ -1,8 +1,8 @@
 package cpu
 
 import (
-	"github.com/resolvent/resolvent/internal/pool"
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/pool"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -133,7 +133,8 @@ func (w *wavefront[T]) load(row int) {
 	}
 	w.input.vectors[simd.Dst] = z
 	w.simd.Update(&w.input.vectors, &w.input.scalars, 0, w.width, 0)
-	if copy(dual[:w.width], w.p[at:]); row == w.Height-1 {
+	copy(dual[:w.width], w.p[at:])
+	if row == w.Height-1 {
 		clear(dual[:w.width])
 	}
 	copy(dual[w.pitch:][:w.width], w.p[len(w.x)+at:])

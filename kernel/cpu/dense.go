@@ -1,9 +1,9 @@
 package cpu
 
 import (
-	"github.com/resolvent/resolvent/internal/memory"
-	"github.com/resolvent/resolvent/internal/pool"
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/cpu/pool"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -61,7 +61,8 @@ func (b *backend[T]) adopt(a *lines[T], values []float64) (err error) {
 		return nil
 	}
 	from := a.stride
-	if a.stride = a.length; a.length > 128 {
+	a.stride = a.length
+	if a.length > 128 {
 		a.stride = padded(a.length)
 	}
 	if a.data, err = memory.New[T](a.count * a.stride); err != nil {
@@ -111,7 +112,8 @@ func (a *lines[T]) addLines(d *desk[T], y, coefs []T, lo, hi, at, ahead int) {
 func mostlyNonzero[T simd.Float](x []T) bool {
 	balance := 0
 	for i := 0; i < len(x); i += len(x)/16 | 1 {
-		if balance++; x[i] == 0 {
+		balance++
+		if x[i] == 0 {
 			balance -= 4
 		}
 	}

@@ -1,6 +1,6 @@
 package cpu
 
-import "github.com/resolvent/resolvent/internal/simd"
+import "github.com/resolvent/resolvent/internal/cpu/simd"
 
 // grouped gives each block a group of whole lines. It walks through the four quarters of a group side by side.
 type grouped[T simd.Float] struct {

@@ -3,8 +3,8 @@ package cpu
 import (
 	"slices"
 
-	"github.com/resolvent/resolvent/internal/pool"
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/pool"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 )
 
 const (
@@ -92,7 +92,8 @@ func (e *packer[T]) assignSlots() bool {
 func (e *packer[T]) claimSlot(j int) {
 	for {
 		slot := e.hand
-		if e.hand++; e.hand == len(e.owners) {
+		e.hand++
+		if e.hand == len(e.owners) {
 			e.hand = 0
 		}
 		if owner := e.owners[slot]; owner >= 0 {

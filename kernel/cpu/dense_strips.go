@@ -1,6 +1,6 @@
 package cpu
 
-import "github.com/resolvent/resolvent/internal/simd"
+import "github.com/resolvent/resolvent/internal/cpu/simd"
 
 const (
 	// minStripBytes is the shortest run of a line that the processor's prefetcher still streams well.

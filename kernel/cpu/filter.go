@@ -3,7 +3,7 @@ package cpu
 import (
 	"math"
 
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -117,12 +117,14 @@ func (f *filter[T]) upcoming(i int) []T {
 // combine fills the lines for the batch of results from row i on.
 func (f *filter[T]) combine(i int) {
 	from := f.locate(i)
-	if f.batchAt = i; f.down == nil {
+	f.batchAt = i
+	if f.down == nil {
 		f.applyTaps(from)
 		return
 	}
 	for k, start := range f.starts {
-		if f.rows[k] = f.zeros; start >= 0 {
+		f.rows[k] = f.zeros
+		if start >= 0 {
 			f.rows[k] = from[start:]
 		}
 	}
@@ -148,12 +150,14 @@ func (f *filter[T]) locate(i int) []T {
 		case inPlace:
 			f.starts[k] = row * f.Width
 		default:
-			if f.starts[k] = slot * f.pitch; f.held[slot] != position {
+			f.starts[k] = slot * f.pitch
+			if f.held[slot] != position {
 				f.held[slot] = position
 				f.prepare(f.ring[slot*f.pitch:], row)
 			}
 		}
-		if slot++; slot == len(f.held) {
+		slot++
+		if slot == len(f.held) {
 			slot = 0
 		}
 	}
@@ -181,7 +185,8 @@ func (f *filter[T]) prepare(slot []T, row int) {
 }
 
 func (f *filter[T]) fetch(dst []T, row int) {
-	switch dst = dst[:f.Width]; {
+	dst = dst[:f.Width]
+	switch {
 	case row < 0:
 		clear(dst)
 	case f.image != nil:

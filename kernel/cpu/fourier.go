@@ -3,8 +3,8 @@ package cpu
 import (
 	"math"
 
-	"github.com/resolvent/resolvent/internal/grace"
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/grace"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 )
 
 // transform is the discrete Fourier transform down the columns of a complex array, by Stockham's method. Each

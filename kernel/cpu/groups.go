@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/resolvent/resolvent/internal/pool"
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/pool"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/internal/check"
 )
@@ -169,7 +169,8 @@ func (p *groups[T]) simplex(w *groupBench[T], dst, z []T, total float64) {
 	shift(z, -largest, math.Inf(-1))
 	threshold := -total
 	for before := math.Inf(1); ; before = count {
-		if sum, count, _ = r.Above(z, threshold, false); count == 0 || count >= before {
+		sum, count, _ = r.Above(z, threshold, false)
+		if count == 0 || count >= before {
 			break
 		}
 		threshold = (sum - total) / count

@@ -5,8 +5,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/resolvent/resolvent/internal/grace"
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/grace"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/internal/check"
 )
@@ -136,7 +136,8 @@ func (m *matrix[T]) Gradient(dst, residual, x, b kernel.Vector) {
 		dst: entries[T](dst), x: entries[T](x), add: entries[T](b), residual: entries[T](residual), alpha: 1, beta: -1,
 	})
 	e.Gradient()
-	if m.release(e); m.grace.Over() {
+	m.release(e)
+	if m.grace.Over() {
 		entries[T](dst)[0] = T(math.NaN())
 	}
 }

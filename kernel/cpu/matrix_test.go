@@ -31,10 +31,12 @@ func expectProducts(t *testing.T, dev kernel.Backend, m kernel.Matrix, list entr
 		product[i] = 2*product[i] - b[i]
 	}
 	onX, onB, g := upload(t, dev, x), upload(t, dev, b), upload(t, dev, x)
-	if m.Gradient(g, kernel.Vector{}, onX, onB); !slices.Equal(kernel.ToSlice(dev, g), gradient) {
+	m.Gradient(g, kernel.Vector{}, onX, onB)
+	if !slices.Equal(kernel.ToSlice(dev, g), gradient) {
 		t.Error("the gradient is wrong")
 	}
-	if m.Mul(onB, 2, onX, onB.Times(-1)); !slices.Equal(kernel.ToSlice(dev, onB), product) {
+	m.Mul(onB, 2, onX, onB.Times(-1))
+	if !slices.Equal(kernel.ToSlice(dev, onB), product) {
 		t.Error("the product is wrong")
 	}
 }
@@ -81,7 +83,8 @@ func TestProductsWithAChangingSupport(t *testing.T) {
 		x, g := upload(t, dev, sparse(60, rng.NormFloat64)), upload(t, dev, make([]float64, cols))
 		m.Gradient(g, kernel.Vector{}, x, kernel.Vector{})
 		used := kernel.ToSlice(dev, g)
-		if newMatrix(t, dev, a).Gradient(g, kernel.Vector{}, x, kernel.Vector{}); !slices.Equal(used, kernel.ToSlice(dev, g)) {
+		newMatrix(t, dev, a).Gradient(g, kernel.Vector{}, x, kernel.Vector{})
+		if !slices.Equal(used, kernel.ToSlice(dev, g)) {
 			t.Error("earlier products changed the bits of a gradient")
 		}
 	})

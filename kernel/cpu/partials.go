@@ -1,8 +1,8 @@
 package cpu
 
 import (
-	"github.com/resolvent/resolvent/internal/pool"
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/pool"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 )
 
 // partials is one result vector for each block of a product, to be added in the order of the blocks.

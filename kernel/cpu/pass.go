@@ -3,8 +3,8 @@ package cpu
 import (
 	"unsafe"
 
-	"github.com/resolvent/resolvent/internal/pool"
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/pool"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 )
 
 const (
@@ -72,7 +72,8 @@ func (b *backend[T]) run(j *job[T], n int) (total tally) {
 	} else {
 		p.pool.Alternate(&p.direction, blocks, p.task)
 	}
-	if total = p.tallies[0].block; j.operation != updating || j.vectors[simd.From] != nil {
+	total = p.tallies[0].block
+	if j.operation != updating || j.vectors[simd.From] != nil {
 		for block := 1; block < blocks; block++ {
 			total.add(&p.tallies[block].block)
 		}

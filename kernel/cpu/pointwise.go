@@ -3,7 +3,7 @@ package cpu
 import (
 	"cmp"
 
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/internal/check"
 )

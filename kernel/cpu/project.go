@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/internal/check"
 )
@@ -83,7 +83,8 @@ func newThresholder[T simd.Float](b *backend[T], n int, total float64, ball bool
 	t := &thresholder[T]{backend: b, n: n, total: total, ball: ball}
 	if n >= minSieved && total > 0 && !math.IsInf(total, 1) {
 		var scratch allocator[T]
-		if t.sieve = newSieve(t, &scratch); scratch.err != nil {
+		t.sieve = newSieve(t, &scratch)
+		if scratch.err != nil {
 			return nil, fmt.Errorf("cpu: scratch space of a projection: %w", scratch.err)
 		}
 	}
@@ -190,7 +191,8 @@ func (t *thresholder[T]) climb(x []T, total, threshold, sum, count, largest floa
 		}
 		before := count
 		threshold = next
-		if sum, count, _ = t.above(x, threshold, t.ball); count == before || count == 0 {
+		sum, count, _ = t.above(x, threshold, t.ball)
+		if count == before || count == 0 {
 			return threshold
 		}
 	}

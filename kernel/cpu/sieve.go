@@ -3,8 +3,8 @@ package cpu
 import (
 	"math"
 
-	"github.com/resolvent/resolvent/internal/pool"
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/pool"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -96,7 +96,8 @@ func (s *sieve[T]) guess(terms int) bool {
 	for range 8 {
 		level := s.climb(s.sample, total, math.Inf(-1), sum, count, largest)
 		_, above, _ := s.above(s.sample, level, s.ball)
-		if s.level = T(level); above >= trusted || s.ball && level == 0 {
+		s.level = T(level)
+		if above >= trusted || s.ball && level == 0 {
 			return above < 0.9*count/sieveRatio
 		}
 		total = max(8*total, math.Abs(largest)/8)

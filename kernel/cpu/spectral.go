@@ -4,8 +4,8 @@ import (
 	"math"
 	"sync"
 
-	"github.com/resolvent/resolvent/internal/pool"
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/pool"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -88,7 +88,8 @@ func (b *backend[T]) spectral(p patches, forward, adjoint *stencil[T]) (factory[
 	}
 	for _, direction := range []*spectrum[T]{&s.forward, &s.adjoint} {
 		var scratch allocator[T]
-		if direction.factors = scratch.array(planeLength(p.height * p.width)); scratch.err != nil {
+		direction.factors = scratch.array(planeLength(p.height * p.width))
+		if scratch.err != nil {
 			return nil, scratch.err
 		}
 	}

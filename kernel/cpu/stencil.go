@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -116,7 +116,8 @@ func countPairs(k []float64, width int) (count int) {
 
 // listTaps waits until the stencil is chosen over transforms, since the list is four times as large as the kernel.
 func (s *stencil[T]) listTaps() {
-	if s.taps = make([]tap[T], 0, s.pairs); s.pairs > 0 {
+	s.taps = make([]tap[T], 0, s.pairs)
+	if s.pairs > 0 {
 		eachPair(s.Kernel, s.KernelWidth, func(at int, first, second float64) {
 			s.taps = append(s.taps, tap[T]{at / s.KernelWidth, at % s.KernelWidth, T(first), T(second)})
 		})
@@ -148,7 +149,8 @@ func factor(k []float64, width int, epsilon float64) (down, across []float64, ok
 // separated returns the plan for the kernel down·acrossᵀ.
 func (s stencil[T]) separated(down, across []float64) *stencil[T] {
 	s.pairs = 0
-	if s.oneRow = countPairs(down, 1) == 2 && down[s.up] != 0; s.oneRow {
+	s.oneRow = countPairs(down, 1) == 2 && down[s.up] != 0
+	if s.oneRow {
 		across = s.Kernel[s.up*s.KernelWidth:][:s.KernelWidth]
 	} else {
 		s.down = make([]T, max(len(down), simd.MinSlideCoefs))

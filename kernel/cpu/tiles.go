@@ -4,8 +4,8 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/resolvent/resolvent/internal/memory"
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
 )
 

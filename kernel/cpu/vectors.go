@@ -4,7 +4,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/internal/check"
 )

@@ -81,6 +81,9 @@ func (b *Backend) setUp() error {
 // Name returns "cuda".
 func (*Backend) Name() string { return "cuda" }
 
+// Traits implements [kernel.Described].
+func (*Backend) Traits() kernel.Traits { return kernel.Traits{Offloaded: true} }
+
 // Epsilon implements [kernel.Backend].
 func (b *Backend) Epsilon() float64 {
 	if b.single {

@@ -5,7 +5,7 @@ package cuda_test
 import (
 	"testing"
 
-	"github.com/resolvent/resolvent/internal/catalogue"
+	"github.com/resolvent/resolvent/internal/testing/catalogue"
 	"github.com/resolvent/resolvent/kernel/cuda"
 	"github.com/resolvent/resolvent/prox/proxtest"
 )

@@ -99,7 +99,8 @@ func newStencilPass(s *builder, k stencil, shape C.StencilArgs) stencilPass {
 			if len(factors) > 1 {
 				patch.firstTap = addTaps(factors[1])
 			}
-			if patch.endTap = addTaps(factors[0]); patch.endTap > patch.firstTap {
+			patch.endTap = addTaps(factors[0])
+			if patch.endTap > patch.firstTap {
 				patches = append(patches, patch)
 			}
 		}

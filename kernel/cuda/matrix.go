@@ -61,7 +61,8 @@ func (b *Backend) NewMatrix(structure kernel.Structure) (kernel.Matrix, error) {
 	m.rows, m.cols = structure.Dims()
 	err := b.build(func(s *builder) {
 		m.product = construct(s)
-		if m.fused, _ = m.product.(fusedProduct); m.fused == nil {
+		m.fused, _ = m.product.(fusedProduct)
+		if m.fused == nil {
 			m.residual = s.scratch(m.rows)
 		}
 	})

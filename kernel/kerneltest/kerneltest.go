@@ -121,7 +121,8 @@ func (s *suite) random(n int) []float64 {
 	at := s.rng.IntN(len(from))
 	for i := range x {
 		x[i] = s.round(from[at])
-		if at++; at == len(from) {
+		at++
+		if at == len(from) {
 			at = 0
 		}
 	}

@@ -105,7 +105,8 @@ func (s *suite) pointwise() {
 			var z kernel.Sum
 			for k, coef := range u.coefs {
 				u.terms = append(u.terms, s.operand(s.random(n)))
-				if z[k] = u.terms[k].Times(coef); s.rng.IntN(4) == 0 {
+				z[k] = u.terms[k].Times(coef)
+				if s.rng.IntN(4) == 0 {
 					u.dst = u.terms[k]
 				}
 			}
@@ -146,7 +147,8 @@ func (s *suite) curveRange(c kernel.Curve, f kernel.Pointwise) {
 	}
 	want := make([]estimate, len(zs))
 	for i, z := range zs {
-		if want[i] = s.curve(c, estimate{value: z}, as[i], b); as[i] == 0 && b == 0 {
+		want[i] = s.curve(c, estimate{value: z}, as[i], b)
+		if as[i] == 0 && b == 0 {
 			want[i].slack += s.smallestNormal() * -math.Log(s.smallestNormal()) // a·log x, if a is raised to that number
 		}
 	}

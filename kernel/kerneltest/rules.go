@@ -7,7 +7,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/resolvent/resolvent/internal/allocs"
+	"github.com/resolvent/resolvent/internal/testing/allocs"
 	"github.com/resolvent/resolvent/kernel"
 )
 

@@ -18,7 +18,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/resolvent/resolvent/internal/allocs"
+	"github.com/resolvent/resolvent/internal/testing/allocs"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/prox"
 )
@@ -110,7 +110,8 @@ type sample struct {
 func (s *subject) random(scale float64) []float64 {
 	z, kind := make([]float64, s.Dim), s.rng.IntN(6)
 	for i := range z {
-		switch z[i] = s.rng.NormFloat64(); kind {
+		z[i] = s.rng.NormFloat64()
+		switch kind {
 		case 0:
 			z[i] = math.Round(z[i])
 		case 1:

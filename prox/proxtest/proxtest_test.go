@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/resolvent/resolvent/internal/catalogue"
+	"github.com/resolvent/resolvent/internal/testing/catalogue"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/prox"

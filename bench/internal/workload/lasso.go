@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/dataio"
-	"github.com/resolvent/resolvent/internal/matrices"
+	"github.com/resolvent/resolvent/internal/num/matrices"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/problems"
 	"github.com/resolvent/resolvent/solvers"
@@ -32,7 +32,8 @@ type Regression struct {
 func DenseRegression(rows, cols int, rho float64, nonzeros int, noise float64) Regression {
 	rng, entries := rand.New(rand.NewPCG(1, 3)), make([]float64, rows*cols)
 	for k := range entries {
-		if entries[k] = rng.NormFloat64(); k >= rows {
+		entries[k] = rng.NormFloat64()
+		if k >= rows {
 			entries[k] = rho*entries[k-rows] + math.Sqrt(1-rho*rho)*entries[k]
 		}
 	}

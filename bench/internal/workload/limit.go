@@ -4,9 +4,9 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/resolvent/resolvent/internal/memory"
-	"github.com/resolvent/resolvent/internal/pool"
-	"github.com/resolvent/resolvent/internal/simd"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/cpu/pool"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 )
 
 // LimitName is the name of the entrants that [Work.Limits] returns.

@@ -25,7 +25,8 @@ func ProjectionCase(set kernel.Set, n int, warm bool) Case {
 	return Case{name, func() (Work, error) {
 		inputs := [2][]float64{Normal(n, 1), Normal(n, 2)}
 		for i, z := range inputs[0] {
-			if inputs[1][i] *= 3; warm {
+			inputs[1][i] *= 3
+			if warm {
 				inputs[1][i] = z + inputs[1][i]/300
 			}
 		}
@@ -77,10 +78,12 @@ func condatThreshold(list, z []float64, total float64, drop uint64) float64 {
 	list[0] = math.Float64frombits(math.Float64bits(z[0]) &^ drop)
 	start, end, threshold := 0, 1, list[0]-total
 	for _, v := range z[1:] {
-		if v = math.Float64frombits(math.Float64bits(v) &^ drop); v > threshold {
+		v = math.Float64frombits(math.Float64bits(v) &^ drop)
+		if v > threshold {
 			list[end] = v
 			end++
-			if threshold += (v - threshold) / float64(end-start); threshold <= v-total {
+			threshold += (v - threshold) / float64(end-start)
+			if threshold <= v-total {
 				start, threshold = end-1, v-total
 			}
 		}

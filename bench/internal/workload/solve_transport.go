@@ -47,7 +47,8 @@ func (s Shipment) draw() shipment {
 	side := func(n int) (points [][2]float64, masses []float64) {
 		masses = slices.Repeat([]float64{1}, n)
 		for k := range masses {
-			if points = append(points, [2]float64{rng.Float64(), rng.Float64()}); s.Uneven {
+			points = append(points, [2]float64{rng.Float64(), rng.Float64()})
+			if s.Uneven {
 				masses[k] = rng.Float64()
 			}
 		}

@@ -115,7 +115,8 @@ func (k VectorKernel) work(n int) (Work, error) {
 	host := setup{dev: cpu.New()}
 	shared, views := make([]kernel.Vector, k.inputs+k.outputs), make([][]float64, k.inputs+k.outputs)
 	for i := range shared {
-		if shared[i] = host.zeros(n); host.err != nil {
+		shared[i] = host.zeros(n)
+		if host.err != nil {
 			return Work{}, host.err
 		}
 		views[i], _ = shared[i].Host()

@@ -74,7 +74,8 @@ func (r *Rank) meet(c call) call {
 	defer r.L.Unlock()
 	round := r.round
 	r.calls[r.rank] = c
-	if r.arrived++; r.arrived == len(r.calls) {
+	r.arrived++
+	if r.arrived == len(r.calls) {
 		r.combine()
 		r.arrived, r.round = 0, round+1
 		r.Broadcast()

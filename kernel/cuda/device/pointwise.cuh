@@ -1,4 +1,4 @@
-// The curves of kernel.Curve. internal/simd/pointwise.go explains their formulas.
+// The curves of kernel.Curve. internal/cpu/simd/pointwise.go explains their formulas.
 
 constexpr real SmallestNormal = BITS == 64 ? 0x1p-1022 : 0x1p-126;
 

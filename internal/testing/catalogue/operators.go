@@ -1,0 +1,120 @@
+package catalogue
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/resolvent/resolvent/internal/testing/allocs"
+	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/linop"
+)
+
+// Operator is a linear operator beside the matrix that its definition gives.
+type Operator struct {
+	Name   string
+	Linear *linop.Operator
+	Dense  mat.Matrix
+}
+
+// Operators returns a case for every constructor of package linop.
+func Operators(dev kernel.Backend) []Operator {
+	var cases []Operator
+	add := func(name string, dense mat.Matrix) func(*linop.Operator, error) {
+		return func(a *linop.Operator, err error) { cases = append(cases, Operator{name, Must(a, err), dense}) }
+	}
+	of := func(m mat.Matrix) *linop.Operator { return Must(linop.FromMatrix(dev, m)) }
+	a, b, c, d := Matrix(5, 7, 1), Matrix(5, 7, 2), Matrix(7, 3, 3), Normals(9, 4)
+	picks := []int{4, 0, 4, 6, 4, 1}
+	var sum, scaled, above, beside, kronecker, reversed mat.Dense
+	sum.Add(a, b)
+	scaled.Scale(-2.5, a)
+	above.Stack(a, c.T())
+	beside.Augment(a.T(), c)
+	kronecker.Kronecker(a, c)
+	reversed.Kronecker(c, a)
+
+	add("FromMatrix", a)(linop.FromMatrix(dev, a))
+	add("Identity", eye(9))(linop.Identity(dev, 9))
+	add("Diagonal", mat.NewDiagDense(9, d))(linop.Diagonal(dev, d))
+	add("LowRank", product(a.T(), b))(linop.LowRank(dev, a.T(), b.T()))
+	add("Restriction", Tabulate(6, 8, func(i, j int) float64 { return when(picks[i] == j) }))(linop.Restriction(dev, 8, picks))
+	add("Marginals", Tabulate(7, 12, func(i, j int) float64 { return when(i == j/4 || i == 3+j%4) }))(linop.Marginals(dev, 3, 4))
+	add("Volterra", Tabulate(10, 10, func(i, j int) float64 { return (when(j < i) + when(j <= i)) / 20 }))(linop.Volterra(dev, 10))
+	add("Differences", Tabulate(6, 7, func(i, j int) float64 { return when(j == i+1) - when(j == i) }))(linop.Differences(dev, 7))
+	add("ImageGradient", imageGradient(3, 4, 2))(linop.ImageGradient(dev, 3, 4, 2))
+	add("Func", a)(linop.Func(dev, 5, 7, multiplier(a), multiplier(mat.DenseCopyOf(a.T()))))
+	add("Adjoint", a.T())(linop.Adjoint(of(a)))
+	add("Scale", &scaled)(linop.Scale(-2.5, of(a)))
+	add("Sum", &sum)(linop.Sum(of(a), of(b)))
+	add("Compose", product(b.T(), a, c))(linop.Compose(of(b.T()), of(a), of(c)))
+	add("VStack", &above)(linop.VStack(of(a), of(c.T())))
+	add("HStack", &beside)(linop.HStack(of(a.T()), of(c)))
+	add("BlockDiagonal", blockDiagonal(a, c))(linop.BlockDiagonal(of(a), of(c)))
+	add("Kronecker", &kronecker)(linop.Kronecker(of(a), of(c)))
+	add("Kronecker, reversed", &reversed)(linop.Kronecker(of(c), of(a)))
+	for _, boundary := range []kernel.Boundary{kernel.Periodic, kernel.Reflect, kernel.Zero} {
+		// Odd and even kernels, and one that is larger than the image.
+		for _, k := range []*mat.Dense{Matrix(3, 3, 5), Matrix(2, 4, 6), Matrix(10, 13, 7)} {
+			name := fmt.Sprintf("Convolution by %d × %d, boundary %d", k.RawMatrix().Rows, k.RawMatrix().Cols, boundary)
+			add(name, convolution(4, 5, k, boundary))(linop.Convolution(dev, 4, 5, k, boundary))
+		}
+		add(fmt.Sprint("Convolution1D, boundary ", boundary), convolution(1, 11, mat.NewDense(1, 4, d[:4]), boundary))(
+			linop.Convolution1D(dev, 11, d[:4], boundary))
+	}
+	for _, size := range [][2]int{{1, 1}, {1, 2}, {1, 13}, {12, 1}, {3, 10}} {
+		var dense mat.Dense
+		dense.Kronecker(cosines(size[0]), cosines(size[1]))
+		add(fmt.Sprint("DCT ", size), &dense)(linop.DCT(dev, size[0], size[1]))
+	}
+	for _, w := range [][4]int{{1, 8, 1, 3}, {12, 1, 2, 2}, {1, 4, 4, 2}, {4, 8, 2, 2}, {6, 2, 3, 1}} {
+		height, width, filter, levels := w[0], w[1], Must(linop.Daubechies(w[2])), w[3]
+		add(fmt.Sprint("Wavelet ", w), wavelet(height, width, filter, levels))(linop.Wavelet(dev, height, width, filter, levels))
+	}
+	return cases
+}
+
+func multiplier(m *mat.Dense) func(dst, x []float64) {
+	return func(dst, x []float64) {
+		for i := range dst {
+			dst[i] = floats.Dot(m.RawRowView(i), x)
+		}
+	}
+}
+
+// Check runs the adjoint test, compares both products with the dense matrix, and counts allocations.
+func (c Operator) Check(t *testing.T) {
+	a, dev := c.Linear, c.Linear.Backend()
+	rows, cols := c.Dense.Dims()
+	if r, k := a.Dims(); r != rows || k != cols {
+		t.Fatalf("the shape is %d × %d, want %d × %d", r, k, rows, cols)
+	}
+	if err := linop.CheckAdjoint(a); err != nil {
+		t.Error(err)
+	}
+	x, y := Must(kernel.FromSlice(dev, Normals(cols, 1))), Must(kernel.FromSlice(dev, Normals(rows, 2)))
+	row, col := Must(dev.NewVector(rows)), Must(dev.NewVector(cols))
+	expect := func(what string, got kernel.Vector, want []float64) {
+		if off := floats.Distance(kernel.ToSlice(dev, got), want, 2); !(off <= 64*dev.Epsilon()*(1+floats.Norm(want, 2))) {
+			t.Errorf("%s is off by %g: got %v, want %v", what, off, kernel.ToSlice(dev, got), want)
+		}
+	}
+	ax := Times(c.Dense, Normals(cols, 1))
+	a.Mul(row, 3, x, y.Times(2))
+	expect("3Ax + 2y", row, addScaled(addScaled(ax, 2, ax), 2, Normals(rows, 2)))
+	kernel.Fill(dev, col, math.NaN())
+	a.MulTrans(col, 1, y, col.Times(0))
+	expect("Aᵀy + 0·NaN", col, Times(c.Dense.T(), Normals(rows, 2)))
+	a.Gradient(col, kernel.Vector{}, x, kernel.Vector{})
+	expect("AᵀAx", col, Times(c.Dense.T(), ax))
+	if count := allocs.PerRun(2, func() {
+		a.Mul(row, 2, x, y.Times(1))
+		a.MulTrans(col, 1, y, kernel.Term{})
+		a.Gradient(col, kernel.Vector{}, x, y)
+	}); count > 0 {
+		t.Errorf("the products allocate %g times", count)
+	}
+}

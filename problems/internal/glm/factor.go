@@ -1,0 +1,112 @@
+package glm
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+const (
+	// ridge lets dependent columns be factored. The step then runs along their null space to the first wall, which is how
+	// an active-set method sheds them. It is relative to the diagonal before centring, as the rounding of the entries is.
+	ridge = 0x1p-42
+	// maxFactor bounds the factor to 256 MB.
+	maxFactor = 8192
+	// panel is how many rows join the factor together, and so share each read of the others.
+	panel = 16
+)
+
+// factor is the Cholesky factor L of the Hessian on some columns of A. It is updated as the support changes, and with
+// the squared loss it lasts along a whole path.
+type factor struct {
+	ids   []int
+	lower [][]float64 // row i has i + 1 entries
+	place []int32     // of each column of A in ids, plus 1
+
+	rotations []float64
+	order     []int
+	coef      [1]float64
+}
+
+func (c *factor) clear() {
+	for _, j := range c.ids {
+		c.place[j] = 0
+	}
+	c.ids, c.lower = c.ids[:0], c.lower[:0]
+}
+
+// remove takes out a row and its column. Rotations of neighbouring columns make the rows below triangular again.
+func (c *factor) remove(at int) {
+	c.place[c.ids[at]] = 0
+	c.ids, c.lower = slices.Delete(c.ids, at, at+1), slices.Delete(c.lower, at, at+1)
+	c.rotations = resize(c.rotations, 2*len(c.ids))
+	cos, sin := c.rotations[:len(c.ids)], c.rotations[len(c.ids):]
+	for i := at; i < len(c.ids); i++ {
+		row := c.lower[i]
+		carry := row[at]
+		for k := at; k < i; k++ {
+			row[k], carry = cos[k]*carry+sin[k]*row[k+1], cos[k]*row[k+1]-sin[k]*carry
+		}
+		row[i] = math.Sqrt(carry*carry + row[i+1]*row[i+1])
+		cos[i], sin[i] = carry/row[i], row[i+1]/row[i]
+		c.lower[i], c.place[c.ids[i]] = row[:i+1], int32(i+1)
+	}
+}
+
+// solve sets v = (LLᵀ)⁻¹v.
+func (c *factor) solve(h machine, v []float64) {
+	for i, row := range c.lower {
+		v[i] = (v[i] - h.dot(row[:i], v)) / row[i]
+	}
+	for i, row := range slices.Backward(c.lower) {
+		v[i] /= row[i]
+		c.coef[0] = -v[i]
+		h.Float64.AddPicks(v[:i], c.lower[i:i+1], c.coef[:])
+	}
+}
+
+// factorCost is the work of growing a factor to n columns by some that are that dear to read. Each read serves a panel.
+func factorCost(n, joining int, length float64) float64 {
+	others := float64(2*n-joining) / 2
+	return float64(joining) * others * (length + others/2) / 3
+}
+
+// grow adds the columns of p that the factor lacks, which come last, with PᵀP − means·meansᵀ as the matrix off the given
+// diagonal. It reports whether it finished before ctx.
+func (c *factor) grow(ctx context.Context, h machine, p columns, ids []int, means, diagonal []float64) bool {
+	for first := len(c.ids); first < len(ids); first = len(c.ids) {
+		if ctx.Err() != nil {
+			return false
+		}
+		count := min(panel, len(ids)-first)
+		memory := resize[float64](nil, count*(first+count))
+		for i, j := range ids[first : first+count] {
+			c.ids, c.lower = append(c.ids, j), append(c.lower, memory[i*(first+count):][:first+i+1])
+			c.place[j] = int32(len(c.ids))
+		}
+		fresh := c.lower[first:]
+		p.cross(fresh, first)
+		for i, row := range fresh {
+			h.blend(row, -means[first+i], means, 1)
+		}
+		h.divide(count, blocksFor(count*first*first/2, (count+7)/8), func(_, lo, hi int) { c.eliminate(h, fresh[lo:hi], 0, first) })
+		for i, row := range fresh {
+			n := first + i
+			row[n] = math.Sqrt(max(diagonal[n]-h.dot(row[:n], row), 0) + ridge*(diagonal[n]+square(means[n])) + leastSquares)
+			c.eliminate(h, fresh[i+1:], n, n+1)
+		}
+	}
+	return true
+}
+
+// eliminate turns the entries from lo to hi of some rows of the matrix into those of the factor.
+func (c *factor) eliminate(h machine, rows [][]float64, lo, hi int) {
+	dots := make([]float64, len(rows))
+	for k := lo; k < hi; k++ {
+		pivot := c.lower[k]
+		h.Float64.Picks(dots, rows, pivot[:k])
+		for i, row := range rows {
+			row[k] = (row[k] - dots[i]) / pivot[k]
+		}
+	}
+}
