@@ -2,8 +2,6 @@ package solvers
 
 import (
 	"slices"
-
-	"github.com/resolvent/resolvent/internal/num/host"
 )
 
 // Auto chooses a method from what the problem declares. [Result.Method] names the choice, and settings go to it.
@@ -28,7 +26,7 @@ func bindAuto(s *State, settings []Setting) (Stepper, error) {
 	if slices.ContainsFunc(settings, func(set Setting) bool { return set.param != Memory }) {
 		return firstOrder(s, settings).Bind(s)
 	}
-	if err := s.equilibrate(); err != nil {
+	if err := equilibrate(s); err != nil {
 		return nil, err
 	}
 	method := firstOrder(s, settings)
@@ -53,13 +51,4 @@ func firstOrder(s *State, settings []Setting) Method {
 		settings = append(slices.Clip(settings), Memory.Is(longMemory))
 	}
 	return name.With(settings...)
-}
-
-// cocoercive reports whether F is known to be, with a known constant, as the primal-dual methods need.
-func (s *State) cocoercive() bool {
-	if !s.traits.Gradient && !s.traits.Constant {
-		return false
-	}
-	_, lipschitz, err := s.lipschitz()
-	return err != nil || host.Finite(lipschitz) // the method reports the error
 }

@@ -42,7 +42,7 @@ type verdict struct {
 // and the others are made once it passes. All its vectors are its own, and each run measures the problem afresh.
 type certificate struct {
 	tolerance float64
-	scaling   *scaling // nil if the method works in the user's units
+	scaling   *scaling
 
 	// The norm is tested in the method's units, and in the user's if those differ.
 	norm, userNorm normTest
@@ -54,8 +54,8 @@ type certificate struct {
 }
 
 func newCertificate(s *State) (*certificate, error) {
-	c := &certificate{tolerance: s.tolerance, scaling: s.scaling}
-	units, err := s.equilibration()
+	c := &certificate{tolerance: s.tolerance, scaling: &s.scaling}
+	units, err := equilibrationOf(s)
 	if err != nil {
 		return nil, err
 	}
@@ -63,18 +63,18 @@ func newCertificate(s *State) (*certificate, error) {
 		return nil, err
 	}
 	c.objective.bind(&c.rows)
-	if c.norm, err = newNormTest(s.model, s.tolerance, &c.rows.workspace); err != nil || c.scaling == nil {
+	if c.norm, err = newNormTest(s.model, s.tolerance, &c.rows.workspace); err != nil || !c.scaling.active() {
 		return c, err
 	}
 	c.userNorm, err = newNormTest(s.user, s.tolerance, &c.rows.workspace)
 	return c, err
 }
 
-// begin forgets the last run. It returns a survey of the start, in the method's units, if it has had to take one.
-func (c *certificate) begin(start kernel.Vector) survey {
+// begin forgets the last run. It returns the local scales of the start, in the method's units, if it has measured them.
+func (c *certificate) begin(start kernel.Vector) localScales {
 	c.retry = schedule{}
-	c.scaling.primal().toUser(c.rows.dev, c.rows.start, start)
-	if c.scaling != nil {
+	c.scaling.variables.toUser(c.rows.dev, c.rows.start, start)
+	if c.scaling.active() {
 		c.userNorm.begin(c.rows.start)
 	}
 	v := c.norm.begin(start)
@@ -83,7 +83,7 @@ func (c *certificate) begin(start kernel.Vector) survey {
 }
 
 func (c *certificate) judge(y *candidate, care scrutiny) verdict {
-	if c.rows.units.underflows {
+	if c.impossible() {
 		return verdict{accuracy: math.Inf(1)}
 	}
 	norm := c.norm.accuracy(y.y, y.evidence, y.iteration, y.firstMove)
@@ -103,11 +103,11 @@ func (c *certificate) judge(y *candidate, care scrutiny) verdict {
 		v.progress = c.rows.progress()
 	}
 	var inUserUnits evidence
-	if c.scaling != nil {
+	if c.scaling.active() {
 		inUserUnits = c.rows.norms(excuse)
 	}
 	v.accuracy = max(v.accuracy, c.objective.gap())
-	if c.scaling != nil && v.accuracy <= c.tolerance && inUserUnits.total() != 0 {
+	if c.scaling.active() && v.accuracy <= c.tolerance && inUserUnits.total() != 0 {
 		v.accuracy = max(v.accuracy, c.userNorm.accuracy(c.rows.y(), inUserUnits, y.iteration, math.Inf(1)))
 	}
 	if v.accuracy <= c.tolerance {
@@ -123,6 +123,17 @@ func (c *certificate) judge(y *candidate, care scrutiny) verdict {
 	return v
 }
 
+// impossible reports whether the precision loses data that matter, so that nothing can pass. c may be nil.
+func (c *certificate) impossible() bool { return c != nil && c.rows.units.underflows }
+
+// scale is that of the residual's norm, or 0 for a nil c.
+func (c *certificate) scale() float64 {
+	if c == nil {
+		return 0
+	}
+	return c.norm.scale
+}
+
 // unitsAt returns the units of the user's variables and multipliers. Where no matrix shows them, it estimates them at y.
 func (c *certificate) unitsAt(y candidate) kernel.Vector {
 	if u := &c.rows.units; !u.visible {
@@ -134,7 +145,7 @@ func (c *certificate) unitsAt(y candidate) kernel.Vector {
 }
 
 func (c *certificate) inUserUnits() *normTest {
-	if c.scaling != nil {
+	if c.scaling.active() {
 		return &c.userNorm
 	}
 	return &c.norm

@@ -18,7 +18,7 @@ type normTest struct {
 	image                   kernel.Vector
 	noise                   []float64
 
-	origin       survey
+	origin       localScales
 	originSolves bool
 	scale        float64
 	step         float64 // turns the scale into a distance
@@ -50,9 +50,9 @@ func newNormTest(m *model, tolerance float64, w *workspace) (t normTest, err err
 	return t, err
 }
 
-// begin measures the scale. It returns a survey of the start if it has taken one.
-func (t *normTest) begin(start kernel.Vector) survey {
-	t.surveyOrigin()
+// begin measures the scale. It returns the local scales of the start if it has measured them.
+func (t *normTest) begin(start kernel.Vector) localScales {
+	t.sampleOrigin()
 	t.needsCeiling, t.ceiling, t.staleAt, t.fromStart = false, math.Inf(1), 0, false
 	if origin := t.origin; host.Finite(origin.residual) && !t.originSolves {
 		t.refer(origin)
@@ -60,9 +60,9 @@ func (t *normTest) begin(start kernel.Vector) survey {
 		if origin.size == 0 && t.dev.Norms(start).Max == 0 {
 			return origin
 		}
-		return survey{}
+		return localScales{}
 	}
-	v := t.surveyAndLearn(start, t.scratch[0], t.scratch[1], t.scratch[2])
+	v := t.sampleAndKeepSlope(start, t.scratch[0], t.scratch[1], t.scratch[2])
 	if v.solves(t.dev.Epsilon()) {
 		t.scale, t.step = v.magnitude(), v.step
 		return v
@@ -78,11 +78,11 @@ func (t *normTest) begin(start kernel.Vector) survey {
 	return v
 }
 
-func (t *normTest) surveyOrigin() {
+func (t *normTest) sampleOrigin() {
 	p := t.scratch[0]
 	t.measureTypicalSlope(t.scratch, t.noise)
 	t.confine(p, kernel.Sum{})
-	t.origin = t.survey(p, t.scratch[1], t.scratch[2], t.scratch[3], 0)
+	t.origin = t.sampleAt(p, t.scratch[1], t.scratch[2], t.scratch[3], 0)
 	if t.constraints() > 0 {
 		t.shortfall(t.image, p, t.dualStep())
 		t.origin.residual = math.Hypot(t.origin.residual, host.Norm(t.dev, t.image)/(t.origin.step*t.couplingNorm))
@@ -96,7 +96,7 @@ func (t *normTest) surveyOrigin() {
 // dualStep is the step at which the resolvent of H matches the natural step of F.
 func (t *normTest) dualStep() float64 { return t.origin.step * square(t.couplingNorm) }
 
-func (t *normTest) refer(v survey) {
+func (t *normTest) refer(v localScales) {
 	t.scale, t.step = max(v.residual, leastShare*v.size/v.step), v.step
 }
 

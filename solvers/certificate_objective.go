@@ -164,8 +164,8 @@ func (t *objectiveTest) conjugateGradients(move kernel.Vector, steps int, goal f
 // freeWeights sets the diagonal preconditioner, which is infinite for the variables that G holds.
 func (t *objectiveTest) freeWeights(weights kernel.Vector) {
 	dev, loose := t.dev, t.b
-	kernel.Fill(dev, weights, 1)
-	t.divideTwice(weights, only(weights), t.units.unit)
+	t.invert(weights, t.units.unit)
+	t.divide(weights, only(weights), t.units.unit)
 	if t.penalty == nil {
 		return
 	}

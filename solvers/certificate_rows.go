@@ -180,7 +180,7 @@ func (t *rowTest) measureResidual(y *candidate, s *scaling) {
 		t.reaction = host.Norm(dev, r)
 		dev.Combine(r, kernel.Sum{r.Times(1), t.value.Times(1)})
 		dev.Combine(m, y.multiplier.image)
-		s.dual().fromUser(dev, v, m) // Ky has the inverse units of its multiplier
+		s.multipliers.fromUser(dev, v, m) // Ky has the inverse units of its multiplier
 		t.couple(m, 1, t.y(), v.Times(-1))
 	}
 	g := t.top(t.given)
@@ -223,7 +223,7 @@ func (t *rowTest) compareRows(y *candidate, s *scaling, overstated float64, excu
 		dev.Combine(r, kernel.Sum{r.Times(1), b.Times(rounding / y.step)})
 	}
 	if m, b := t.bottom(errors), t.bottom(t.b); t.coupled != nil {
-		s.dual().fromUser(dev, b, y.multiplier.value)
+		s.multipliers.fromUser(dev, b, y.multiplier.value)
 		magnitude(dev, b, b)
 		dev.Combine(m, kernel.Sum{m.Times(1), b.Times(rounding / y.multiplier.step)})
 	}

@@ -60,15 +60,15 @@ func (w *workspace) bottom(v kernel.Vector) kernel.Vector { return v.Slice(w.n, 
 func (w *workspace) y() kernel.Vector                     { return w.top(w.point) }
 
 func (w *workspace) load(y *candidate, s *scaling) {
-	s.primal().toUser(w.dev, w.y(), y.y)
+	s.variables.toUser(w.dev, w.y(), y.y)
 	if w.coupled != nil {
-		s.dual().toUser(w.dev, w.bottom(w.point), y.multiplier.value)
+		s.multipliers.toUser(w.dev, w.bottom(w.point), y.multiplier.value)
 	}
 	if y.force.Absent() {
 		w.apply(w.value, w.y())
 		return
 	}
-	s.primal().fromUser(w.dev, w.value, y.force) // F has the inverse units of y
+	s.variables.fromUser(w.dev, w.value, y.force) // F has the inverse units of y
 }
 
 // addProbe raises terms to a probe of |Z|·reach, and overwrites a, b and c. Probes with an odd index mirror the one
@@ -101,7 +101,7 @@ func (w *workspace) multiply(dst, direction kernel.Vector, h float64) {
 		}
 		w.apply(slope, near)
 		dev.Combine(slope, kernel.Sum{slope.Times(1), w.value.Times(-1)})
-		// An infinity is a wall nearby, which shows nothing of the slope here.
+		// An infinity is a barrier nearby, which shows nothing of the slope here.
 		if w.traits.Affine || !math.IsInf(dev.Norms(slope).Max, 1) {
 			change[0] = slope.Times(1 / h)
 		}

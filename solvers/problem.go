@@ -9,6 +9,11 @@
 // beside the data, each equation and each constraint holds on its own scale, and an objective cannot be seen to fall.
 // docs/convergence.md has the exact guarantee. A small move is never taken for convergence.
 //
+// # Files
+//
+// driver*.go run a method, and certificate*.go judge its answers. method_*.go hold the methods, a family to a file, and
+// catalog*.go their names and parameters. auto*.go choose one, rescale the problem for it, and finish it by Newton's method.
+//
 // # Notation
 //
 // Iteration n turns x into x⁺ with the step λ, and Δ is x less the iterate before it. J is the resolvent of G, and

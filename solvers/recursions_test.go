@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/resolvent/resolvent/forward"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/linop"
 	"github.com/resolvent/resolvent/prox"
@@ -107,6 +108,48 @@ func TestRecursions(t *testing.T) {
 			return x
 		})
 	})
+}
+
+// The reflected Halpern iteration of Lu and Yang on a linear program, with the restarts and the balance of cuPDLPx.
+func TestRestartedPrimalDualRecursion(t *testing.T) {
+	k, c, b := mat.NewDense(3, 8, gaussian(seeded(6), 24)), gaussian(seeded(7), 8), gaussian(seeded(8), 3)
+	p := solvers.Problem{
+		Forward: must(forward.Constant(dev, c)), Backward: prox.Box(-1, 1), Coupling: must(linop.FromMatrix(dev, k)), Coupled: prox.Point(b),
+	}
+	_, norm, err := p.Coupling.Norm()
+	if err != nil || norm < mat.Norm(k, 2)/math.Sqrt(3) {
+		t.Fatalf("the norm is %g: %v", norm, err)
+	}
+	tau, sigma := 0.05, 0.1
+	s := must(solvers.New(p, solvers.RestartedPrimalDual.With(solvers.Step.Is(tau), solvers.DualStep.Is(sigma)), solvers.Tolerance(0)))
+	x, y := make([]float64, 8), make([]float64, 3)
+	x0, y0, inner, restarts := x, y, 0, 0
+	var first, last float64
+	for n := 1; n <= 120; n++ {
+		tx := entrywise(mix(1, x, -tau, mix(1, c, 1, times(k.T(), y))), clamp)
+		ty := mix(1, y, sigma, mix(1, times(k, mix(2, tx, -1, x)), -1, b))
+		restart := false
+		if e := math.Hypot(distance(tx, x)/math.Sqrt(tau), distance(ty, y)/math.Sqrt(sigma)); inner == 0 {
+			first, last = e, e
+		} else if inner%4 == 0 {
+			restart, last = e <= first/5 || last < e && e <= first/2 || 25*inner >= 9*n, e
+		}
+		if restart {
+			balanced := distance(ty, y0) / distance(tx, x0) / norm
+			sigma = min(max(math.Sqrt(sigma*balanced), sigma/10), 10*sigma)
+			tau = 0.998 / (sigma * norm * norm)
+			x, y, x0, y0, inner, restarts = tx, ty, tx, ty, 0, restarts+1
+		} else {
+			inner++
+			w := 1 / float64(inner+1)
+			x, y = mix(1-w, mix(2, tx, -1, x), w, x0), mix(1-w, mix(2, ty, -1, y), w, y0)
+		}
+		s.Step()
+		expectNear(t, kernel.ToSlice(dev, s.Progress().Iterate), x, 1e-9)
+	}
+	if restarts < 4 {
+		t.Errorf("only %d restarts were compared", restarts)
+	}
 }
 
 // On a linear map with n distinct eigenvalues, Anderson's method with full memory is GMRES, and ends in n + 1 steps.

@@ -57,8 +57,23 @@ type Progress struct {
 	Iterate, Answer kernel.Vector
 	Backend         kernel.Backend
 
-	state *State
+	state userView
 }
 
 // Residual returns that of Answer, as in [Result]. It costs an evaluation of F if the method has not probed.
 func (p Progress) Residual() float64 { return p.state.userResidual() }
+
+// Report is the outcome of an iteration of a method that certifies its own answers, such as one on a working set.
+type Report struct {
+	// X is the new iterate and the answer. It is copied. Dual is the multiplier of a coupled term, and may be absent.
+	X, Dual kernel.Vector
+	// Residual is the norm of an element of (F + G)(X), measured on the whole problem.
+	Residual float64
+	// Accuracy is the relative error to hold against the tolerance, unless a [Criterion] is given.
+	Accuracy float64
+	// Stalled says that rounding rules out further progress.
+	Stalled bool
+	// Step and Evaluations describe the iteration in traces and results.
+	Step        float64
+	Evaluations int
+}

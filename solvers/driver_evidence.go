@@ -116,7 +116,7 @@ func (s *State) measure() evidence {
 	p := s.compare(other.x, y, other.value, fy, 0)
 	s.inspect(&p)
 
-	reaction := s.aim(fy)
+	reaction := s.stationarySource(fy)
 	s.record(&p, dev.CombineFrom(kernel.Vector{}, s.source, s.value), s.step)
 	s.evidence.reaction = reaction
 	s.evidence.floor += dev.Epsilon() / 2 * reaction
@@ -130,18 +130,18 @@ func (s *State) measure() evidence {
 	return s.evidence
 }
 
-// aim sets value to y − λ(F(y) + Kᵀp), which would be the source if y were a solution, and returns ‖Kᵀp‖.
-func (s *State) aim(fy kernel.Vector) (reaction float64) {
+// stationarySource sets value to y − λ(F(y) + Kᵀp), which would be the source if y were a solution, and returns ‖Kᵀp‖.
+func (s *State) stationarySource(fy kernel.Vector) (reaction float64) {
 	target := kernel.Sum{s.answer.Times(1), fy.Times(-s.step)}
 	if m := s.multiplier; !m.value.Absent() {
-		pulled := m.value
+		reactions := m.value
 		if s.problem.Coupling != nil {
-			pulled = s.scratch()
-			s.pullBack(pulled, 1, m.value, kernel.Term{})
+			reactions = s.scratch()
+			s.pullBack(reactions, 1, m.value, kernel.Term{})
 		}
-		reaction = host.Norm(s.dev, pulled)
+		reaction = host.Norm(s.dev, reactions)
 		if !m.cancels {
-			target[2] = pulled.Times(-s.step)
+			target[2] = reactions.Times(-s.step)
 		}
 	}
 	s.dev.Combine(s.value, target)
@@ -174,15 +174,22 @@ func (s *State) measureMismatch() {
 	}
 }
 
-// measureOnBox measures the least element of (F + G)(y) when G is a box. The usual residual carries the rounding error
-// of the step and of the forces that the bounds absorb, and this one has neither.
-func (s *State) measureOnBox(box *penalty) {
-	dev, force := s.dev, s.value
-	s.apply(force, s.answer)
-	box.absorb(dev, force, s.answer, s.scratch())
-	residual := host.Norm(dev, force)
-	floor := dev.Epsilon()/2*(s.slope*s.evidence.size+residual) + s.underflow()*s.slope + host.LeastNormal(dev)
-	if residual+floor < s.evidence.residual+s.evidence.floor {
-		s.evidence.residual, s.evidence.floor = residual, floor
+// Reporter is for a method that ends every iteration with its own answer and evidence, in place of Resolve and
+// Advance. Such a method calls it in Bind, which spares the driver's own measurements of the problem.
+func (s *State) Reporter() func(Report) {
+	s.reports = true
+	return s.report
+}
+
+func (s *State) report(r Report) {
+	*s.evaluations += r.Evaluations
+	next := s.propose(kernel.Sum{}, r.Step)
+	s.arrive(next, s.dev.CombineFrom(next, kernel.Sum{r.X.Times(1)}, s.x))
+	if s.answer == next {
+		s.evidence = evidence{residual: r.Residual, reported: true, accuracy: r.Accuracy, stalled: r.Stalled}
+		s.measured, s.multiplier = true, multiplier{value: r.Dual}
 	}
 }
+
+// certifies reports whether it is the certificate that ends the run.
+func (s *State) certifies() bool { return s.tolerance > 0 && s.criterion == nil && !s.reports }

@@ -11,24 +11,19 @@ import (
 	"github.com/resolvent/resolvent/linop"
 )
 
-// equilibration returns the units of the variables and then of the constraints, or nil if a matrix is not visible.
-// It is for use before the first run.
-func (s *State) equilibration() (*linop.Equilibration, error) {
-	if s.sought {
-		return s.units, nil
+// equilibrationOf returns the units of the user's variables and then of the constraints, or nil if a matrix is not visible.
+// It is for use before the first run, and keeps what it has found.
+func equilibrationOf(s *State) (e *linop.Equilibration, err error) {
+	if m := s.user; m.structured && !m.equilibrated {
+		m.equilibrated = true
+		m.units, err = m.equilibrateBlocks(m.blocks, func() []float64 { return rightHandSide(s) })
 	}
-	s.sought = true
-	if !s.user.structured {
-		return nil, nil
-	}
-	var err error
-	s.units, err = s.equilibrateBlocks(s.user.blocks, true)
-	return s.units, err
+	return s.user.units, cmp.Or(s.err, err)
 }
 
 // equilibrateBlocks adds the ridges and K to the blocks of F.
-func (s *State) equilibrateBlocks(blocks []linop.Block, withData bool) (*linop.Equilibration, error) {
-	m, n := s.user, s.user.problem.Forward.Dim()
+func (m *model) equilibrateBlocks(blocks []linop.Block, data func() []float64) (*linop.Equilibration, error) {
+	n := m.problem.Forward.Dim()
 	identity, err := linop.Identity(m.dev, n)
 	if err != nil {
 		return nil, err
@@ -51,20 +46,16 @@ func (s *State) equilibrateBlocks(blocks []linop.Block, withData bool) (*linop.E
 		}
 		blocks = append(slices.Clip(blocks), linop.Block{Operator: k, Row: n})
 	}
-	var data func() []float64
-	if withData {
-		data = s.rightHandSide
-	}
-	e, err := linop.Equilibrate(s.setUp, n+m.constraints(), data, blocks...)
+	e, err := linop.Equilibrate(m.setUp, n+m.constraints(), data, blocks...)
 	if errors.Is(err, linop.ErrNoEntries) {
 		return nil, nil
 	}
-	return &e, cmp.Or(s.err, err)
+	return &e, err
 }
 
 // rightHandSide returns the size of F at the origin, or at the feasible point nearest to it if F is not affine, and then
 // that of each constraint's bound.
-func (s *State) rightHandSide() []float64 {
+func rightHandSide(s *State) []float64 {
 	m, p := s.user, s.points[0]
 	data, err := memory.New[float64](p.Len() + m.constraints())
 	if err != nil {
@@ -91,12 +82,12 @@ const tolerableSpread = 4
 
 // equilibrate has the method work in equilibrated units, if they differ enough from the user's. Only a separable term can
 // be restated in them: any other needs its resolvent in another metric.
-func (s *State) equilibrate() error {
+func equilibrate(s *State) error {
 	n := s.problem.Forward.Dim()
 	if s.coupled != nil && penaltyOf(s.coupled) == nil {
 		return nil
 	}
-	e, err := s.equilibration()
+	e, err := equilibrationOf(s)
 	if err != nil {
 		return err
 	}
@@ -106,7 +97,7 @@ func (s *State) equilibrate() error {
 		if err != nil {
 			return err
 		}
-		if e, err = s.equilibrateBlocks([]linop.Block{{Operator: identity}}, false); err != nil {
+		if e, err = s.user.equilibrateBlocks([]linop.Block{{Operator: identity}}, nil); err != nil {
 			return err
 		}
 	} else if !variablesToo {
@@ -122,7 +113,7 @@ func (s *State) equilibrate() error {
 	if alike(variables) && alike(rows) {
 		return nil
 	}
-	return s.rescale(variables, rows)
+	return rescale(s, variables, rows)
 }
 
 // alike reports whether the scales are within the tolerable spread.

@@ -53,7 +53,7 @@ const (
 )
 
 func newNewton(s *State) *newton {
-	t := &newton{model: s.model, scaling: s.scaling}
+	t := &newton{model: s.model, scaling: &s.scaling}
 	t.curved = penaltyOf(s.user.resolvent) == nil
 	t.piecewiseLinear = s.traits.Affine && penaltyOf(s.user.resolvent) != nil && (s.coupled == nil || penaltyOf(s.user.coupled) != nil)
 	if s.coupled != nil {
@@ -75,10 +75,10 @@ func newNewton(s *State) *newton {
 // the point only sets the error to beat, and the trial begins at the origin.
 func (t *newton) begin(x, dual, unit kernel.Vector, afresh bool) {
 	dev, n := t.dev, x.Len()
-	t.scaling.primal().fromUser(dev, t.z.Slice(0, n), unit.Slice(0, n))
+	t.scaling.variables.fromUser(dev, t.z.Slice(0, n), unit.Slice(0, n))
 	kernel.Copy(dev, t.w.Slice(0, n), x)
 	if t.pairs != nil {
-		t.scaling.dual().fromUser(dev, t.z.Slice(n, unit.Len()), unit.Slice(n, unit.Len()))
+		t.scaling.multipliers.fromUser(dev, t.z.Slice(n, unit.Len()), unit.Slice(n, unit.Len()))
 	}
 	dev.Download(t.unit, t.z)
 	t.lambda = square(geometricMean(t.unit[:n]))

@@ -31,22 +31,22 @@ func (m *model) measureTypicalSlope(scratch [4]kernel.Vector, buffer []float64) 
 	}
 }
 
-// survey describes the problem around one point u.
-type survey struct {
+// localScales describes the problem around one point u.
+type localScales struct {
 	size, force float64 // ‖u‖ and ‖F(u)‖
 	slope       float64 // of F, or 0 where none shows
 	step        float64 // the natural step: 1/slope where there is one
 	residual    float64 // ‖u − T(u)‖/step
 }
 
-// survey evaluates F at u and at a feasible point nearby. It overwrites the three scratch vectors.
+// sampleAt evaluates F at u and at a feasible point nearby. It overwrites the three scratch vectors.
 // Where F shows no slope, the fallback stands in.
-func (m *model) survey(u, fu, near, fnear kernel.Vector, fallback float64) survey {
+func (m *model) sampleAt(u, fu, near, fnear kernel.Vector, fallback float64) localScales {
 	dev := m.dev
 	m.apply(fu, u)
-	v := survey{size: host.Norm(dev, u), force: host.Norm(dev, fu), slope: fallback}
+	v := localScales{size: host.Norm(dev, u), force: host.Norm(dev, fu), slope: fallback}
 	if !host.Finite(v.size + v.force) {
-		return survey{step: 1, residual: math.NaN()}
+		return localScales{step: 1, residual: math.NaN()}
 	}
 	length := v.size
 	if length == 0 {
@@ -104,43 +104,14 @@ func (m *model) naturalResidual(u, fu, scratch kernel.Vector, step float64) floa
 }
 
 // solves reports whether the point is a solution to rounding.
-func (v survey) solves(epsilon float64) bool { return v.residual <= 64*epsilon*v.size/v.step }
+func (v localScales) solves(epsilon float64) bool { return v.residual <= 64*epsilon*v.size/v.step }
 
 // magnitude is the size of the terms that cancel in a residual at the point.
-func (v survey) magnitude() float64 { return v.force + v.size/v.step }
+func (v localScales) magnitude() float64 { return v.force + v.size/v.step }
 
-// surveyAndLearn is survey, and keeps the slope that it shows.
-func (m *model) surveyAndLearn(u, fu, near, fnear kernel.Vector) survey {
-	v := m.survey(u, fu, near, fnear, m.slope)
+// sampleAndKeepSlope is sampleAt, and keeps the slope that it shows.
+func (m *model) sampleAndKeepSlope(u, fu, near, fnear kernel.Vector) localScales {
+	v := m.sampleAt(u, fu, near, fnear, m.slope)
 	m.slope = max(m.slope, v.slope)
 	return v
-}
-
-// NaturalStep returns, in Start, a first step for an adaptive method: the inverse of a finite difference of F at the
-// start, shortened if a nonlinear F is far steeper where it leads. It usually costs two evaluations, or four.
-func (s *State) NaturalStep() float64 {
-	if s.start.step == 0 {
-		s.start = s.surveyAndLearn(s.x, s.value, s.points[2], s.points[3])
-	}
-	if s.firstStep == 0 {
-		s.firstStep = s.shortOfAWall(s.start.step)
-	}
-	return s.firstStep
-}
-
-func (s *State) shortOfAWall(step float64) float64 {
-	if s.traits.Affine || !(s.start.force > 0) {
-		return step
-	}
-	y, fy := s.points[2], s.points[3]
-	s.apply(s.value, s.x)
-	for range maxRetreats {
-		s.resolvent.Resolve(y, kernel.Sum{s.x.Times(1), s.value.Times(-step)}, step)
-		s.apply(fy, y)
-		if p := s.compare(s.x, y, s.value, fy, step); !s.overshot(&p) {
-			break
-		}
-		step *= retreat
-	}
-	return step
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/resolvent/resolvent/internal/num/host"
+	"github.com/resolvent/resolvent/internal/num/rules"
 )
 
 // judge decides when a run ends, and with which status.
@@ -22,13 +23,13 @@ type history struct {
 	checkedAt int
 
 	checks schedule
-	// Once in a run, auto may pass over an answer that would do for a better point far from it.
-	polished, deferred bool
+	// deferred says that auto has passed over an answer that would do, for a better point far from it.
+	deferred bool
 
 	best, bestAccuracy float64
 	bestComplete       float64 // of the certificate's complete verdicts, which lag behind the others
 	bestProgress       float64
-	improvedAt         int
+	stall              rules.Stall
 	floorBefore        float64 // when the residual was last clear of it, or improved
 
 	startSize, firstMove, firstResidual, firstReport float64
@@ -59,9 +60,6 @@ func newJudge(s *State, stepper Stepper) (j judge, err error) {
 	return j, err
 }
 
-// certifies reports whether it is the certificate that ends the run.
-func (s *State) certifies() bool { return s.tolerance > 0 && s.criterion == nil && !s.reports }
-
 func (j *judge) begin() {
 	j.history = history{
 		accuracy: math.NaN(), checkedAt: -1, best: math.Inf(1), bestAccuracy: math.Inf(1), bestComplete: math.Inf(1), bestProgress: math.Inf(1),
@@ -78,7 +76,7 @@ func (j *judge) review() {
 	if j.status != Running {
 		return
 	}
-	if j.certificate != nil && j.certificate.rows.units.underflows {
+	if j.certificate.impossible() {
 		j.check(true)
 		j.end(Stalled)
 	}
@@ -147,41 +145,36 @@ func (j *judge) check(urgent bool) {
 		j.firstResidual = e.residual
 	}
 	if j.status == Running && j.standsStill(e) {
-		j.lookCloser()
+		j.confirmStall()
 	}
 }
 
 // standsStill reports whether the residual is near its floor, and neither has fallen for long.
 func (j *judge) standsStill(e evidence) bool {
-	if e.residual < 0.9*j.best {
-		j.best, j.improvedAt = e.residual, j.n
-	}
-	epsilon, scale := j.dev.Epsilon(), 0.0
-	if j.certificate != nil {
-		scale = j.certificate.norm.scale
-	}
+	j.stall.Note(j.n, &j.best, e.residual)
+	epsilon, scale := j.dev.Epsilon(), j.certificate.scale()
 	atFloor := e.residual <= stallMargin*(e.floor+epsilon*scale) && e.mismatch <= stallMargin*(e.mismatchFloor+epsilon*e.size)
-	if !atFloor || j.improvedAt == j.n {
+	if !atFloor || j.stall.ImprovedAt == j.n {
 		j.floorBefore = e.floor
 	}
-	if !atFloor || j.n-j.improvedAt < max(stallWindow, j.n/4) {
+	if !atFloor || j.stall.Overdue(j.n, stallWindow, 4) < 0 {
 		return false
 	}
 	if e.floor < j.floorBefore/2 { // a step that was too short is recovering
-		j.floorBefore, j.improvedAt = e.floor, j.n
+		j.floorBefore, j.stall.ImprovedAt = e.floor, j.n
 		return false
 	}
 	return true
 }
 
-// lookCloser ends a run at a standstill, unless a sharper measurement shows progress.
-func (j *judge) lookCloser() {
+// confirmStall ends a run at a standstill, unless a sharper measurement shows progress.
+func (j *judge) confirmStall() {
 	if j.certificate != nil {
 		if j.box != nil {
-			j.measureOnBox(j.box)
+			j.measureOnBox()
 		}
 		j.assess(inFull)
-		if j.accuracy > j.tolerance && j.improvedAt != j.n {
+		if j.accuracy > j.tolerance && j.stall.ImprovedAt != j.n {
 			j.assess(atStandstill)
 		}
 	}
@@ -189,12 +182,9 @@ func (j *judge) lookCloser() {
 	case j.deferred:
 	case j.accuracy <= j.tolerance:
 		j.end(Converged)
-	case j.improvedAt == j.n:
-	case j.auto != nil && j.auto.rescue():
-		j.improvedAt = j.n
-		if j.auto.rescues == 1 && host.Finite(j.bestComplete) { // rows that are all error show no progress until they are not
-			j.improvedAt += j.n / 2
-		}
+	case j.stall.ImprovedAt == j.n:
+	case j.auto.canRecover():
+		j.stall.ImprovedAt = j.n + j.auto.rescue(host.Finite(j.bestComplete))
 	case j.accuracy > 0.01 && verdictUnits*j.dev.Epsilon()*j.evidence.size > max(j.startSize, j.firstMove):
 		j.end(Diverged) // the floor is that high because the iterate has run away
 	default:
@@ -208,7 +198,7 @@ func (j *judge) assess(care scrutiny) {
 	j.deferred = false
 	switch {
 	case j.criterion != nil:
-		j.accuracy = j.criterion(j.userAnswer(), j.userDual())
+		j.accuracy = j.criterion(userView{j.State}.userAnswer(), userView{j.State}.userDual())
 	case j.evidence.reported:
 		j.accuracy = j.evidence.accuracy
 	case j.certificate == nil:
@@ -224,18 +214,18 @@ func (j *judge) assess(care scrutiny) {
 		if v.complete && math.IsNaN(v.accuracy) {
 			j.end(NonFinite)
 		}
-		if v.complete && care != atStandstill && v.progress < 0.9*j.bestProgress {
-			j.bestProgress, j.improvedAt = v.progress, j.n
+		if v.complete && care != atStandstill {
+			j.stall.Note(j.n, &j.bestProgress, v.progress)
 		}
 		passes := v.accuracy <= j.tolerance
-		if !v.better.Absent() && j.auto != nil && (!passes || !j.polished && j.n < j.limit) {
-			j.polished, j.deferred = j.polished || passes, passes
-			j.auto.takeOver(v.better)
+		if !v.better.Absent() && j.auto.wantsBetter(passes) {
+			j.deferred = passes
+			j.auto.takeOver(v.better, passes)
 			j.startSize = max(j.startSize, host.Norm(j.dev, j.auto.better)) // a lower objective is no divergence
 		}
 	}
-	if care != atStandstill && j.accuracy < 0.9**best {
-		*best, j.improvedAt = j.accuracy, j.n
+	if care != atStandstill {
+		j.stall.Note(j.n, best, j.accuracy)
 	}
 }
 
@@ -243,5 +233,18 @@ func (j *judge) assess(care scrutiny) {
 func (j *judge) conclude() {
 	if j.checkedAt != j.n && (j.criterion != nil || j.tolerance > 0 || j.evidence.reported) {
 		j.check(true)
+	}
+}
+
+// measureOnBox measures the least element of (F + G)(y) when G is a box. The usual residual carries the rounding error
+// of the step and of the forces that the bounds absorb, and this one has neither.
+func (j *judge) measureOnBox() {
+	dev, force := j.dev, j.value
+	j.apply(force, j.answer)
+	j.box.absorb(dev, force, j.answer, j.scratch())
+	residual := host.Norm(dev, force)
+	floor := dev.Epsilon()/2*(j.slope*j.evidence.size+residual) + j.underflow()*j.slope + host.LeastNormal(dev)
+	if residual+floor < j.evidence.residual+j.evidence.floor {
+		j.evidence.residual, j.evidence.floor = residual, floor
 	}
 }

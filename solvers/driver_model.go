@@ -2,6 +2,7 @@ package solvers
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -22,6 +23,9 @@ type model struct {
 	resolvent  prox.Resolvent
 	separable  prox.Separable // the resolvent again, if it is
 	coupled    prox.Resolvent // that of H
+
+	units        *linop.Equilibration // once equilibrated, unless the entries are not visible
+	equilibrated bool
 
 	evaluations *int            // shared by the models of one solver
 	setUp       context.Context // ends the long parts of Solve's set-up
@@ -159,4 +163,22 @@ func slice(z kernel.Sum, lo, hi int) (part kernel.Sum) {
 		}
 	}
 	return part
+}
+
+// cocoercive reports whether F is known to be, with a known constant, as the primal-dual methods need.
+func (m *model) cocoercive() bool {
+	if !m.traits.Gradient && !m.traits.Constant {
+		return false
+	}
+	_, lipschitz, err := m.lipschitz()
+	return err != nil || host.Finite(lipschitz) // the method reports the error
+}
+
+// safeLipschitz returns a value that the Lipschitz constant of F does not pass.
+func (m *model) safeLipschitz() (float64, error) {
+	_, lipschitz, err := m.lipschitz()
+	if err == nil && math.IsInf(lipschitz, 1) {
+		err = errors.New("the Lipschitz constant of F is unknown, so declare it, set the parameter step, or take an adaptive method")
+	}
+	return lipschitz, err
 }

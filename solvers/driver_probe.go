@@ -32,7 +32,8 @@ func (s *State) tryProbe(w, fw, fy kernel.Vector, step float64) Probe {
 }
 
 func (s *State) keepProbe(p Probe) Probe {
-	if s.settle(p.DD + p.EE + p.GG + p.YY + p.force) {
+	finite := s.settle(p.DD + p.EE + p.GG + p.YY + p.force)
+	if finite {
 		s.inspect(&p)
 		s.record(&p, p.GG, p.Step)
 		s.probed = p
@@ -57,11 +58,6 @@ const (
 	verdictUnits = 1024
 )
 
-// rounding is the unit of error in the values of an F with the given slope, at the two points of p.
-func (s *State) rounding(p *Probe, slope float64) float64 {
-	return s.dev.Epsilon() * (slope*(math.Sqrt(p.YY)+math.Sqrt(p.DD)) + p.force + math.Sqrt(p.EE))
-}
-
 // inspect learns the slope of F from two samples, checks that F is monotone between them, and sets p.Noise.
 func (s *State) inspect(p *Probe) {
 	if slope, ok := s.slopeOf(p); ok && s.traits.Affine {
@@ -81,4 +77,61 @@ func (s *State) watchesMonotony() bool { return !s.traits.Monotone && !s.uncheck
 func (m *model) slopeOf(p *Probe) (slope float64, ok bool) {
 	d, e, margin := math.Sqrt(p.DD), math.Sqrt(p.EE), verdictUnits*m.dev.Epsilon()
 	return e / d, d > margin*math.Sqrt(p.YY) && e > margin*p.force
+}
+
+// rounding is the unit of error in the values of an F with the given slope, at the two points of p.
+func (m *model) rounding(p *Probe, slope float64) float64 {
+	return m.dev.Epsilon() * (slope*(math.Sqrt(p.YY)+math.Sqrt(p.DD)) + p.force + math.Sqrt(p.EE))
+}
+
+// NaturalStep returns, in Start, a first step for an adaptive method: the inverse of a finite difference of F at the
+// start, shortened if a nonlinear F is far steeper where it leads. It usually costs two evaluations, or four.
+func (s *State) NaturalStep() float64 {
+	if s.start.step == 0 {
+		s.start = s.sampleAndKeepSlope(s.x, s.value, s.points[2], s.points[3])
+	}
+	if s.firstStep == 0 {
+		s.firstStep = s.shortenOvershoot(s.start.step)
+	}
+	return s.firstStep
+}
+
+func (s *State) shortenOvershoot(step float64) float64 {
+	if s.traits.Affine || !(s.start.force > 0) {
+		return step
+	}
+	y, fy := s.points[2], s.points[3]
+	s.apply(s.value, s.x)
+	for range maxRetreats {
+		s.resolvent.Resolve(y, kernel.Sum{s.x.Times(1), s.value.Times(-step)}, step)
+		s.apply(fy, y)
+		if p := s.compare(s.x, y, s.value, fy, step); !s.overshot(&p) {
+			break
+		}
+		step *= retreat
+	}
+	return step
+}
+
+// tooLong reports whether a line search must go on: λ⟨e, d⟩ > limit·‖d‖², beyond rounding.
+func (s *State) tooLong(q *Probe, limit float64) bool {
+	return q.Step*q.DE > limit*q.DD && q.EE > q.Noise*q.Noise && s.status == Running
+}
+
+// tryStep finds y = J(z), sets fy = F(y), and compares y with x, where F has the value fx.
+func (s *State) tryStep(z kernel.Sum, step float64, fx, fy kernel.Vector) Probe {
+	y := s.Resolve(z, step)
+	s.apply(fy, y)
+	return s.compare(s.x, y, fx, fy, step)
+}
+
+// takeStep ends the iteration with x⁺ = y. With F(y) at hand the certificate costs one pass.
+func (s *State) takeStep(q Probe) Probe {
+	finite := s.settle(q.DD + q.EE + q.YY + q.force)
+	if finite {
+		s.inspect(&q)
+		s.record(&q, s.dev.CombineFrom(kernel.Vector{}, s.source.Plus(q.Step, q.FY), q.Y), q.Step)
+	}
+	s.arrive(q.Y, q.DD)
+	return q
 }

@@ -49,36 +49,24 @@ func (u *units) fromUser(dev kernel.Backend, dst, x kernel.Vector) {
 	u.inverse.Mul(dst, 1, x, kernel.Term{})
 }
 
-// scaling restates a problem for x = Du and p = Eq: F becomes D·F(Du), and K becomes EKD.
+// scaling restates a problem for x = Du and p = Eq: F becomes D·F(Du), and K becomes EKD. The zero scaling changes nothing.
 type scaling struct {
 	variables, multipliers *units
 	// Room for what the user sees.
 	iterate, answer, multiplier kernel.Vector
 }
 
-func (s *scaling) primal() *units {
-	if s == nil {
-		return nil
-	}
-	return s.variables
-}
-
-func (s *scaling) dual() *units {
-	if s == nil {
-		return nil
-	}
-	return s.multipliers
-}
+func (s *scaling) active() bool { return s.variables != nil || s.multipliers != nil }
 
 // rescale replaces the model. Nil scales leave the variables as they are.
-func (s *State) rescale(variables, rows []float64) error {
+func rescale(s *State, variables, rows []float64) error {
 	dev, p, g, h := s.dev, s.problem, s.resolvent, s.coupled
 	d, err1 := newUnits(dev, variables)
 	e, err2 := newUnits(dev, rows)
 	if err := errors.Join(err1, err2); err != nil {
 		return err
 	}
-	s.scaling = &scaling{variables: d, multipliers: e, iterate: s.NewVector(), answer: s.NewVector()}
+	s.scaling = scaling{variables: d, multipliers: e, iterate: s.NewVector(), answer: s.NewVector()}
 	var errs [4]error
 	var factors []*linop.Operator
 	if e != nil {

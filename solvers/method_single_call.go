@@ -32,23 +32,6 @@ var singleCallFamily = family{"Single call", monotoneForward, []recipe{{
 
 var goldenPresets = []preset{firstStep, Balance.preset(1.5).in(interval{1, math.Phi, false, true})}
 
-// tryStep finds y = J(z), sets fy = F(y), and compares y with x, where F has the value fx.
-func (s *State) tryStep(z kernel.Sum, step float64, fx, fy kernel.Vector) Probe {
-	y := s.Resolve(z, step)
-	s.apply(fy, y)
-	return s.compare(s.x, y, fx, fy, step)
-}
-
-// takeStep ends the iteration with x⁺ = y. With F(y) at hand the certificate costs one pass.
-func (s *State) takeStep(q Probe) Probe {
-	if s.settle(q.DD + q.EE + q.YY + q.force) {
-		s.inspect(&q)
-		s.record(&q, s.dev.CombineFrom(kernel.Vector{}, s.source.Plus(q.Step, q.FY), q.Y), q.Step)
-	}
-	s.arrive(q.Y, q.DD)
-	return q
-}
-
 type forwardReflected struct {
 	*State
 	p              *params

@@ -7,39 +7,31 @@ import (
 	"github.com/resolvent/resolvent/kernel"
 )
 
-// This file shows a run in the user's units.
+// userView shows a run in the user's units.
+type userView struct{ *State }
 
-func (s *State) shown(u *units, room *kernel.Vector, v kernel.Vector) kernel.Vector {
+func (s userView) shown(u *units, room, v kernel.Vector) kernel.Vector {
 	if u == nil || v.Absent() {
 		return v
 	}
-	u.toUser(s.dev, *room, v)
-	return *room
+	u.toUser(s.dev, room, v)
+	return room
 }
 
-func (s *State) userIterate() kernel.Vector {
-	if s.scaling == nil {
-		return s.x
-	}
-	return s.shown(s.scaling.variables, &s.scaling.iterate, s.x)
+func (s userView) userIterate() kernel.Vector {
+	return s.shown(s.scaling.variables, s.scaling.iterate, s.x)
 }
 
-func (s *State) userAnswer() kernel.Vector {
-	if s.scaling == nil {
-		return s.answer
-	}
-	return s.shown(s.scaling.variables, &s.scaling.answer, s.answer)
+func (s userView) userAnswer() kernel.Vector {
+	return s.shown(s.scaling.variables, s.scaling.answer, s.answer)
 }
 
-func (s *State) userDual() kernel.Vector {
-	if s.scaling == nil {
-		return s.multiplier.value
-	}
-	return s.shown(s.scaling.multipliers, &s.scaling.multiplier, s.multiplier.value)
+func (s userView) userDual() kernel.Vector {
+	return s.shown(s.scaling.multipliers, s.scaling.multiplier, s.multiplier.value)
 }
 
-func (s *State) userMove() float64 {
-	d := s.scaling.primal()
+func (s userView) userMove() float64 {
+	d := s.scaling.variables
 	switch {
 	case d != nil && s.move > 0:
 		s.dev.Combine(s.value, kernel.Sum{s.x.Times(1), s.previous.Times(-1)})
@@ -52,9 +44,9 @@ func (s *State) userMove() float64 {
 }
 
 // userResidual is [Result.Residual].
-func (s *State) userResidual() float64 {
+func (s userView) userResidual() float64 {
 	e, dev := s.measure(), s.dev
-	if s.scaling == nil || !host.Finite(e.total()) {
+	if !s.scaling.active() || !host.Finite(e.total()) {
 		return e.total()
 	}
 	if d := s.scaling.variables; d != nil {
@@ -62,7 +54,7 @@ func (s *State) userResidual() float64 {
 		e.floor *= d.greatestInverse
 		if s.intact {
 			s.apply(s.value, s.answer)
-			s.aim(s.value)
+			s.stationarySource(s.value)
 			dev.Combine(s.value, s.source.Plus(-1, s.value))
 			r := s.scratch()
 			d.fromUser(dev, r, s.value)

@@ -3,6 +3,7 @@ package solvers
 import (
 	"math"
 
+	"github.com/resolvent/resolvent/internal/num/rules"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -30,7 +31,7 @@ type restartedGolden struct {
 	mean        kernel.Vector
 	weight      float64
 	length, due int
-	first, last float64
+	errors      rules.Restart
 	record      record
 }
 
@@ -49,38 +50,41 @@ func (m *restartedGolden) relocate() {
 }
 
 func (m *restartedGolden) beginEpoch(residual float64) {
-	m.weight, m.length, m.due, m.first, m.last = 0, 0, firstTest, residual, math.Inf(1)
+	m.weight, m.length, m.due, m.errors = 0, 0, firstTest, rules.Restart{First: residual, Last: math.Inf(1)}
 }
 
 func (m *restartedGolden) Step() {
-	if m.length == m.due && m.jumps() {
-		return
+	if m.length == m.due {
+		jumped := m.testAverage()
+		if jumped {
+			return
+		}
 	}
 	m.goldenRatio.Step()
-	if math.IsNaN(m.first) {
-		m.first = m.evidence.residual
+	if math.IsNaN(m.errors.First) {
+		m.errors.First = m.evidence.residual
 	}
 	m.length, m.weight = m.length+1, m.weight+m.step
 	share := m.step / m.weight
 	m.dev.Combine(m.mean, kernel.Sum{m.x.Times(share), m.mean.Times(1 - share)})
 }
 
-// jumps tests the average. If it is worth a restart, that is the whole iteration.
-func (m *restartedGolden) jumps() bool {
+// testAverage reports whether it has restarted. If the average is worth a restart, that is the whole iteration.
+func (m *restartedGolden) testAverage() (jumped bool) {
 	m.due += max(firstTest, m.length/8)
 	m.apply(m.fy, m.mean)
 	z := kernel.Sum{m.mean.Times(1), m.fy.Times(-m.next)}
 	ofMean := math.Sqrt(m.resolveFrom(m.value, z, m.next, m.mean)) / m.next
 	current := min(ofMean, m.evidence.residual)
-	over := current <= 0.2*m.first || current <= 0.8*m.first && current > m.last || float64(m.length) >= 0.36*float64(m.n)
-	m.last = current
+	over := m.errors.Due(current, 0.8, m.length, m.n)
 	if !over {
 		return false
 	}
 	m.beginEpoch(current)
-	if ofMean > current || !m.record.beaten(m.n, ofMean, 0.99) {
+	if ofMean > current || !m.record.beatenBy(ofMean, 0.99) {
 		return false
 	}
+	m.record = record{ofMean, m.n}
 	q := m.tryProbe(m.mean, m.fy, m.fx, m.next)
 	if m.overshot(&q) {
 		m.dropCandidate()

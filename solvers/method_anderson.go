@@ -76,14 +76,6 @@ func wrappingRecipe(s *State, inner Method) (recipe, error) {
 // relocatable is a method that keeps something of its iterate, and must be told when that has been replaced.
 type relocatable interface{ relocate() }
 
-// stepAfterJump returns the step with which a relocated method goes on: its own, unless the slope of F may differ here.
-func (s *State) stepAfterJump(own float64) float64 {
-	if s.traits.Affine || s.n == 0 {
-		return own
-	}
-	return s.step
-}
-
 // record is the least error so far that has justified a jump. Every jump must beat it by a fixed factor, so
 // infinitely many of them drive the error to 0, and finitely many cannot keep a method from converging.
 type record struct {
@@ -91,13 +83,7 @@ type record struct {
 	setAt int
 }
 
-func (r *record) beaten(n int, current, factor float64) bool {
-	if !(current <= factor*r.least) {
-		return false
-	}
-	r.least, r.setAt = current, n
-	return true
-}
+func (r record) beatenBy(current, factor float64) bool { return current <= factor*r.least }
 
 type anderson struct {
 	*State
@@ -150,7 +136,8 @@ func (m *anderson) Step() {
 		return
 	case m.n == m.trialFrom:
 		m.record = record{min(m.record.least, current), m.n}
-	case m.record.beaten(m.n, current, 0.7):
+	case m.record.beatenBy(current, 0.7):
+		m.record = record{current, m.n}
 		kernel.Copy(m.dev, m.checkpoint, point)
 		m.jumped = true
 	case m.n-m.record.setAt > max(20, m.n/4) || current > limit:

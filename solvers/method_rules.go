@@ -1,7 +1,6 @@
 package solvers
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
@@ -9,15 +8,6 @@ import (
 )
 
 // This file has the rules for steps and inertia that several families share.
-
-// safeLipschitz returns a value that the Lipschitz constant of F does not pass.
-func (s *State) safeLipschitz() (float64, error) {
-	_, lipschitz, err := s.lipschitz()
-	if err == nil && math.IsInf(lipschitz, 1) {
-		err = errors.New("the Lipschitz constant of F is unknown, so declare it, set the parameter step, or take an adaptive method")
-	}
-	return lipschitz, err
-}
 
 // fixedStep is the preset λ = share/L.
 func fixedStep(share float64) preset {

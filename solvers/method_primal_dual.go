@@ -56,18 +56,6 @@ var primalDualCondition = []condition{{left: "λ(σ‖K‖² + L/2)", right: "1"
 // primalDualMargin keeps the steps strictly inside their condition.
 const primalDualMargin = 0.998
 
-// stiffness returns safe values of L and ‖K‖².
-func (s *State) stiffness() (lipschitz, coupling float64, err error) {
-	norm := 1.0
-	if lipschitz, err = s.safeLipschitz(); err == nil {
-		_, norm, err = s.couplingNorm()
-	}
-	if norm == 0 {
-		norm = 1 // any dual step will do
-	}
-	return lipschitz, norm * norm, err
-}
-
 // primalDualSteps are the presets with 1/λ = σ‖K‖² + share·L. Either step follows from the other if that is given.
 func primalDualSteps(text string, share float64) []preset {
 	return []preset{
@@ -107,8 +95,6 @@ func newPrimalDual(s *State, p *params) *primalDual {
 	return m
 }
 
-func (s *State) newDual() kernel.Vector { return s.newVector(s.problem.dualDim()) }
-
 func (m *primalDual) Start() { kernel.Fill(m.dev, m.dual, 0) }
 
 func (m *primalDual) Step() { m.Accept(m.pair(m.dual, m.p.step, m.p.dualStep)) }
@@ -132,4 +118,16 @@ func (m *primalDual) pair(next kernel.Vector, step, dualStep float64) (y kernel.
 	prox.ResolveInverse(m.dev, m.coupled, next, m.pushed, dualStep)
 	m.multiplier = multiplier{value: next, image: kernel.Sum{m.pushed.Times(1 / dualStep), next.Times(-1 / dualStep)}, step: dualStep}
 	return y
+}
+
+// stiffness returns safe values of L and ‖K‖².
+func (m *model) stiffness() (lipschitz, coupling float64, err error) {
+	norm := 1.0
+	if lipschitz, err = m.safeLipschitz(); err == nil {
+		_, norm, err = m.couplingNorm()
+	}
+	if norm == 0 {
+		norm = 1 // any dual step will do
+	}
+	return lipschitz, norm * norm, err
 }

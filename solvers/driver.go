@@ -170,7 +170,7 @@ func (s *Solver) Step() Status {
 
 // Progress describes the last iteration.
 func (s *Solver) Progress() Progress {
-	state := s.state
+	state := userView{s.state}
 	return Progress{
 		Iteration: state.n, Evaluations: *state.evaluations, Step: state.step, Move: state.userMove(), Accuracy: s.judge.accuracy,
 		Iterate: state.userIterate(), Answer: state.userAnswer(), Backend: state.dev, state: state,
@@ -205,11 +205,11 @@ func (s *Solver) interrupted(cause error) (Result, error) {
 
 // Result certifies the answer as it stands. The slices belong to the solver, as those of Run do.
 func (s *Solver) Result() (Result, error) {
-	state := s.state
+	state := userView{s.state}
 	s.judge.conclude()
 	result := Result{
 		X: s.x, Method: s.method, Iterations: state.n, Residual: state.userResidual(), Accuracy: s.judge.accuracy,
-		Rescaled: state.scaling != nil,
+		Rescaled: state.scaling.active(),
 	}
 	if auto := s.judge.auto; auto != nil {
 		result.NewtonSteps = auto.factorisations

@@ -29,6 +29,7 @@ type safeguarded struct {
 	// The method goes on from the better point in its next iteration, when the last answer's evidence has expired.
 	waiting, fromAnswer bool
 	better, betterDual  kernel.Vector
+	polished            bool
 	rescues             int
 	jumpedAt            int
 
@@ -72,10 +73,38 @@ func newSafeguarded(s *State, method Stepper) *safeguarded {
 	return m
 }
 
+// wantsBetter reports whether to take a better point than the answer. If that passes, it does so once in a run. m may be nil.
+func (m *safeguarded) wantsBetter(passes bool) bool {
+	return m != nil && (!passes || !m.polished && m.n < m.limit)
+}
+
 // takeOver has the method go on from a point in the user's units.
-func (m *safeguarded) takeOver(better kernel.Vector) {
-	m.scaling.primal().fromUser(m.dev, m.better, better)
-	m.waiting = true
+func (m *safeguarded) takeOver(better kernel.Vector, passes bool) {
+	m.scaling.variables.fromUser(m.dev, m.better, better)
+	m.waiting, m.polished = true, m.polished || passes
+}
+
+const mostRescues = 2
+
+// canRecover reports whether anything is left to try at a standstill. m may be nil.
+func (m *safeguarded) canRecover() bool {
+	return m != nil && (m.rescues < mostRescues || m.trying || m.waiting)
+}
+
+// rescue has the method begin again from its answer, which renews steps that have drifted apart and raised its rounding,
+// and gives a small problem a trial at once. It returns how many more iterations than usual to wait for progress.
+func (m *safeguarded) rescue(rowsFail bool) (patience int) {
+	if m.rescues < mostRescues && !m.trying {
+		m.rescues++
+		m.waiting, m.fromAnswer = true, true
+		if m.firstTrial < math.MaxInt {
+			m.nextTrial = m.n
+		}
+	}
+	if m.rescues == 1 && rowsFail { // rows that are all error show no progress until they are not
+		return m.n / 2
+	}
+	return 0
 }
 
 func (m *safeguarded) goOnFrom(x, dual kernel.Vector) {
@@ -86,25 +115,12 @@ func (m *safeguarded) goOnFrom(x, dual kernel.Vector) {
 	m.waiting = true
 }
 
-// rescue is called at a standstill, and reports whether anything is left to try. The method begins again from its answer,
-// which renews steps that have drifted apart and raised its rounding, and a small problem gets a trial at once.
-func (m *safeguarded) rescue() bool {
-	if m.rescues == 2 || m.trying {
-		return m.trying || m.waiting
-	}
-	m.rescues++
-	m.waiting, m.fromAnswer = true, true
-	if m.firstTrial < math.MaxInt {
-		m.nextTrial = m.n
-	}
-	return true
-}
-
 func (m *safeguarded) String() string { return nameOf(m.method) }
 
 func (m *safeguarded) Start() {
 	m.nextTrial, m.trying, m.waiting, m.fromAnswer = m.firstTrial, false, false, false
 	m.rescues, m.jumpedAt, m.trials, m.factorisations = 0, 0, 0, 0
+	m.polished = false
 	m.method.Start()
 }
 

@@ -157,8 +157,3 @@ func (m *armijoContraction) Step() {
 	z := m.contract(&q, p.gain*(1-p.safety)*q.DD)
 	m.Advance(blend{probed: 1 - p.pull - p.relax, point: p.relax}.of(m.x, w, z))
 }
-
-// tooLong reports whether a line search must go on: λ⟨e, d⟩ > limit·‖d‖², beyond rounding.
-func (s *State) tooLong(q *Probe, limit float64) bool {
-	return q.Step*q.DE > limit*q.DD && q.EE > q.Noise*q.Noise && s.status == Running
-}

@@ -106,3 +106,8 @@ func (m *fista) lookAhead(step float64) (q Probe, t, momentum float64) {
 	}
 	return m.tryProbe(w, fw, m.fy, step), t, momentum
 }
+
+// infeasible reports whether x is outside the domain of G, where F need not be defined.
+func (m *fista) infeasible(x kernel.Vector) bool {
+	return m.resolveFrom(m.value, kernel.Sum{x.Times(1)}, tinyStep, x) > 0
+}

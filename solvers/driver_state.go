@@ -6,7 +6,6 @@ import (
 
 	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
-	"github.com/resolvent/resolvent/linop"
 )
 
 // State is what a method works on: the iterates and the operators. It counts evaluations and keeps the evidence for
@@ -18,9 +17,7 @@ type State struct {
 	// The model is the problem that the method works on. It is the user's, unless auto has rescaled that.
 	*model
 	user    *model
-	scaling *scaling
-	units   *linop.Equilibration // of the user's problem, once it has been sought; nil if the entries are not visible
-	sought  bool
+	scaling scaling
 
 	// x, previous and answer are three of the points at most, so one is always free. Points swap and are never copied.
 	points                        [4]kernel.Vector
@@ -33,8 +30,8 @@ type State struct {
 	replaced   bool // x is not where the move led
 	reports    bool // the method certifies its own answers
 
-	start     survey  // its step is 0 until it has been taken
-	firstStep float64 // likewise
+	start     localScales // its step is 0 until it has been taken
+	firstStep float64     // likewise
 	trail
 }
 
@@ -238,17 +235,17 @@ func (s *State) begin(start []float64) {
 	default:
 		s.confine(s.x, kernel.Sum{}) // F may be undefined elsewhere
 	}
-	s.start, s.firstStep = survey{}, 0
+	s.start, s.firstStep = localScales{}, 0
 }
 
 // load sets a point from numbers in the user's units.
 func (s *State) load(dst kernel.Vector, x []float64) {
-	if s.scaling == nil {
+	if !s.scaling.active() {
 		s.dev.Upload(dst, x)
 		return
 	}
 	s.dev.Upload(s.value, x)
-	s.scaling.primal().fromUser(s.dev, dst, s.value)
+	s.scaling.variables.fromUser(s.dev, dst, s.value)
 }
 
 // answerWithStart gives an answer to a run in which no iteration succeeds.
@@ -271,3 +268,22 @@ func (s *State) beginIteration() {
 	s.n++
 	s.expire()
 }
+
+// dropCandidate forgets the latest output of the resolvent.
+func (s *State) dropCandidate() { s.proposal = kernel.Vector{} }
+
+func (s *State) newDual() kernel.Vector { return s.newVector(s.problem.dualDim()) }
+
+// stepAfterJump returns the step with which a relocated method goes on: its own, unless the slope of F may differ here.
+func (s *State) stepAfterJump(own float64) float64 {
+	if s.traits.Affine || s.n == 0 {
+		return own
+	}
+	return s.step
+}
+
+// Tolerance returns the accuracy at which the run has converged.
+func (s *State) Tolerance() float64 { return s.tolerance }
+
+// MaxIterations returns the iteration limit of the run.
+func (s *State) MaxIterations() int { return s.limit }
