@@ -36,9 +36,10 @@ func readE226(t *testing.T) (cost []float64, a *sparse.CSR, lower, upper []float
 		case section == "ROWS":
 			i := len(row) - 1
 			row[fields[1]] = i
-			if fields[0] == "L" {
+			switch fields[0] {
+			case "L":
 				lower[i] = math.Inf(-1)
-			} else if fields[0] == "G" {
+			case "G":
 				upper[i] = math.Inf(1)
 			}
 		default:
