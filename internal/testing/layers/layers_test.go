@@ -13,7 +13,7 @@ const module = "github.com/resolvent/resolvent/"
 // rows lists the layers from the bottom up. A package may depend on earlier rows, and on its own subtree. It belongs to
 // the first row that holds it.
 var rows = []string{
-	"internal/cpu", "kernel", "internal/num", "linop", "prox", "forward", "solvers", "internal/shards", "problems/internal", "problems",
+	"internal/cpu", "kernel", "internal/num", "linop", "linsolve", "prox", "forward", "solvers", "internal/shards", "problems/internal", "problems",
 	"mpi", "dataio", "internal/registry", "internal/app", "cmd", "capi", "bench", "examples",
 }
 
