@@ -32,7 +32,7 @@ func TestConformance(t *testing.T) {
 	for _, set := range cpu.InstructionSets() {
 		backends = append(backends, cpu.New(cpu.InstructionSet(set)), cpu.New(cpu.InstructionSet(set), cpu.Float32()))
 	}
-	kerneltest.Run(t, backends...)
+	kerneltest.RunComplete(t, backends...)
 }
 
 func TestSameBitsAtAnyThreadCount(t *testing.T) {

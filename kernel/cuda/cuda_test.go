@@ -73,7 +73,7 @@ func needEmulator(t *testing.T) {
 }
 
 func TestConformance(t *testing.T) {
-	eachPrecision(t, func(t *testing.T, dev *cuda.Backend) { kerneltest.Run(t, dev) })
+	eachPrecision(t, func(t *testing.T, dev *cuda.Backend) { kerneltest.RunComplete(t, dev) })
 }
 
 func TestANilOptionIsIgnored(t *testing.T) {

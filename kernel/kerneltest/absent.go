@@ -30,18 +30,17 @@ func (s *suite) absent() {
 		"Dot, x":      func() { dev.Dot(none, x) },
 		"Dot, y":      func() { dev.Dot(x, none) },
 		"Norms":       func() { dev.Norms(none) },
-		"Pointwise":   func() { s.newPointwise(kernel.Root).Apply(none, z, kernel.Parameter{}, kernel.Parameter{}) },
+	}
+	for c, f := range s.curves {
+		cases[fmt.Sprint("curve ", c)] = func() { f.Apply(none, z, kernel.Parameter{}, kernel.Parameter{}) }
 	}
 	for k := range 4 {
 		v := [4]kernel.Vector{x, x, x, x}
 		v[k] = none
 		cases[fmt.Sprint("Probe, operand ", k)] = func() { dev.Probe(v[0], v[1], v[2], v[3], 1) }
 	}
-	for _, set := range []kernel.Set{
-		kernel.L1Ball{Radius: 1}, kernel.L2Ball{Radius: 1}, kernel.Simplex{Total: 1}, kernel.Discs{Radius: 1},
-		kernel.Groups{Starts: []int{0, 2}, Sizes: []float64{1}},
-	} {
-		cases[fmt.Sprintf("%T", set)] = func() { s.projector(set, 2).Project(none, z) }
+	for set, p := range s.projectors(8, everySet(8)...) {
+		cases[nameOf(set)] = func() { p.Project(none, kernel.Sum{s.stale(8).Times(1)}) }
 	}
 	for k, m := range s.everyMatrix() {
 		rows, cols := m.Dims()

@@ -61,9 +61,10 @@ func (s *suite) differences() {
 	for _, c := range shapes {
 		structure := kernel.ImageGradient{Height: c.height, Width: c.width, Planes: c.planes}
 		what, a := fmt.Sprint(c), differenceEntries(structure)
-		m := s.verifyMatrix(what, structure, a).(kernel.VariationMatrix)
-		s.variation(what, m, a)
-		s.denoise(what, m, a, kernel.Denoising{Weight: 0.25, Lower: -1, Upper: 1.5, Steps: c.steps})
+		if m := s.verifyMatrix(what, structure, a); m != nil {
+			s.variation(what, m.(kernel.VariationMatrix), a)
+			s.denoise(what, m.(kernel.VariationMatrix), a, kernel.Denoising{Weight: 0.25, Lower: -1, Upper: 1.5, Steps: c.steps})
+		}
 	}
 }
 
@@ -146,8 +147,7 @@ func (s *suite) discs() {
 		if n%2 == 1 {
 			dst = a
 		}
-		s.projector(kernel.Discs{Radius: 1.5}, 2*n).Project(dst.Vector, kernel.Sum{a.Times(1), b.Times(-1)})
-		s.expectVector("Discs", dst, within(ontoDiscs(z, 1.5), 4*s.eps))
+		s.verifyProjection("Discs", kernel.Discs{Radius: 1.5}, dst, kernel.Sum{a.Times(1), b.Times(-1)}, within(ontoDiscs(z, 1.5), 4*s.eps))
 	}
 
 	huge, tiny, inf := 0x1p1021, 0x1p-660, math.Inf(1)
@@ -165,15 +165,12 @@ func (s *suite) discs() {
 		{tiny, 3 * tiny, 4 * tiny, 0.6 * tiny, 0.8 * tiny, 4},
 		{tiny, 3 * huge, 4 * huge, 0.6 * tiny, 0.8 * tiny, 4},
 	} {
-		dst := s.stale(2)
-		s.projector(kernel.Discs{Radius: c.radius}, 2).Project(dst.Vector, kernel.Sum{s.operand([]float64{c.a, c.b}).Times(1)})
-		s.expectVector(fmt.Sprint("Discs ", c), dst, within([]float64{c.wantA, c.wantB}, c.roundings*s.eps*math.Abs(c.wantA)))
+		z, want := s.operand([]float64{c.a, c.b}), within([]float64{c.wantA, c.wantB}, c.roundings*s.eps*math.Abs(c.wantA))
+		s.verifyProjection(fmt.Sprint("Discs ", c), kernel.Discs{Radius: c.radius}, s.stale(2), kernel.Sum{z.Times(1)}, want)
 	}
-	for _, bad := range []float64{math.NaN(), inf, -inf} {
-		dst := s.operand([]float64{1, bad})
-		s.projector(kernel.Discs{Radius: 1}, 2).Project(dst.Vector, kernel.Sum{dst.Times(1)})
-		if x := s.read(dst); !math.IsNaN(0 * (x[0] + x[1])) {
-			s.Errorf("Discs hid an entry %g: %g", bad, x)
+	for set, p := range s.projectors(2, kernel.Discs{Radius: 1}) {
+		for _, bad := range notFinite {
+			s.expectNotHidden(set, p, []float64{1, bad})
 		}
 	}
 	for radius, n := range map[float64]int{-1: 2, 1: 3} {
@@ -183,10 +180,9 @@ func (s *suite) discs() {
 	}
 }
 
-// variationCalls binds the operations of m, and the projection that goes with them, as everyCall does.
+// variationCalls binds the operations of m, as everyCall does.
 func (s *suite) variationCalls(m kernel.VariationMatrix, x, out kernel.Vector) []call {
 	p, next := s.duals(x.Len()).Vector, s.stale(2*x.Len()).Vector
-	discs := s.projector(kernel.Discs{Radius: 0.5}, p.Len())
 	denoise := func() float64 {
 		m.Denoise(out, next, kernel.Sum{x.Times(1)}, p, kernel.Denoising{Weight: 0.5, Lower: -1, Upper: 1, Steps: 6})
 		return 0
@@ -195,6 +191,5 @@ func (s *suite) variationCalls(m kernel.VariationMatrix, x, out kernel.Vector) [
 		{"Denoise, its pixels", out, denoise},
 		{"Denoise, its dual", next, denoise},
 		{"Variation", p, func() float64 { return m.Variation(x, p).Mismatch }},
-		{"Discs", next, func() float64 { discs.Project(next, kernel.Sum{p.Times(1)}); return 0 }},
 	}
 }

@@ -67,11 +67,10 @@ func (s *suite) groups() {
 		for _, scale := range []float64{extreme, 1 / extreme, 0} {
 			s.verifyGroups(s.randomGroups(shape, 20, 5, scale), scale)
 		}
-		p := s.projector(kernel.Groups{Shape: shape, Starts: []int{0, 3, 6}, Sizes: []float64{1}}, 6)
-		for _, bad := range []float64{math.NaN(), math.Inf(1), math.Inf(-1)} {
-			for at := range 3 {
+		for _, p := range s.projectors(6, kernel.Groups{Shape: shape, Starts: []int{0, 3, 6}, Sizes: []float64{1}}) {
+			for k := range 3 * len(notFinite) {
 				z := s.random(6)
-				z[at] = bad
+				z[k%3] = notFinite[k/3]
 				x := s.operand(z)
 				p.Project(x.Vector, kernel.Sum{x.Times(1)})
 				if got := s.read(x); euclidean(got[:3]) < math.Inf(1) || !(euclidean(got[3:]) < math.Inf(1)) {
@@ -110,21 +109,27 @@ func (s *suite) verifyGroups(set kernel.Groups, scale float64) {
 			projected, shortened = append(projected, estimate{x, slack}), append(shortened, estimate{group[i] - halved[i], slack})
 		}
 	}
-	p, what := s.projector(set, n), fmt.Sprintf("%d groups of shape %d at scale %g", len(set.Starts)-1, set.Shape, scale)
-	if set.Shape == kernel.Balls {
-		dst := s.stale(n)
-		p.(kernel.BallsProjector).Shorten(dst.Vector, sum, 0.5)
-		s.expectVector(what+": Shorten", dst, shortened)
+	what := fmt.Sprintf("%d groups of shape %d at scale %g", len(set.Starts)-1, set.Shape, scale)
+	for _, p := range s.projectors(n, set) {
+		if set.Shape == kernel.Balls {
+			dst := s.stale(n)
+			p.(kernel.BallsProjector).Shorten(dst.Vector, sum, 0.5)
+			s.expectVector(what+": Shorten", dst, shortened)
+		}
+		p.Project(b.Vector, sum)
+		s.expectVector(what, b, projected)
 	}
-	p.Project(b.Vector, sum)
-	s.expectVector(what, b, projected)
 }
 
-// evenGroups cuts n entries into groups of about seven.
-func evenGroups(shape kernel.Shape, n int) kernel.Groups {
-	set := kernel.Groups{Shape: shape, Sizes: []float64{2}}
+// everySet returns one set of each kind for an even n ≥ 8. Groups have about seven entries.
+func everySet(n int) []kernel.Set {
+	sets := []kernel.Set{kernel.L1Ball{Radius: 99}, kernel.L2Ball{Radius: 9}, kernel.Simplex{Total: 99}, kernel.Discs{Radius: 0.5}}
+	var starts []int
 	for g := range n/7 + 1 {
-		set.Starts = append(set.Starts, g*n/(n/7))
+		starts = append(starts, g*n/(n/7))
 	}
-	return set
+	for _, shape := range shapes {
+		sets = append(sets, kernel.Groups{Shape: shape, Starts: starts, Sizes: []float64{2}})
+	}
+	return sets
 }

@@ -13,12 +13,20 @@ import (
 )
 
 // Run checks backends against the contract, several in parallel. Under -short it leaves out the largest sizes.
-func Run(t *testing.T, backends ...kernel.Backend) {
+// A structure, set or curve that a backend refuses with [errors.ErrUnsupported] shows as a skipped test of its name,
+// and all the rest is checked.
+func Run(t *testing.T, backends ...kernel.Backend) { run(t, false, backends) }
+
+// RunComplete is [Run] for backends that must refuse nothing. It fails where Run would skip.
+func RunComplete(t *testing.T, backends ...kernel.Backend) { run(t, true, backends) }
+
+func run(t *testing.T, complete bool, backends []kernel.Backend) {
 	for _, part := range []struct {
 		name string
 		run  func(*suite)
 	}{
 		{"Storage", (*suite).storage},
+		{"Traits", (*suite).traits},
 		{"Update", (*suite).updates},
 		{"Reductions", (*suite).reductions},
 		{"NonFinite", (*suite).nonFinite},
@@ -47,6 +55,7 @@ func Run(t *testing.T, backends ...kernel.Backend) {
 						t.Parallel()
 					}
 					s := newSuite(t, dev)
+					s.complete = complete
 					part.run(s)
 					s.must(dev.Err())
 				})
@@ -71,10 +80,12 @@ type suite struct {
 	rng *rand.Rand
 	// normwise lets the rounding of a product be relative to the largest entry of x, as that of a Fourier transform is.
 	normwise bool
+	complete bool // a refusal is a failure
+	skipped  map[string]bool
 }
 
 func newSuite(t *testing.T, dev kernel.Backend) *suite {
-	return &suite{T: t, dev: dev, eps: dev.Epsilon(), rng: newRandom()}
+	return &suite{T: t, dev: dev, eps: dev.Epsilon(), rng: newRandom(), skipped: map[string]bool{}}
 }
 
 func (s *suite) must(err error) {
@@ -223,5 +234,16 @@ func (s *suite) storage() {
 		if _, err := s.dev.NewVector(n); err == nil {
 			s.Errorf("NewVector(%d) gave no error", n)
 		}
+	}
+}
+
+// traits compares what callers are told with where the entries of a vector lie.
+func (s *suite) traits() {
+	traits := kernel.TraitsOf(s.dev)
+	if _, visible := s.stale(1).Host(); visible && traits.Offloaded {
+		s.Errorf("the traits are %+v, but host code can see a vector", traits)
+	}
+	if traits.HostBytes < 0 || !traits.Offloaded && traits.HostBytes < bits(s.dev)/8 {
+		s.Errorf("the traits are %+v, but an entry has %d bits", traits, bits(s.dev))
 	}
 }

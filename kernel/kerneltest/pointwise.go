@@ -86,16 +86,8 @@ func (s *suite) parameter(c kernel.Curve, n int) (kernel.Parameter, []float64) {
 	return p, factors
 }
 
-func (s *suite) newPointwise(c kernel.Curve) kernel.Pointwise {
-	s.Helper()
-	f, err := s.dev.NewPointwise(c)
-	s.must(err)
-	return f
-}
-
 func (s *suite) pointwise() {
-	for c := kernel.Quotient; c <= kernel.LogisticSlope; c++ {
-		f := s.newPointwise(c)
+	for c, f := range s.curves {
 		for _, n := range lengths() {
 			// The bisection is slow, and the loop around it is the same for every curve.
 			if n > 16411 || n > 33 && (c == kernel.Root || c == kernel.Omega) {

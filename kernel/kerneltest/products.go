@@ -90,13 +90,6 @@ func spread(x []estimate, eps float64) []estimate {
 	return x
 }
 
-func (s *suite) matrix(structure kernel.Structure) kernel.Matrix {
-	s.Helper()
-	m, err := s.dev.NewMatrix(structure)
-	s.must(err)
-	return m
-}
-
 // mostlyZero is like the output of a resolvent, whose zeros a backend may skip.
 func (s *suite) mostlyZero(n int) []float64 {
 	x, gap := make([]float64, n), []int{16, 200}[s.rng.IntN(2)]
@@ -106,9 +99,12 @@ func (s *suite) mostlyZero(n int) []float64 {
 	return x
 }
 
-// verifyMatrix checks every product of the matrix that structure describes and list lists.
+// verifyMatrix checks every product of the matrix that structure describes and list lists. It returns nil for a refusal.
 func (s *suite) verifyMatrix(what string, structure kernel.Structure, list entries) kernel.Matrix {
 	m := s.matrix(structure)
+	if m == nil {
+		return nil
+	}
 	rows, cols := structure.Dims()
 	if r, c := m.Dims(); r != rows || c != cols {
 		s.Fatalf("%s: Dims = %d × %d, want %d × %d", what, r, c, rows, cols)

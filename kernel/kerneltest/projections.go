@@ -66,18 +66,30 @@ func project(set kernel.Set, z []float64) []float64 {
 	return x
 }
 
-func (s *suite) projector(set kernel.Set, n int) kernel.Projector {
-	s.Helper()
-	p, err := s.dev.NewProjector(set, n)
-	s.must(err)
-	return p
+func (s *suite) verifyProjection(what string, set kernel.Set, dst operand, z kernel.Sum, want []estimate) {
+	for _, p := range s.projectors(dst.Len(), set) {
+		p.Project(dst.Vector, z)
+		s.expectVector(what, dst, want)
+	}
+}
+
+var notFinite = []float64{math.NaN(), math.Inf(1), math.Inf(-1)}
+
+// expectNotHidden projects a z that is not finite, in place and apart.
+func (s *suite) expectNotHidden(set kernel.Set, p kernel.Projector, z []float64) {
+	x := s.operand(z)
+	for _, dst := range []operand{s.stale(len(z)), x} {
+		p.Project(dst.Vector, kernel.Sum{x.Times(1)})
+		if !slices.ContainsFunc(s.read(dst), func(v float64) bool { return math.IsNaN(0 * v) }) {
+			s.Errorf("%#v hid an entry that is not finite, among %d", set, len(z))
+		}
+	}
 }
 
 func (s *suite) projections() {
 	for _, n := range lengths()[1:] {
 		for _, size := range []float64{0.125, float64(n) / 4, 2 * float64(n)} {
-			for _, set := range []kernel.Set{kernel.L1Ball{Radius: size}, kernel.L2Ball{Radius: size / 4}, kernel.Simplex{Total: size}} {
-				p := s.projector(set, n)
+			for set, p := range s.projectors(n, kernel.L1Ball{Radius: size}, kernel.L2Ball{Radius: size / 4}, kernel.Simplex{Total: size}) {
 				// One projector meets inputs of very different scale, so its warm start is wrong in both directions.
 				for round, scale := range []float64{1, 8, 0.25} {
 					a, b := s.operand(s.random(n)), s.operand(s.random(n))
@@ -111,8 +123,7 @@ func (s *suite) longProjections() {
 		}
 		return 0
 	}
-	for _, set := range []kernel.Set{kernel.L1Ball{Radius: 40}, kernel.Simplex{Total: 40}} {
-		p := s.projector(set, n)
+	for set, p := range s.projectors(n, kernel.L1Ball{Radius: 40}, kernel.Simplex{Total: 40}) {
 		for kind, entry := range []func(i int) float64{
 			func(i int) float64 { return noise[i] },
 			func(i int) float64 { return noise[i]/1024 + when(i%1500 == 0, 1) }, // a few spikes
@@ -137,13 +148,10 @@ func (s *suite) longProjections() {
 			}
 			s.expectVector(fmt.Sprintf("%#v of input %d", set, kind), dst, want)
 		}
-		for _, bad := range []float64{math.NaN(), math.Inf(1), math.Inf(-1)} {
-			z, dst := slices.Clone(noise), s.stale(n)
+		for _, bad := range notFinite {
+			z := slices.Clone(noise)
 			z[s.rng.IntN(n)] = bad
-			p.Project(dst.Vector, kernel.Sum{s.operand(z).Times(1)})
-			if largest := s.dev.Norms(dst.Vector).Max; !math.IsNaN(0 * largest) {
-				s.Errorf("%#v hid an entry %g", set, bad)
-			}
+			s.expectNotHidden(set, p, z)
 		}
 	}
 }
@@ -151,9 +159,9 @@ func (s *suite) longProjections() {
 // sharedThreshold has so many equal entries that each one's share of the total is near the rounding of float32.
 func (s *suite) sharedThreshold() {
 	for _, n := range []int{9000, 70000} {
-		for _, set := range []kernel.Set{kernel.L1Ball{Radius: 0x1p-10}, kernel.Simplex{Total: 0x1p-10}} {
+		for set, p := range s.projectors(n, kernel.L1Ball{Radius: 0x1p-10}, kernel.Simplex{Total: 0x1p-10}) {
 			x := s.operand(filled(n, 0x1p-5))
-			s.projector(set, n).Project(x.Vector, kernel.Sum{x.Times(1)})
+			p.Project(x.Vector, kernel.Sum{x.Times(1)})
 			s.expect(fmt.Sprintf("the total of %d entries in %#v", n, set), s.dev.Norms(x.Vector).Abs, estimate{0x1p-10, 0x1p-27})
 		}
 	}
@@ -193,22 +201,17 @@ func (s *suite) projectionEdges() {
 		{kernel.L2Ball{Radius: math.Inf(1)}, list{huge, -2}, list{huge, -2}},
 		{kernel.L2Ball{Radius: 1}, list{}, list{}},
 	} {
-		dst := s.stale(len(c.z))
-		s.projector(c.set, len(c.z)).Project(dst.Vector, kernel.Sum{s.operand(c.z).Times(1)})
 		want := exactly(c.want)
 		for i := range want {
 			want[i].slack = 4 * s.eps * math.Abs(want[i].value)
 		}
-		s.expectVector(fmt.Sprintf("%#v of %g", c.set, c.z), dst, want)
+		s.verifyProjection(fmt.Sprintf("%#v of %g", c.set, c.z), c.set, s.stale(len(c.z)), kernel.Sum{s.operand(c.z).Times(1)}, want)
 	}
 
-	for _, set := range []kernel.Set{kernel.L1Ball{Radius: 1}, kernel.L2Ball{Radius: 1}, kernel.Simplex{Total: 1}} {
-		p, dst := s.projector(set, 3), s.stale(3)
-		for _, bad := range []float64{math.NaN(), math.Inf(1), math.Inf(-1)} {
-			p.Project(dst.Vector, kernel.Sum{s.operand(list{1, bad, 2}).Times(1)})
-			if x := s.read(dst); !math.IsNaN(0 * (x[0] + x[1] + x[2])) {
-				s.Errorf("%#v hid an entry %g: %g", set, bad, x)
-			}
+	for set, p := range s.projectors(3, kernel.L1Ball{Radius: 1}, kernel.L2Ball{Radius: 1}, kernel.Simplex{Total: 1}) {
+		for _, bad := range notFinite {
+			s.expectNotHidden(set, p, list{1, bad, 2})
+			dst := s.stale(3)
 			p.Project(dst.Vector, kernel.Sum{s.operand(list{0, 2, 0}).Times(1)})
 			s.expectVector(fmt.Sprintf("%#v after an entry %g", set, bad), dst, exactly(list{0, 1, 0}))
 		}

@@ -42,7 +42,7 @@ type call struct {
 
 // everyCall binds each operation to destinations of its own. Inputs depend on the state of s.rng alone.
 func (s *suite) everyCall(matrices []kernel.Matrix) []call {
-	const n = 70003
+	const n = 70006
 	vector := func(n int) kernel.Vector { return s.operand(s.random(n)).Vector }
 	w, y, fw, fy, dst := vector(n), vector(n), vector(n), vector(n), vector(n)
 	z := kernel.Sum{w.Times(1), fw.Times(-0.5)}
@@ -55,21 +55,20 @@ func (s *suite) everyCall(matrices []kernel.Matrix) []call {
 	add("Download and Upload", dst, func() { dev.Download(host, w); dev.Upload(dst, host) })
 	add("Combine", dst, func() { dev.Combine(dst, z) })
 	add("Shrink", dst, func() { dev.Shrink(dst, z, kernel.Soft(1)) })
-	curve, one := s.newPointwise(kernel.LogisticSlope), kernel.Parameter{Value: 1}
-	add("Pointwise", dst, func() { curve.Apply(dst, z, kernel.Parameter{Value: 1, Factors: y}, one) })
+	one := kernel.Parameter{Value: 1}
+	for c, f := range s.curves {
+		if c == kernel.LogisticSlope {
+			add("Pointwise", dst, func() { f.Apply(dst, z, kernel.Parameter{Value: 1, Factors: y}, one) })
+		}
+	}
 	calls = append(calls,
 		call{"CombineFrom", dst, func() float64 { return dev.CombineFrom(dst, z, y) }},
 		call{"ShrinkFrom", dst, func() float64 { return dev.ShrinkFrom(dst, z, kernel.Soft(1), y) }},
 		call{"Dot", dst, func() float64 { return dev.Dot(w, y) }},
 		call{"Norms", dst, func() float64 { return dev.Norms(w).Abs }},
 		call{"Probe", dst, func() float64 { return dev.Probe(w, y, fw, fy, 0.5).DG }})
-	for _, set := range []kernel.Set{kernel.L1Ball{Radius: 99}, kernel.L2Ball{Radius: 9}, kernel.Simplex{Total: 99}} {
-		p := s.projector(set, n)
-		add(fmt.Sprintf("%T", set), dst, func() { p.Project(dst, z) })
-	}
-	for _, shape := range []kernel.Shape{kernel.Balls, kernel.Simplices, kernel.Cones} {
-		p := s.projector(evenGroups(shape, n), n)
-		add(fmt.Sprint("groups of shape ", shape), dst, func() { p.Project(dst, z) })
+	for set, p := range s.projectors(n, everySet(n)...) {
+		add(nameOf(set), dst, func() { p.Project(dst, z) })
 	}
 	for k, m := range matrices {
 		rows, cols := m.Dims()
@@ -94,7 +93,9 @@ func (s *suite) everyCall(matrices []kernel.Matrix) []call {
 func (s *suite) everyMatrix() []kernel.Matrix {
 	var matrices []kernel.Matrix
 	for _, structure := range s.everyStructure() {
-		matrices = append(matrices, s.matrix(structure))
+		if m := s.matrix(structure); m != nil {
+			matrices = append(matrices, m)
+		}
 	}
 	return matrices
 }
@@ -178,10 +179,12 @@ func (s *suite) misuse() {
 		"Dot of two lengths":         func() { dev.Dot(x, short) },
 		"Probe of two lengths":       func() { dev.Probe(x, x, x, short, 1) },
 		"a foreign vector":           func() { dev.Norms(foreign) },
-		"a short parameter": func() {
-			s.newPointwise(kernel.Root).Apply(x, kernel.Sum{}, kernel.Parameter{Factors: short}, kernel.Parameter{})
-		},
-		"a short projection": func() { s.projector(kernel.L1Ball{Radius: 1}, 8).Project(short, kernel.Sum{}) },
+	}
+	for c, f := range s.curves {
+		cases[fmt.Sprint("a short parameter of curve ", c)] = func() { f.Apply(x, kernel.Sum{}, kernel.Parameter{Factors: short}, kernel.Parameter{}) }
+	}
+	for set, p := range s.projectors(8, everySet(8)...) {
+		cases["a short projection onto "+nameOf(set)] = func() { p.Project(short, kernel.Sum{}) }
 	}
 	for k, m := range s.everyMatrix() {
 		rows, cols := m.Dims()

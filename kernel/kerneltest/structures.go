@@ -124,6 +124,9 @@ func (s *suite) runningSum() {
 		}
 		// Listing n²/2 entries would take too long. Small integers add up exactly in any order.
 		m := s.matrix(kernel.RunningSum{N: n, Below: 2, Diagonal: 1})
+		if m == nil {
+			continue
+		}
 		values := make([]float64, n)
 		for i := range values {
 			values[i] = float64(s.rng.IntN(9) - 4)
@@ -159,7 +162,10 @@ func (s *suite) marginals() {
 			}
 		})
 		what := fmt.Sprint(shape)
-		m := s.verifyMatrix(what, kernel.Marginals{Sources: sources, Targets: targets}, a).(kernel.PlanMatrix)
+		m := s.verifyMatrix(what, kernel.Marginals{Sources: sources, Targets: targets}, a)
+		if m == nil {
+			continue
+		}
 
 		rows, cols := m.Dims()
 		u := update{coefs: s.random(1 + targets%5)}
@@ -172,7 +178,7 @@ func (s *suite) marginals() {
 		if targets%2 == 0 {
 			plan = u.terms[0]
 		}
-		m.Sweep(plan.Vector, sums.Vector, z, alpha, p.Vector)
+		m.(kernel.PlanMatrix).Sweep(plan.Vector, sums.Vector, z, alpha, p.Vector)
 		sum, adjoint := a.tables(rows, cols)
 		want := s.product(adjoint, alpha, exactly(p.host), 0, nil)
 		for k, e := range u.reference(cols, s.eps) {
