@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/resolvent/resolvent/internal/num/fallback"
 	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/linop"
@@ -26,8 +27,8 @@ func Logistic(a *linop.Operator, labels []float64) (Operator, error) {
 	f.fused, _ = a.Matrix().(kernel.CurveMatrix)
 	var errs [3]error
 	f.labels.Factors, errs[0] = host.Vector(f.dev, "labels", labels, rows)
-	f.derivative, errs[1] = f.dev.NewPointwise(kernel.LogisticSlope)
-	f.loss, errs[2] = f.dev.NewPointwise(kernel.LogisticLoss)
+	f.derivative, errs[1] = fallback.NewPointwise(f.dev, kernel.LogisticSlope)
+	f.loss, errs[2] = fallback.NewPointwise(f.dev, kernel.LogisticLoss)
 	if err := errors.Join(errs[0], errs[1], errs[2], kernel.Allocate(f.dev, rows, &f.values)); err != nil {
 		return nil, err
 	}

@@ -16,6 +16,14 @@
 //   - Memory is released when it becomes unreachable, or by Close.
 //
 // Package kerneltest checks a backend against these rules.
+//
+// # What a backend may leave out
+//
+// The operations on vectors are required. NewMatrix, NewProjector and NewPointwise may refuse anything with an error
+// that wraps [errors.ErrUnsupported]. The library then computes it by those operations and on the host, more slowly.
+//
+// [PlanMatrix], [VariationMatrix] and [CurveMatrix] each serve one job, and no more will join them. The kernels of a job
+// are private to it and optional, with a fallback composed from the contract.
 package kernel
 
 // Backend runs the fused operations on one device at one precision.

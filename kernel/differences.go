@@ -45,7 +45,7 @@ func (s Discs) Validate(n int) error {
 	return nil
 }
 
-// VariationMatrix is the [Matrix] D that every backend returns for [ImageGradient].
+// VariationMatrix is the [Matrix] D that a backend returns if it accepts [ImageGradient].
 type VariationMatrix interface {
 	Matrix
 	// Variation compares Dx with p, whose pairs lie in the unit disc.

@@ -25,7 +25,7 @@ type Groups struct {
 	Sizes []float64
 }
 
-// BallsProjector is the [Projector] that every backend returns for [Groups] of [Balls].
+// BallsProjector is the [Projector] that a backend returns if it accepts [Groups] of [Balls].
 type BallsProjector interface {
 	Projector
 	// Shorten sets dst to z less its projection onto the balls with their radii times scale > 0. It is the soft

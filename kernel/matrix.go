@@ -14,7 +14,7 @@ type Matrix interface {
 	Gradient(dst, residual, x, b Vector)
 }
 
-// PlanMatrix is the [Matrix] that every backend returns for [Marginals].
+// PlanMatrix is the [Matrix] that a backend returns if it accepts [Marginals].
 type PlanMatrix interface {
 	Matrix
 	// Sweep sets plan = max(0, z + alpha·Aᵀp) and sums = A·plan in one pass.

@@ -6,8 +6,8 @@ import (
 )
 
 // Structure describes a matrix to [Backend.NewMatrix]: [Dense], [CSR], [Diagonal], [Convolution], [ImageGradient],
-// [Marginals] or [RunningSum]. A backend returns an error for one that it does not know. It never writes to a structure's slices,
-// and may keep them, so they must not change while the matrix is in use.
+// [Marginals] or [RunningSum]. A backend refuses one that it does not know with [errors.ErrUnsupported]. It never
+// writes to a structure's slices, and may keep them, so they must not change while the matrix is in use.
 type Structure interface {
 	// Dims returns the numbers of rows and columns.
 	Dims() (rows, cols int)
@@ -46,6 +46,20 @@ const (
 	Reflect                  // a b c | c b a
 	Zero                     // a b c | 0 0 0
 )
+
+// Source returns the index from 0 to n−1 whose entry stands at position i of an axis, or −1 where a zero stands.
+func (b Boundary) Source(i, n int) int {
+	switch {
+	case 0 <= i && i < n:
+		return i
+	case b == Zero:
+		return -1
+	case b == Periodic:
+		return (i%n + n) % n
+	}
+	i = (i%(2*n) + 2*n) % (2 * n)
+	return min(i, 2*n-1-i)
+}
 
 // Convolution acts on a row-major Height × Width image with a row-major kernel K, which may be larger than the image:
 //

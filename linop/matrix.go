@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/resolvent/resolvent/internal/num/fallback"
 	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/internal/num/matrices"
 	"github.com/resolvent/resolvent/kernel"
@@ -72,7 +73,7 @@ func fromStructure(dev kernel.Backend, s kernel.Structure) (*Operator, error) {
 	if dev == nil {
 		return nil, errNoBackend
 	}
-	m, err := dev.NewMatrix(s)
+	m, err := fallback.NewMatrix(dev, s)
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/num/fallback"
 	"github.com/resolvent/resolvent/internal/num/matrices"
 	"github.com/resolvent/resolvent/kernel"
 )
@@ -17,7 +18,7 @@ import (
 func (b *builder) matrix(m *mat.Dense) kernel.Matrix {
 	return keep(b, func() (kernel.Matrix, error) {
 		raw := m.RawMatrix()
-		return b.dev.NewMatrix(kernel.Dense{Rows: raw.Rows, Cols: raw.Cols, Stride: raw.Stride, Data: raw.Data})
+		return fallback.NewMatrix(b.dev, kernel.Dense{Rows: raw.Rows, Cols: raw.Cols, Stride: raw.Stride, Data: raw.Data})
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/num/fallback"
 	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 )
@@ -117,11 +118,11 @@ func (b *builder) upload(name string, values []float64) kernel.Vector {
 }
 
 func (b *builder) curve(c kernel.Curve) kernel.Pointwise {
-	return keep(b, func() (kernel.Pointwise, error) { return b.dev.NewPointwise(c) })
+	return keep(b, func() (kernel.Pointwise, error) { return fallback.NewPointwise(b.dev, c) })
 }
 
 func (b *builder) projector(s kernel.Set, n int) kernel.Projector {
-	return keep(b, func() (kernel.Projector, error) { return b.dev.NewProjector(s, n) })
+	return keep(b, func() (kernel.Projector, error) { return fallback.NewProjector(b.dev, s, n) })
 }
 
 func (b *builder) resolvent(g Operator, n int) Resolvent {

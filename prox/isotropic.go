@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/resolvent/resolvent/internal/num/fallback"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -29,7 +30,7 @@ func (g isotropic) Bind(dev kernel.Backend, n int) (Resolvent, error) {
 	if err := cmp.Or(checkSpace(dev, n), checkNonNegative("the weight of the isotropic norm", float64(g))); err != nil {
 		return nil, err
 	}
-	discs, err := dev.NewProjector(kernel.Discs{Radius: float64(g)}, n)
+	discs, err := fallback.NewProjector(dev, kernel.Discs{Radius: float64(g)}, n)
 	if err != nil {
 		return nil, err
 	}

@@ -84,7 +84,7 @@ func (f *filter[T]) begin(rows source[T], alpha T) {
 func (f *filter[T]) emit(dst []T, i int, add []T, beta T, cached bool) {
 	line := f.lines
 	if f.oneRow {
-		f.fetch(line[f.left:], inside(i, f.Height, f.Boundary))
+		f.fetch(line[f.left:], f.Boundary.Source(i, f.Height))
 		f.pad(line)
 	} else {
 		if i < f.batchAt || i >= f.batchAt+f.batch {
@@ -141,10 +141,10 @@ func (f *filter[T]) locate(i int) []T {
 	if inPlace {
 		from = f.image
 	}
-	slot := inside(i-f.up, len(f.held), kernel.Periodic)
+	slot := kernel.Periodic.Source(i-f.up, len(f.held))
 	for k := range f.starts {
 		position := i - f.up + k
-		switch row := inside(position, f.Height, f.Boundary); {
+		switch row := f.Boundary.Source(position, f.Height); {
 		case row < 0:
 			f.starts[k] = -1
 		case inPlace:

@@ -192,13 +192,13 @@ func (e *spectral[T]) pairOfPatches(pair, worker int) {
 func (e *spectral[T]) load(patch []T, top, left int) {
 	s := e.current
 	for i := range e.height {
-		dst, row := patch[i*e.width:][:e.width], inside(top+i, s.Height, s.Boundary)
+		dst, row := patch[i*e.width:][:e.width], s.Boundary.Source(top+i, s.Height)
 		if row < 0 || s.Boundary == kernel.Zero {
 			clear(dst)
 		}
 		for j := 0; j < len(dst) && row >= 0; {
 			from := e.x[row*s.Width:][:s.Width]
-			switch col := inside(left+j, s.Width, s.Boundary); {
+			switch col := s.Boundary.Source(left+j, s.Width); {
 			case col >= 0 && (col == left+j || s.Boundary == kernel.Periodic):
 				j += copy(dst[j:], from[col:])
 			case col >= 0:

@@ -188,20 +188,6 @@ func (s *stencil[T]) horizontal(row []float64) []stage[T] {
 	return []stage[T]{neighbours, strided}
 }
 
-// inside returns the index from 0 to n−1 whose entry stands at position i, or −1 where a zero stands.
-func inside(i, n int, boundary kernel.Boundary) int {
-	switch {
-	case 0 <= i && i < n:
-		return i
-	case boundary == kernel.Zero:
-		return -1
-	case boundary == kernel.Periodic:
-		return (i%n + n) % n
-	}
-	i = (i%(2*n) + 2*n) % (2 * n)
-	return min(i, 2*n-1-i)
-}
-
 // margin is a position outside an axis, with the index inside that it mirrors or repeats.
 type margin struct{ at, source int }
 
@@ -209,7 +195,7 @@ type margin struct{ at, source int }
 func margins(n, before, after int, boundary kernel.Boundary) []margin {
 	var list []margin
 	for i := -before; i < n+after; i++ {
-		if source := inside(i, n, boundary); source != i && source >= 0 {
+		if source := boundary.Source(i, n); source != i && source >= 0 {
 			list = append(list, margin{i, source})
 		}
 	}
