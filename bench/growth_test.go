@@ -5,8 +5,6 @@ import (
 	"runtime/debug"
 	"testing"
 
-	"github.com/james-bowman/sparse"
-
 	"github.com/resolvent/resolvent/bench/internal/workload"
 	"github.com/resolvent/resolvent/forward"
 	"github.com/resolvent/resolvent/internal/app/backends"
@@ -62,7 +60,7 @@ func BenchmarkGrowth(b *testing.B) {
 	nonzeros := func(name string, cols func(rows int) int, options ...linop.MatrixOption) {
 		compare(name, func(b *testing.B, entries int) func() func() {
 			a := workload.RandomCSR(entries/50, cols(entries/50), workload.Uniform(50))
-			m, target := sparse.NewCSR(a.Rows, a.Cols, a.RowStart, a.Columns, a.Values), workload.Normal(a.Rows, 2)
+			m, target := workload.Matrix(a), workload.Normal(a.Rows, 2)
 			return func() func() {
 				return stepperOf(b, orFatal(linop.FromMatrix(dev, m, options...))(b), target, solvers.InertialRelaxedContraction.With(solvers.Step.Is(1e-4)))
 			}

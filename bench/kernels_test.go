@@ -31,7 +31,7 @@ func BenchmarkProjection(b *testing.B)  { measureCases(b, projectionCases) }
 func BenchmarkIterations(b *testing.B)  { measureCases(b, workload.Scale.Iterations) }
 func BenchmarkImplicit(b *testing.B)    { measureCases(b, workload.Scale.Implicit) }
 
-// lineUp sets a case up on the backend that RESOLVENT_BACKEND names, at both precisions, then its baselines and the limit.
+// lineUp sets a case up on the backend that RESOLVENT_BACKEND names, at both precisions, then the limit and its baselines.
 func lineUp(tb testing.TB, c workload.Case) (workload.Work, []workload.Entrant) {
 	must := func(err error) {
 		if err != nil {
@@ -49,12 +49,9 @@ func lineUp(tb testing.TB, c workload.Case) (workload.Work, []workload.Entrant) 
 		must(err)
 		entrants = append(entrants, e)
 	}
-	if work.Baselines != nil {
-		entrants = append(entrants, work.Baselines()...)
-	}
-	limits, err := work.Limits()
+	rivals, err := work.Rivals()
 	must(err)
-	return work, append(entrants, limits...)
+	return work, append(entrants, rivals...)
 }
 
 func measureCases(b *testing.B, cases func(workload.Scale) []workload.Case) {

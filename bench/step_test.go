@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/bench/internal/workload"
@@ -28,7 +27,7 @@ var operatorKinds = []struct {
 	}},
 	{"sparse", func(dev kernel.Backend, side int) (*linop.Operator, error) {
 		a := workload.RandomCSR(40*side, 100*side, workload.Uniform(50))
-		return linop.FromMatrix(dev, sparse.NewCSR(a.Rows, a.Cols, a.RowStart, a.Columns, a.Values))
+		return linop.FromMatrix(dev, workload.Matrix(a))
 	}},
 	{"convolution", func(dev kernel.Backend, side int) (*linop.Operator, error) {
 		blur := workload.Gaussian()

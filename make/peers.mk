@@ -1,4 +1,4 @@
-# make bench-peers [ONLY=K1,K3] [CASES=regexp] [PEERS_FLAGS=...] compares the library with its peers.
+# make bench-peers [ONLY=dense,sparse] [CASES=regexp] [PEERS_FLAGS=...] compares the library with its peers.
 PEERS := $(TOOLS)/peers
 
 .PHONY: bench-peers

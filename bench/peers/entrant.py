@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 Array = Any
 Data = dict[str, Any]
+Map = Callable[[Array], Array]
 
 
 class Entrant(NamedTuple):

@@ -24,6 +24,7 @@ from skglm.penalties import L1
 from skglm.solvers import AndersonCD
 from sklearn.linear_model import lasso_path
 
+from bench.peers import products
 from bench.peers.entrant import Array, Data, Entrant
 
 # A peer takes some lambdas, its tolerance and a start, and returns a row of coefficients for each lambda.
@@ -36,13 +37,10 @@ RUNG = 10**0.5
 
 class Problem:
     def __init__(self, data: Data) -> None:
-        self.rows, self.cols, self.b = data["rows"], data["cols"], data["b"]
-        self.lambdas, self.target = data["lambdas"], data["gap"]
-        if "indices" in data:
-            parts = data["values"], data["indices"].astype(np.int32), data["starts"].astype(np.int32)
-            self.a = scipy.sparse.csc_matrix(parts, (self.rows, self.cols))
-        else:
-            self.a = data["values"].reshape(self.cols, self.rows).T
+        transposed = products.matrix(data)
+        self.a = scipy.sparse.csc_matrix(transposed.T) if scipy.sparse.issparse(transposed) else transposed.T
+        self.rows, self.cols = self.a.shape
+        self.b, self.lambdas, self.target = data["b"], data["lambdas"], data["gap"]
         self.top = np.abs(self.a.T @ self.b).max()
         self.datafit, self.penalty = Quadratic(), L1(1.0)
 

@@ -1,11 +1,11 @@
 // Command peers times the library and its peers in turn on the same data, checks that their results agree, and prints
 // the ratios as Markdown. `make bench-peers` installs the peers and runs it.
 //
-// A row of the comparison is a Go file here that calls register, and a Python file beside it with the function
+// A row of the comparison is an entry in rows.go, which names its cases and a Python file here with the function
 //
 //	def entrants(data: Data) -> list[Entrant]
 //
-// See k3.go and k3.py.
+// sparse.py is a short example.
 package main
 
 import (
@@ -25,26 +25,6 @@ import (
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
 )
-
-// row is one table of the comparison.
-type row struct {
-	name, title string
-	// module is the Python file, without its extension, that holds the peers. It may be empty.
-	module string
-	cases  []workload.Case
-	// single compares our float32 with our float64, in place of any peer.
-	single bool
-	// widest leaves out all instruction sets but the first.
-	widest bool
-	// afterCase, if not nil, follows the race of each case, for a peer that is too slow to take part. py may be nil.
-	afterCase func(name string, work workload.Work, py *python) error
-	// after, if not nil, receives the measurements, to summarise or plot them into the directory.
-	after func(out io.Writer, directory string, results []result) error
-}
-
-var rows []row
-
-func register(r row) { rows = append(rows, r) }
 
 type options struct {
 	only, sets        []string
@@ -77,28 +57,8 @@ func main() {
 	}
 }
 
-func (o options) chosenRows() ([]row, error) {
-	slices.SortFunc(rows, func(a, b row) int { return cmp.Compare(a.name, b.name) })
-	if len(o.only) == 0 {
-		return rows, nil
-	}
-	var chosen []row
-	var names []string
-	for _, r := range rows {
-		names = append(names, r.name)
-	}
-	for _, name := range o.only {
-		i := slices.IndexFunc(names, func(known string) bool { return strings.EqualFold(known, name) })
-		if i < 0 {
-			return nil, fmt.Errorf("there is no row %q, only %s", name, strings.Join(names, ", "))
-		}
-		chosen = append(chosen, rows[i])
-	}
-	return chosen, nil
-}
-
 func (o options) run(out io.Writer) (err error) {
-	chosen, err := o.chosenRows()
+	chosen, err := chooseRows(o.only)
 	if err != nil {
 		return err
 	}
@@ -164,19 +124,15 @@ func (o options) runCase(r row, c workload.Case, py *python) ([]result, error) {
 		}
 		ours = append(ours, local(e))
 	}
-	var rivals []*runner
-	if !r.single {
-		if rivals, err = rivalsOf(work, r.module, py); err != nil {
-			return nil, err
-		}
+	rivals, err := r.rivals(work, py)
+	if err != nil {
+		return nil, err
 	}
 	if err := o.race(work, slices.Concat(ours, rivals)); err != nil {
 		return nil, err
 	}
 	if r.afterCase != nil {
-		if err := r.afterCase(c.Name, work, py); err != nil {
-			return nil, err
-		}
+		err = r.afterCase(c.Name, work, py)
 	}
 	var results []result
 	for i, we := range ours {
@@ -188,23 +144,17 @@ func (o options) runCase(r row, c workload.Case, py *python) ([]result, error) {
 			results = append(results, compare(c.Name, work, we, ours[i-1:i]))
 		}
 	}
-	return results, py.failure()
+	return results, cmp.Or(err, py.failure())
 }
 
-func rivalsOf(work workload.Work, module string, py *python) ([]*runner, error) {
-	entrants, err := work.Limits()
-	if err != nil {
-		return nil, err
+func (r row) rivals(work workload.Work, py *python) ([]*runner, error) {
+	if r.single {
+		return nil, nil
 	}
-	if work.Baselines != nil {
-		entrants = append(entrants, work.Baselines()...)
-	}
-	var rivals []*runner
-	if py != nil && module != "" {
-		rivals, err = py.load(module, work.Data)
-	}
+	entrants, err := work.Rivals()
+	rivals := py.load(r.module, work.Data)
 	for _, e := range entrants {
 		rivals = append(rivals, local(e))
 	}
-	return rivals, err
+	return rivals, cmp.Or(err, py.failure())
 }

@@ -1,13 +1,19 @@
-"""Builds the product that a case asks for from a library's products with A and its transpose."""
+"""Reads a case's matrix, and builds the product that it asks for from a library's products with A and its transpose."""
 
 from collections.abc import Callable
 
 import numpy as np
+import scipy.sparse
 
-from bench.peers import mkl
-from bench.peers.entrant import Array, Data
+from bench.peers.entrant import Array, Data, Map
 
-Map = Callable[[Array], Array]
+
+def matrix(data: Data) -> Array:
+    shape = data["rows"], data["cols"]
+    if "starts" in data:
+        indices = data["columns"].astype(np.int32), data["starts"].astype(np.int32)
+        return scipy.sparse.csr_array((data["values"], *indices), shape=shape)
+    return data["values"].reshape(shape, order="F" if data["column_major"] else "C")
 
 
 def from_maps(data: Data, forward: Map, adjoint: Map) -> Callable[[], Array]:
@@ -20,14 +26,3 @@ def from_maps(data: Data, forward: Map, adjoint: Map) -> Callable[[], Array]:
 
     products = {"Mul": residual, "MulTrans": lambda: adjoint(b), "Gradient": lambda: adjoint(residual())}
     return products[data["product"]]
-
-
-def from_mkl(data: Data, forward: mkl.Product, adjoint: mkl.Product) -> Callable[[], Array]:
-    def into(product: mkl.Product, result: Array) -> Map:
-        def apply(x: Array) -> Array:
-            product(x, result)
-            return result
-
-        return apply
-
-    return from_maps(data, into(forward, np.empty_like(data["b"])), into(adjoint, np.empty_like(data["x"])))

@@ -13,10 +13,11 @@ import (
 	"unsafe"
 
 	"github.com/resolvent/resolvent/bench/internal/workload"
+	"github.com/resolvent/resolvent/internal/app/plots"
 )
 
 // python is the process of serve.py. Each request and reply is a line of JSON, followed by the bytes of its arrays.
-// After a failure every reply is empty.
+// After a failure every reply is empty, and failure has the cause. A nil python has no peers.
 type python struct {
 	process *exec.Cmd
 	in      io.WriteCloser
@@ -110,7 +111,10 @@ func (p *python) exchange(q request, r *reply) error {
 }
 
 // load hands the data to a module and returns its entrants, which replace the last ones.
-func (p *python) load(module string, data map[string]any) (runners []*runner, err error) {
+func (p *python) load(module string, data map[string]any) (runners []*runner) {
+	if p == nil || module == "" {
+		return nil
+	}
 	q := request{Do: "load", Module: module, Values: map[string]any{}, Arrays: []array{}}
 	for name, value := range data {
 		switch x := value.(type) {
@@ -132,5 +136,16 @@ func (p *python) load(module string, data map[string]any) (runners []*runner, er
 		}
 		runners = append(runners, r)
 	}
-	return runners, p.failure()
+	return runners
+}
+
+// curves runs each entrant of a module once. Its result is a list of times, followed by the error at each.
+func (p *python) curves(module string, data map[string]any) (curves []plots.Curve) {
+	for _, r := range p.load(module, data) {
+		r.Run()
+		points := r.Result()
+		half := len(points) / 2
+		curves = append(curves, plots.Curve{Name: strings.TrimSuffix(r.Name+", "+r.Setting, ", "), X: points[:half], Y: points[half:]})
+	}
+	return curves
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/resolvent/resolvent/bench/internal/workload"
@@ -110,10 +111,7 @@ type rival struct {
 func compare(name string, work workload.Work, ours *runner, others []*runner) result {
 	r := result{name: name, kernel: ours.Name, bytes: work.Bytes(ours.Single), seconds: spreadOf(ours.seconds)}
 	for _, other := range others {
-		ratios := slices.Clone(other.seconds)
-		for round := range ratios {
-			ratios[round] /= ours.seconds[round]
-		}
+		ratios := floats.DivTo(make([]float64, len(ours.seconds)), other.seconds, ours.seconds)
 		next := rival{other.Name, other.Setting, spreadOf(other.seconds), spreadOf(ratios)}
 		if i := r.find(other.Name); i < 0 {
 			r.rivals = append(r.rivals, next)

@@ -18,7 +18,7 @@ import (
 )
 
 func printTable(out io.Writer, r row, results []result) {
-	if len(results) == 0 {
+	if len(results) == 0 && len(r.cases) > 0 { // the title of a row without cases says why
 		return
 	}
 	var names []string
@@ -62,6 +62,10 @@ func formatTime(s spread) string {
 		value, units = 1000*value, units[1:]
 	}
 	return fmt.Sprintf("%s %s ±%.0f%%", digits(value, 3), units[0], 50*(s.high-s.low)/s.median)
+}
+
+func againstTime(title, quantity string, curves ...plots.Curve) plots.Chart {
+	return plots.Chart{Title: title, X: plots.Axis{Label: "seconds", Log: true}, Y: plots.Axis{Label: quantity, Log: true}, Curves: curves}
 }
 
 func savePlot(directory, name string, figure plots.Figure) error {

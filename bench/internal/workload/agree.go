@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Verify runs each entrant once. It returns an error unless their results pass w.Check or, without one, agree with
@@ -40,10 +42,7 @@ func agree(got, want []float64, tolerance float64) error {
 	if len(got) != len(want) {
 		return fmt.Errorf("has %d entries, want %d", len(got), len(want))
 	}
-	var largest float64
-	for _, x := range want {
-		largest = max(largest, math.Abs(x))
-	}
+	largest := floats.Norm(want, math.Inf(1))
 	for i, x := range got {
 		if !(math.Abs(x-want[i]) <= tolerance*largest) {
 			return fmt.Errorf("entry %d is %g, want %g", i, x, want[i])

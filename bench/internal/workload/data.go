@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -107,14 +109,10 @@ type Blur struct {
 
 func newBlur(name string, height, width int, weight func(down, right float64) float64) Blur {
 	b := Blur{name, height, width, make([]float64, height*width)}
-	var total float64
 	for k := range b.Entries {
 		b.Entries[k] = weight(float64(k/width-height/2), float64(k%width-width/2))
-		total += b.Entries[k]
 	}
-	for k := range b.Entries {
-		b.Entries[k] /= total
-	}
+	floats.Scale(1/floats.Sum(b.Entries), b.Entries)
 	return b
 }
 

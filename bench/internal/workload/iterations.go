@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -46,13 +47,8 @@ func (c contraction) work(data map[string]any) (Work, error) {
 	data["b"], data["start"], data["iterations"] = c.b, c.start, c.iterations
 	// Runs that differ by rounding drift apart, by far less than they have moved.
 	return Work{Data: data, Tolerance: 1e-6, On: func(dev kernel.Backend) (Entrant, error) {
-		x, err := c.solve(dev)
-		return Entrant{Result: func() []float64 { return x }, Run: func() {
-			var err error
-			if x, err = c.solve(dev); err != nil {
-				panic(err)
-			}
-		}}, err
+		_, err := c.solve(dev) // a backend that lacks an operation says so at set-up
+		return Solving(func() ([]float64, error) { return c.solve(dev) }, slices.Clone), err
 	}}, nil
 }
 
@@ -76,7 +72,7 @@ func RecoveryCase(rows, cols, spikes, iterations int) Case {
 		}
 		operator := func(dev kernel.Backend) (*linop.Operator, error) { return linop.FromMatrix(dev, a) }
 		c := contraction{operator, b, make([]float64, cols), prox.L1Ball(float64(spikes)), iterations}
-		return c.work(map[string]any{"values": a.RawMatrix().Data, "radius": spikes})
+		return c.work(WithMatrix(structureOf(a), map[string]any{"radius": spikes}))
 	}}
 }
 
@@ -92,7 +88,7 @@ func DeblurCase(side, iterations int) Case {
 			return linop.Convolution(dev, side, side, spread, kernel.Periodic)
 		}
 		c := contraction{operator, b, b, prox.Box(0, 1), iterations}
-		return c.work(map[string]any{"side": side, "kernel": blur.Entries, "kernel_width": blur.Width})
+		return c.work(WithMatrix(blur.On(side), map[string]any{}))
 	}}
 }
 

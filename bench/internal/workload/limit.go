@@ -9,15 +9,15 @@ import (
 	"github.com/resolvent/resolvent/internal/cpu/simd"
 )
 
-// LimitName is the name of the entrants that [Work.Limits] returns.
+// LimitName is the name of the entrants that only read memory.
 const LimitName = "limit"
 
 var limitPool = sync.OnceValue(func() *pool.Pool { return pool.New(runtime.GOMAXPROCS(0)) })
 
-// Limits returns read-only sweeps over as many bytes as the work touches in float64, if it counts them. They use huge
+// limits returns read-only sweeps over as many bytes as the work touches in float64, if it counts them. They use huge
 // pages, the widest instruction set and all threads.
 // They read 1, 2 or 4 streams at a time on each thread, and the fastest is the limit.
-func (w Work) Limits() ([]Entrant, error) {
+func (w Work) limits() ([]Entrant, error) {
 	if w.Numbers == 0 {
 		return nil, nil
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/internal/cpu/memory"
 	"github.com/resolvent/resolvent/kernel"
@@ -73,9 +74,9 @@ func (p Product) work(a kernel.Structure) Work {
 			}
 		}
 	}
-	w := Work{Numbers: rows + cols, Data: map[string]any{"product": p, "x": x, "b": b}}
+	w := Work{Numbers: rows + cols, Data: WithMatrix(a, map[string]any{"product": p, "x": x, "b": b})}
 	w.Numbers += map[Product]int{Gradient: cols, Mul: rows}[p]
-	w.describe(a)
+	w.count(a)
 	w.On = func(dev kernel.Backend) (Entrant, error) {
 		m, err := dev.NewMatrix(a)
 		s := setup{dev, err}
@@ -92,26 +93,50 @@ func (p Product) work(a kernel.Structure) Work {
 	return w
 }
 
-// describe counts the entries of a and offers them to peers.
-func (w *Work) describe(a kernel.Structure) {
-	w.Data["rows"], w.Data["cols"] = a.Dims()
+// count adds the stored entries and indices of a.
+func (w *Work) count(a kernel.Structure) {
 	switch a := a.(type) {
 	case kernel.Dense:
 		w.Numbers += a.Rows * a.Cols
-		w.Data["values"], w.Data["column_major"] = a.Data, a.ColumnMajor
 	case kernel.CSR:
 		w.Numbers, w.Indices = w.Numbers+len(a.Values), len(a.Values)+a.Rows
-		w.Data["values"], w.Data["columns"], w.Data["starts"] = a.Values, a.Columns, a.RowStart
 	case kernel.Diagonal:
 		w.Numbers += len(a.Entries)
-	case kernel.Convolution:
-		w.Data["side"], w.Data["kernel"], w.Data["kernel_width"] = a.Width, a.Kernel, a.KernelWidth
 	}
+}
+
+// WithMatrix adds a to the data for the peers, which read it back by products.matrix or blur.kernel_of.
+func WithMatrix(a kernel.Structure, data map[string]any) map[string]any {
+	data["rows"], data["cols"] = a.Dims()
+	switch a := a.(type) {
+	case kernel.Dense:
+		data["values"], data["column_major"] = a.Data, a.ColumnMajor
+	case kernel.CSR:
+		data["values"], data["columns"], data["starts"] = a.Values, a.Columns, a.RowStart
+	case kernel.Convolution:
+		data["side"], data["kernel"], data["kernel_width"] = a.Width, a.Kernel, a.KernelWidth
+	}
+	return data
+}
+
+// Matrix returns a row-major [kernel.Dense] or a [kernel.CSR] as a user would pass it, on the same memory.
+func Matrix(a kernel.Structure) mat.Matrix {
+	if s, ok := a.(kernel.CSR); ok {
+		return sparse.NewCSR(s.Rows, s.Cols, s.RowStart, s.Columns, s.Values)
+	}
+	s := a.(kernel.Dense)
+	return mat.NewDense(s.Rows, s.Cols, s.Data)
+}
+
+func structureOf(m *mat.Dense) kernel.Dense {
+	raw := m.RawMatrix()
+	return kernel.Dense{Rows: raw.Rows, Cols: raw.Cols, Stride: raw.Stride, Data: raw.Data}
 }
 
 // addProduct adds Ax, or Aᵀx, to dst.
 type addProduct func(dst []float64, transposed bool, x []float64)
 
+// baseline returns the product of a library in Go, which also serves to check answers. It is nil if there is none.
 func baseline(a kernel.Structure) (name string, add addProduct) {
 	switch a := a.(type) {
 	case kernel.Dense:

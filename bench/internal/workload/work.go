@@ -19,6 +19,18 @@ type Entrant struct {
 	Single bool
 }
 
+// Solving returns an entrant that calls solve, and panics on an error. Its result, which is not timed, is taken from the
+// last answer.
+func Solving[Answer any](solve func() (Answer, error), result func(Answer) []float64) Entrant {
+	var last Answer
+	return Entrant{Result: func() []float64 { return result(last) }, Run: func() {
+		var err error
+		if last, err = solve(); err != nil {
+			panic(err)
+		}
+	}}
+}
+
 // Work is one computation on fixed data.
 type Work struct {
 	// Numbers counts the matrix and vector entries that the work must read or write, and Indices the 32-bit indices.
@@ -67,6 +79,15 @@ func (w Work) Enter(dev kernel.Backend) (Entrant, error) {
 		}
 	}
 	return e, nil
+}
+
+// Rivals sets up the other entrants in Go: the read-only limit, and the baselines.
+func (w Work) Rivals() ([]Entrant, error) {
+	rivals, err := w.limits()
+	if w.Baselines != nil {
+		rivals = append(rivals, w.Baselines()...)
+	}
+	return rivals, err
 }
 
 // setup puts operands on a backend and keeps the first error.

@@ -21,15 +21,14 @@ type deblurStudy struct {
 	reached []float64 // the seconds after which our answer was accurate, though not yet certified
 }
 
-func init() {
-	const picture = "../shared/data/camera.png"
+func deblurRow() row {
+	const picture = dataDirectory + "/camera.png"
 	study := &deblurStudy{figure: plots.Figure{Title: "Total-variation deblurring, 512 × 512", Columns: 2}}
-	r := row{name: "S3", title: "total-variation deblurring to 1e-4 of the least objective", module: "s3", widest: true}
+	r := row{name: "deblur", alias: "S3", title: "total-variation deblurring to 1e-4 of the least objective", module: "deblur", widest: true}
 	r.afterCase, r.after = study.chart, study.plot
 	if _, err := os.Stat(picture); err != nil {
 		r.title += " (skipped, for want of " + picture + ")"
-		register(r)
-		return
+		return r
 	}
 	gaussian, _ := linop.GaussianSpread(9, 2)
 	motion, _ := linop.MotionSpread(15, 0)
@@ -50,7 +49,7 @@ func init() {
 			return study.current.Work(), err
 		}})
 	}
-	register(r)
+	return r
 }
 
 func (s *deblurStudy) chart(name string, _ workload.Work, py *python) error {
@@ -59,22 +58,10 @@ func (s *deblurStudy) chart(name string, _ workload.Work, py *python) error {
 		return err
 	}
 	s.reached = append(s.reached, seconds[slices.IndexFunc(excess, func(e float64) bool { return e <= workload.DeblurAccuracy })])
-	chart := plots.Chart{
-		Title: name, X: plots.Axis{Label: "seconds", Log: true}, Y: plots.Axis{Label: "relative error of the objective", Log: true},
-		Curves: []plots.Curve{{Name: "resolvent", X: seconds, Y: excess}, {Name: "its certified bound", X: seconds, Y: gap}},
-	}
-	if py != nil {
-		var trials []*runner
-		trials, err = py.load("s3", map[string]any{"histories": true})
-		for _, trial := range trials {
-			trial.Run()
-			points := trial.Result()
-			half := len(points) / 2
-			chart.Curves = append(chart.Curves, plots.Curve{Name: fmt.Sprint(trial.Name, ", ", trial.Setting), X: points[:half], Y: points[half:]})
-		}
-	}
-	s.figure.Panels = append(s.figure.Panels, chart)
-	return err
+	curves := []plots.Curve{{Name: "resolvent", X: seconds, Y: excess}, {Name: "its certified bound", X: seconds, Y: gap}}
+	curves = append(curves, py.curves("deblur", map[string]any{"histories": true})...)
+	s.figure.Panels = append(s.figure.Panels, againstTime(name, "relative error of the objective", curves...))
+	return nil
 }
 
 func (s *deblurStudy) plot(out io.Writer, directory string, results []result) error {
@@ -82,5 +69,5 @@ func (s *deblurStudy) plot(out io.Writer, directory string, results []result) er
 		fmt.Fprintf(out, "- %s: in one run, our answer was accurate after %.0f ms, before it was certified\n", r.name, 1000*s.reached[k])
 	}
 	fmt.Fprintln(out)
-	return savePlot(directory, "s3.png", s.figure)
+	return savePlot(directory, "deblur.png", s.figure)
 }

@@ -11,14 +11,14 @@ import (
 	"github.com/resolvent/resolvent/solvers"
 )
 
-// transportStudy adds PDLP to the race of S4. It is too slow for rounds, so it runs once, under a time limit.
+// transportStudy adds PDLP to the race. It is too slow for rounds, so it runs once, under a time limit.
 type transportStudy struct {
 	shipments map[string]workload.Shipment
-	pdlp      map[string]plots.Curve
+	pdlp      map[string][]plots.Curve
 }
 
-func init() {
-	study := transportStudy{map[string]workload.Shipment{}, map[string]plots.Curve{}}
+func transportRows() []row {
+	study := transportStudy{map[string]workload.Shipment{}, map[string][]plots.Curve{}}
 	var cases, others []workload.Case
 	for _, n := range []int{256, 1024, 4096} {
 		s := workload.Shipment{Sources: n, Targets: n}
@@ -34,25 +34,17 @@ func init() {
 	} {
 		others = append(others, s.Case())
 	}
-	register(row{
-		name: "S4", title: "transport to a relative gap and feasibility of 1e-4", module: "s4", cases: cases, widest: true,
-		afterCase: study.runPDLP, after: study.report,
-	})
-	register(row{name: "S4b", title: "other transport problems", module: "s4", cases: others, widest: true})
+	return []row{{
+		name: "transport", alias: "S4", title: "transport to a relative gap and feasibility of 1e-4", module: "transport",
+		cases: cases, widest: true, afterCase: study.runPDLP, after: study.report,
+	}, {name: "transport-other", alias: "S4b", title: "other transport problems", module: "transport", cases: others, widest: true}}
 }
 
 func (s transportStudy) runPDLP(name string, work workload.Work, py *python) error {
-	if py == nil || os.Getenv("PDLP_SECONDS") == "0" {
-		return nil
+	if os.Getenv("PDLP_SECONDS") != "0" {
+		s.pdlp[name] = py.curves("pdlp", work.Data)
 	}
-	runners, err := py.load("s4_pdlp", work.Data)
-	if err != nil {
-		return err
-	}
-	runners[0].Run()
-	points := runners[0].Result()
-	s.pdlp[name] = plots.Curve{Name: "PDLP", X: points[:len(points)/2], Y: points[len(points)/2:]}
-	return py.failure()
+	return nil
 }
 
 // plotFloor is the least error that the plot tells apart.
@@ -61,9 +53,12 @@ const plotFloor = 1e-6
 func (s transportStudy) report(out io.Writer, directory string, results []result) error {
 	figure := plots.Figure{Title: "Transport between random points in the plane"}
 	for _, r := range results {
-		chart := plots.Chart{Title: r.name, X: plots.Axis{Label: "seconds", Log: true}, Y: plots.Axis{Label: "relative error", Log: true}}
+		chart := againstTime(r.name, "relative error")
 		for _, method := range []solvers.Name{solvers.TransportSimplex, solvers.TransportHalpern} {
-			seconds, accuracy := s.shipments[r.name].Progress(method, plotFloor)
+			seconds, accuracy, err := s.shipments[r.name].Progress(method, plotFloor)
+			if err != nil {
+				return err
+			}
 			if k := slices.IndexFunc(accuracy, func(e float64) bool { return e <= workload.TransportAccuracy }); k >= 0 {
 				fmt.Fprintf(out, "- %s: in the plot, %s certifies the accuracy after %.3g s\n", r.name, method, seconds[k])
 			}
@@ -76,14 +71,14 @@ func (s transportStudy) report(out io.Writer, directory string, results []result
 			end := r.rivals[k].seconds.median
 			chart.Curves = append(chart.Curves, plots.Curve{Name: "POT emd", X: []float64{end, end}, Y: []float64{1, plotFloor}})
 		}
-		if curve, ok := s.pdlp[r.name]; ok {
+		for _, curve := range s.pdlp[r.name] {
 			chart.Curves = append(chart.Curves, curve)
 			fmt.Fprintln(out, describePDLP(r, curve))
 		}
 		figure.Panels = append(figure.Panels, chart)
 	}
 	fmt.Fprintln(out)
-	return savePlot(directory, "s4.png", figure)
+	return savePlot(directory, "transport.png", figure)
 }
 
 func describePDLP(r result, curve plots.Curve) string {

@@ -1,10 +1,11 @@
-"""Tan and Qin's Algorithm 3.2 in NumPy, with the blur by scipy.fft, which row K4 shows to be faster than ndimage."""
+"""Tan and Qin's Algorithm 3.2 in NumPy, with the blur by scipy.fft, which the row blur shows to be faster than ndimage."""
+
+from functools import partial
 
 import numpy as np
 
-from bench.peers import k4, k6
-from bench.peers.entrant import Array, Data, Entrant
-from bench.peers.products import Map
+from bench.peers import blur, products, projections
+from bench.peers.entrant import Array, Data, Entrant, Map
 
 INERTIA, RELAX, GAIN, SAFETY = 0.15, 0.9, 1.5, 0.5
 
@@ -33,13 +34,13 @@ def entrants(data: Data) -> list[Entrant]:
         return Entrant("NumPy", setting, lambda: iterate(data, forward, adjoint, project))
 
     if "radius" in data:
-        a, counts = data["values"].reshape(len(data["b"]), -1), np.arange(1.0, len(data["start"]) + 1)
-        orders = {"C": a, "F": np.asfortranarray(a)}
-        return [entrant(o, m.dot, m.T.dot, lambda z: k6.l1_ball(z, data["radius"], counts)) for o, m in orders.items()]
+        a, counts = products.matrix(data), np.arange(1.0, len(data["start"]) + 1)
+        ball = partial(projections.l1_ball, radius=data["radius"], counts=counts)
+        return [entrant(order, m.dot, m.T.dot, ball) for order, m in (("C", a), ("F", np.asfortranarray(a)))]
 
     def box(z: Array) -> Array:
         return np.clip(z, 0, 1, out=z)
 
-    kernel, side = data["kernel"].reshape(-1, data["kernel_width"]), data["side"]
-    factor = k4.spectrum(kernel, side)
-    return [entrant("scipy.fft", k4.by_fft(factor, side), k4.by_fft(factor.conj(), side), box)]
+    side = data["side"]
+    factor = blur.spectrum(blur.kernel_of(data), side)
+    return [entrant("scipy.fft", blur.by_fft(factor, side), blur.by_fft(factor.conj(), side), box)]

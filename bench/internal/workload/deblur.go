@@ -75,20 +75,15 @@ func (p *Photograph) solve(tolerance float64, more ...problems.DeblurOption) (pr
 // Work is a whole call of [problems.Deblur], which goes on until its own certificate passes.
 func (p *Photograph) Work() Work {
 	raw := p.spread.RawMatrix()
+	blur := Blur{Height: raw.Rows, Width: raw.Cols, Entries: raw.Data}
 	return Work{
 		On: func(dev kernel.Backend) (Entrant, error) {
-			var last problems.Restoration
-			return Entrant{Result: func() []float64 { return last.X }, Run: func() {
-				var err error
-				if last, err = p.solve(DeblurAccuracy, problems.On(dev)); err != nil {
-					panic(err)
-				}
-			}}, nil
+			solve := func() (problems.Restoration, error) { return p.solve(DeblurAccuracy, problems.On(dev)) }
+			return Solving(solve, func(r problems.Restoration) []float64 { return r.X }), nil
 		},
-		Data: map[string]any{
-			"b": p.blurred.Planes[0], "side": p.blurred.Width, "kernel": raw.Data, "kernel_width": raw.Cols,
-			"lambda": p.lambda, "least": p.least, "accuracy": DeblurAccuracy,
-		},
+		Data: WithMatrix(blur.On(p.blurred.Width), map[string]any{
+			"b": p.blurred.Planes[0], "lambda": p.lambda, "least": p.least, "accuracy": DeblurAccuracy,
+		}),
 		Check: func(x []float64) error {
 			if excess := p.objective(x)/p.least - 1; !(0 <= excess && excess <= DeblurAccuracy) {
 				return fmt.Errorf("exceeds the least objective by %g, want 0 to %g", excess, DeblurAccuracy)

@@ -15,7 +15,7 @@ import pylops
 import pyproximal
 from pyproximal.optimization.primaldual import PrimalDual
 
-from bench.peers import k4
+from bench.peers import blur
 from bench.peers.entrant import Array, Data, Entrant
 
 # The primal step is STEP/λ, which fits the best steps of a coarse search on a quarter of the picture.
@@ -35,9 +35,9 @@ class ExactMisfit(pyproximal.ProxOperator):  # type: ignore[misc]
 
     def __init__(self, kernel: Array, b: Array, step: float) -> None:
         super().__init__(None, False)
-        spectrum = k4.spectrum(kernel, len(b))
-        self.divide = k4.by_fft(1 / (1 + step * np.abs(spectrum) ** 2), len(b))
-        self.offset = step * k4.by_fft(spectrum.conj(), len(b))(b)
+        spectrum = blur.spectrum(kernel, len(b))
+        self.divide = blur.by_fft(1 / (1 + step * np.abs(spectrum) ** 2), len(b))
+        self.offset = step * blur.by_fft(spectrum.conj(), len(b))(b)
 
     def __call__(self, x: Array) -> float:
         return 0.0
@@ -49,12 +49,8 @@ class ExactMisfit(pyproximal.ProxOperator):  # type: ignore[misc]
 class Problem:
     def __init__(self, data: Data) -> None:
         side, self.b, self.weight = data["side"], data["b"], data["lambda"]
-        self.kernel, self.image, n = (
-            data["kernel"].reshape(-1, data["kernel_width"]),
-            self.b.reshape(side, side),
-            side**2,
-        )
-        forward, adjoint = k4.by_opencv(self.kernel[::-1, ::-1].copy(), side), k4.by_opencv(self.kernel, side)
+        self.kernel, self.image, n = blur.kernel_of(data), self.b.reshape(side, side), side**2
+        forward, adjoint = blur.by_opencv(self.kernel[::-1, ::-1].copy(), side), blur.by_opencv(self.kernel, side)
         self.blur = pylops.FunctionOperator(lambda x: forward(x).ravel(), lambda x: adjoint(x).ravel(), n, n)
         self.gradient, self.step = pylops.Gradient((side, side), kind="forward"), STEP / self.weight
 

@@ -6,15 +6,18 @@ from functools import partial
 from itertools import count
 
 import numpy as np
-import scipy.sparse
 
-from bench.peers import k6
-from bench.peers.entrant import Array, Data, Entrant
-from bench.peers.products import Map
+from bench.peers import products, projections
+from bench.peers.entrant import Array, Data, Entrant, Map
 
 # A method yields each output of the projection, with its residual or an estimate that is no smaller.
 Run = Iterator[tuple[Array, float]]
 norm = np.linalg.norm
+
+# The inertia and the safety factor of Tseng's variants, and the inertia and the relaxation of the contraction methods.
+TSENG = {"mann-tseng": (0.0, 0.5), "relaxed-tseng": (0.0, 0.7), "inertial-relaxed-tseng": (0.1, 0.7)}
+CONTRACTION = {"relaxed-contraction": (0.2, 0.7), "inertial-contraction": (0.15, 1.0)}
+CONTRACTION |= dict.fromkeys(("inertial-relaxed-contraction", "strong-contraction"), (0.15, 0.9))
 
 
 def inertial_forward_backward(f: Map, project: Map, x: Array, lipschitz: float) -> Run:
@@ -37,7 +40,7 @@ def extragradient(f: Map, project: Map, x: Array, lipschitz: float) -> Run:
 
 def tseng(f: Map, project: Map, x: Array, lipschitz: float, method: str) -> Run:
     """Mann's pull, or relaxation with or without inertia."""
-    inertia, safety = {"mann-tseng": (0.0, 0.5), "relaxed-tseng": (0.0, 0.7)}.get(method, (0.1, 0.7))
+    inertia, safety = TSENG[method]
     previous, step = x, 1 / lipschitz
     for n in count(1):
         w = x + inertia * (x - previous) if inertia else x
@@ -51,7 +54,7 @@ def tseng(f: Map, project: Map, x: Array, lipschitz: float, method: str) -> Run:
 
 
 def contraction(f: Map, project: Map, x: Array, lipschitz: float, method: str) -> Run:
-    inertia, relax = {"relaxed-contraction": (0.2, 0.7), "inertial-contraction": (0.15, 1.0)}.get(method, (0.15, 0.9))
+    inertia, relax = CONTRACTION[method]
     previous, step = x, (0.9 if relax == 1 else 1) / lipschitz
     for n in count(1):
         move = x - previous
@@ -74,30 +77,17 @@ def contraction(f: Map, project: Map, x: Array, lipschitz: float, method: str) -
 METHODS: dict[str, Callable[[Map, Map, Array, float], Run]] = {
     "inertial-forward-backward": inertial_forward_backward,
     "extragradient": extragradient,
-    **{name: partial(tseng, method=name) for name in ("mann-tseng", "relaxed-tseng", "inertial-relaxed-tseng")},
-    **{
-        name: partial(contraction, method=name)
-        for name in (
-            "relaxed-contraction",
-            "inertial-contraction",
-            "inertial-relaxed-contraction",
-            "strong-contraction",
-        )
-    },
+    **{name: partial(tseng, method=name) for name in TSENG},
+    **{name: partial(contraction, method=name) for name in CONTRACTION},
 }
 
 
 def entrants(data: Data) -> list[Entrant]:
     if data["method"] not in METHODS:
-        print(f"s5.py has no {data['method']}, so NumPy is left out", file=sys.stderr)
+        print(f"vi.py has no {data['method']}, so NumPy is left out", file=sys.stderr)
         return []
-    q, n = data["q"], len(data["q"])
-    if "starts" in data:
-        indices = data["columns"].astype(np.int32), data["starts"].astype(np.int32)
-        m = scipy.sparse.csr_array((data["values"], *indices), shape=(n, n))
-    else:
-        m = data["values"].reshape(n, n)
-    counts = np.arange(1.0, n // 2 + 1)
+    m, q = products.matrix(data), data["q"]
+    counts = np.arange(1.0, len(q) // 2 + 1)
 
     def f(x: Array) -> Array:
         value = m @ x
@@ -106,7 +96,7 @@ def entrants(data: Data) -> list[Entrant]:
 
     def project(z: Array) -> Array:
         if data["simplices"]:
-            return np.concatenate([k6.simplex(half, 1, counts) for half in z.reshape(2, -1)])
+            return np.concatenate([projections.simplex(half, 1, counts) for half in z.reshape(2, -1)])
         return np.clip(z, *data["bounds"])
 
     def run() -> Array:

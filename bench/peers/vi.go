@@ -8,8 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/james-bowman/sparse"
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/resolvent/resolvent/bench/internal/workload"
 	"github.com/resolvent/resolvent/forward"
@@ -19,19 +18,19 @@ import (
 	"github.com/resolvent/resolvent/solvers"
 )
 
-func init() {
+func viRow() row {
 	contests := []*viContest{
 		{name: "dense", side: 2000, trialSide: 2000, make: workload.DenseVI},
 		{name: "game", side: 200, trialSide: 200, make: workload.Game},
 		{name: "obstacle", side: 1000, trialSide: 100, make: func(side int) workload.VI { return workload.Obstacle(side, 0.2) }},
 		{name: "convection", side: 1000, trialSide: 100, make: func(side int) workload.VI { return workload.Obstacle(side, 2) }},
 	}
-	r := row{name: "S5", title: "affine variational inequalities to 1e-6", module: "s5", widest: true}
+	r := row{name: "vi", alias: "S5", title: "affine variational inequalities to 1e-6", module: "vi", widest: true}
 	for _, c := range contests {
 		r.cases = append(r.cases, workload.Case{Name: c.name, Make: c.work})
 	}
 	r.after = func(out io.Writer, directory string, _ []result) error { return summariseVIs(out, directory, contests) }
-	register(r)
+	return r
 }
 
 // viContest is auto against the best method of the papers, which is chosen by a trial of them all: on a smaller
@@ -147,22 +146,14 @@ func (c *viContest) work() (workload.Work, error) {
 	}
 	err := errors.Join(judge.draw(&c.auto), judge.draw(&c.papers))
 	entrant := func(dev kernel.Backend, r *viRun) workload.Entrant {
-		return workload.Entrant{Name: "papers", Setting: string(r.method), Result: func() []float64 { return r.X }, Run: func() {
-			if err := r.solve(dev, v); err != nil {
-				panic(err)
-			}
-		}}
+		e := workload.Solving(func() (*viRun, error) { return r, r.solve(dev, v) }, func(r *viRun) []float64 { return r.X })
+		e.Name, e.Setting = "papers", string(r.method)
+		return e
 	}
-	data := map[string]any{
+	data := workload.WithMatrix(v.M, map[string]any{
 		"method": rival, "q": v.Q, "start": v.Start, "simplices": v.Simplices, "lipschitz": lipschitz, "goal": goal,
 		"bounds": []float64{v.Lower, v.Upper},
-	}
-	if csr, ok := v.M.(*sparse.CSR); ok {
-		raw := csr.RawMatrix()
-		data["starts"], data["columns"], data["values"] = raw.Indptr, raw.Ind, raw.Data
-	} else {
-		data["values"] = v.M.(*mat.Dense).RawMatrix().Data
-	}
+	})
 	return workload.Work{
 		On:        func(dev kernel.Backend) (workload.Entrant, error) { return entrant(dev, &c.auto), nil },
 		Baselines: func() []workload.Entrant { return []workload.Entrant{entrant(dev, &c.papers)} },
@@ -179,19 +170,19 @@ func (c *viContest) work() (workload.Work, error) {
 func summariseVIs(out io.Writer, directory string, contests []*viContest) error {
 	figure := plots.Figure{Title: "Affine variational inequalities", Columns: 2}
 	fmt.Fprint(out, "| Case | Evaluations of `auto` | Of the papers' best | Share |\n| --- | --- | --- | --- |\n")
-	var logs float64
+	var shares []float64
 	for _, c := range contests {
 		if c.papers.Evaluations == 0 {
 			continue
 		}
 		share := float64(c.auto.Evaluations) / float64(c.papers.Evaluations)
-		logs += math.Log(share)
+		shares = append(shares, share)
 		fmt.Fprintf(out, "| %s | %d | %d, %s | %.3f |\n", c.name, c.auto.Evaluations, c.papers.Evaluations, c.papers.Method, share)
 		figure.Panels = append(figure.Panels, plots.Chart{
 			Title: c.name, X: plots.Axis{Label: "evaluations of F"}, Y: plots.Axis{Label: "relative residual", Log: true},
 			Curves: []plots.Curve{c.auto.curve, c.papers.curve},
 		})
 	}
-	fmt.Fprintf(out, "\nThe geometric mean of the shares is %.3f.\n\n", math.Exp(logs/float64(len(figure.Panels))))
-	return savePlot(directory, "s5.png", figure)
+	fmt.Fprintf(out, "\nThe geometric mean of the shares is %.3f.\n\n", stat.GeometricMean(shares, nil))
+	return savePlot(directory, "vi.png", figure)
 }

@@ -4,20 +4,21 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/resolvent/resolvent/bench/internal/workload"
 	"github.com/resolvent/resolvent/internal/app/plots"
 	"github.com/resolvent/resolvent/problems"
 )
 
-func init() {
+func lassoRows() []row {
 	var single, paths, curves []workload.Case
 	grid := problems.LambdaGrid(100, 0.001)
-	for _, data := range workload.Regressions("../shared/data") {
+	for _, data := range workload.Regressions(dataDirectory) {
 		for _, ratio := range []float64{0.1, 0.01, 0.001} {
 			single = append(single, data.Case(fmt.Sprint(ratio), workload.LassoGap, ratio))
 		}
@@ -26,24 +27,26 @@ func init() {
 			curves = append(curves, data.Case(fmt.Sprint("0.01@", gap), gap, 0.01), data.Case(fmt.Sprint("path@", gap), gap, grid...))
 		}
 	}
-	register(row{name: "S1", title: "LASSO to a relative gap of 1e-6", module: "lasso", cases: single, widest: true, after: summariseLasso})
-	register(row{name: "S2", title: "a LASSO path of 100 values", module: "lasso", cases: paths, widest: true, after: summariseLasso})
 	curves = slices.DeleteFunc(curves, func(c workload.Case) bool {
 		return !strings.HasPrefix(c.Name, "correlated/0.01@") && !strings.HasPrefix(c.Name, "khan/")
 	})
-	register(row{name: "S2b", title: "LASSO to other gaps", module: "lasso", cases: curves, widest: true, after: plotLasso})
+	return []row{
+		{name: "lasso", alias: "S1", title: "LASSO to a relative gap of 1e-6", module: "lasso", cases: single, widest: true, after: summariseLasso},
+		{name: "lasso-path", alias: "S2", title: "a LASSO path of 100 values", module: "lasso", cases: paths, widest: true, after: summariseLasso},
+		{name: "lasso-gaps", alias: "S2b", title: "LASSO to other gaps", module: "lasso", cases: curves, widest: true, after: plotLasso},
+	}
 }
 
 func summariseLasso(out io.Writer, _ string, results []result) error {
-	logs, least := 0.0, math.Inf(1)
+	var ratios []float64
 	for _, r := range results {
 		if len(r.rivals) == 0 {
 			return nil
 		}
-		ratio := slices.MinFunc(r.rivals, func(a, b rival) int { return cmp.Compare(a.ratio.median, b.ratio.median) }).ratio.median
-		logs, least = logs+math.Log(ratio), min(least, ratio)
+		fastest := slices.MinFunc(r.rivals, func(a, b rival) int { return cmp.Compare(a.ratio.median, b.ratio.median) })
+		ratios = append(ratios, fastest.ratio.median)
 	}
-	_, err := fmt.Fprintf(out, "Against the fastest peer of each case: geometric mean %.2f, least %.2f.\n\n", math.Exp(logs/float64(len(results))), least)
+	_, err := fmt.Fprintf(out, "Against the fastest peer of each case: geometric mean %.2f, least %.2f.\n\n", stat.GeometricMean(ratios, nil), slices.Min(ratios))
 	return err
 }
 
@@ -59,7 +62,7 @@ func plotLasso(_ io.Writer, directory string, results []result) error {
 		at := slices.IndexFunc(charts, func(c plots.Chart) bool { return c.Title == title })
 		if at < 0 {
 			at = len(charts)
-			charts = append(charts, plots.Chart{Title: title, X: plots.Axis{Label: "seconds", Log: true}, Y: plots.Axis{Label: "relative gap", Log: true}})
+			charts = append(charts, againstTime(title, "relative gap"))
 		}
 		for _, e := range append([]rival{{name: "resolvent", seconds: r.seconds}}, r.rivals...) {
 			curves := &charts[at].Curves

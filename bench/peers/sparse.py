@@ -1,15 +1,11 @@
 """Sparse products: SciPy and MKL, with the matrix by rows, by columns, and both ways."""
 
-import numpy as np
-import scipy.sparse
-
 from bench.peers import mkl, products
 from bench.peers.entrant import Data, Entrant
 
 
 def entrants(data: Data) -> list[Entrant]:
-    arrays = data["values"], data["columns"].astype(np.int32), data["starts"].astype(np.int32)
-    a = scipy.sparse.csr_array(arrays, shape=(data["rows"], data["cols"]))
+    a = products.matrix(data)
     t = a.T.tocsr()
     layouts = {"CSR": (a, a.T), "CSC": (t.T, t), "both": (a, t)}
     found = [Entrant("SciPy", name, products.from_maps(data, f.dot, g.dot)) for name, (f, g) in layouts.items()]
@@ -20,5 +16,5 @@ def entrants(data: Data) -> list[Entrant]:
             "CSC": (mkl.sparse(t, True), adjoint),
             "both": (forward, adjoint),
         }
-        found += [Entrant("MKL", name, products.from_mkl(data, f, g)) for name, (f, g) in handles.items()]
+        found += [Entrant("MKL", name, products.from_maps(data, f, g)) for name, (f, g) in handles.items()]
     return found

@@ -6,8 +6,11 @@ import scipy.fft
 import scipy.ndimage
 
 from bench.peers import products
-from bench.peers.entrant import Array, Data, Entrant
-from bench.peers.products import Map
+from bench.peers.entrant import Array, Data, Entrant, Map
+
+
+def kernel_of(data: Data) -> Array:
+    return data["kernel"].reshape(-1, data["kernel_width"])
 
 
 def factors(kernel: Array) -> tuple[Array, Array] | None:
@@ -65,7 +68,7 @@ def by_opencv(kernel: Array, side: int) -> Map:
 
 
 def entrants(data: Data) -> list[Entrant]:
-    kernel, side = data["kernel"].reshape(-1, data["kernel_width"]), data["side"]
+    kernel, side = kernel_of(data), data["side"]
     flipped, factor = np.ascontiguousarray(kernel[::-1, ::-1]), spectrum(kernel, side)
     images = data | {name: data[name].reshape(side, side) for name in ("x", "b")}
     found = [

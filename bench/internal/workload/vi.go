@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -18,7 +17,7 @@ import (
 
 // VI is the variational inequality of F(x) = Mx + q on a box, or on a pair of simplices.
 type VI struct {
-	M            mat.Matrix
+	M            kernel.Structure
 	Q, Start     []float64
 	Lower, Upper float64
 	Simplices    bool
@@ -26,7 +25,7 @@ type VI struct {
 
 // On returns the problem on a backend.
 func (v VI) On(dev kernel.Backend) (p solvers.Problem, err error) {
-	m, err := linop.FromMatrix(dev, v.M)
+	m, err := linop.FromMatrix(dev, Matrix(v.M))
 	if err != nil {
 		return p, err
 	}
@@ -41,28 +40,16 @@ func (v VI) On(dev kernel.Backend) (p solvers.Problem, err error) {
 // Residual returns the natural residual ‖x − P(x − step·F(x))‖/step, by code that shares nothing with the solvers.
 func (v VI) Residual(x []float64, step float64) float64 {
 	z := slices.Clone(v.Q)
-	if csr, ok := v.M.(*sparse.CSR); ok {
-		csr.MulVecTo(z, false, x)
-	} else {
-		var product mat.VecDense
-		product.MulVec(v.M, mat.NewVecDense(len(x), x))
-		floats.Add(z, product.RawVector().Data)
-	}
+	_, add := baseline(v.M)
+	add(z, false, x)
 	floats.AddScaledTo(z, x, -step, z)
-	if !v.Simplices {
+	if v.Simplices {
+		for half := range slices.Chunk(z, len(z)/2) {
+			condat(half, make([]float64, len(half)), half, 1, false)
+		}
+	} else {
 		for i := range z {
 			z[i] = min(max(z[i], v.Lower), v.Upper)
-		}
-		return floats.Distance(x, z, 2) / step
-	}
-	for half := range slices.Chunk(z, len(z)/2) {
-		sum, threshold := -1.0, math.Inf(-1)
-		for k, entry := range slices.Backward(slices.Sorted(slices.Values(half))) {
-			sum += entry
-			threshold = max(threshold, sum/float64(len(half)-k))
-		}
-		for i := range half {
-			half[i] = max(half[i]-threshold, 0)
 		}
 	}
 	return floats.Distance(x, z, 2) / step
@@ -89,7 +76,7 @@ func DenseVI(n int) VI {
 			m.Set(j, i, m.At(j, i)-skew)
 		}
 	}
-	return VI{M: &m, Q: make([]float64, n), Start: uniform(rng, n, 0, 1), Lower: -2, Upper: 5}
+	return VI{M: structureOf(&m), Q: make([]float64, n), Start: uniform(rng, n, 0, 1), Lower: -2, Upper: 5}
 }
 
 // Game is the zero-sum game with n × n payoffs uniform in [−1, 1], from uniform strategies.
@@ -99,14 +86,14 @@ func Game(n int) VI {
 		m.Set(k/n, n+k%n, payoff)
 		m.Set(n+k%n, k/n, -payoff)
 	}
-	return VI{M: m, Q: make([]float64, 2*n), Start: slices.Repeat([]float64{1 / float64(n)}, 2*n), Simplices: true}
+	return VI{M: structureOf(m), Q: make([]float64, 2*n), Start: slices.Repeat([]float64{1 / float64(n)}, 2*n), Simplices: true}
 }
 
 // Obstacle is the linear complementarity problem of convection and diffusion on a side × side grid: the five-point
 // Laplacian plus 0.05·I plus central differences with the given weight, and a normal q.
 func Obstacle(side int, convection float64) VI {
 	n := side * side
-	starts, columns, values := make([]int, 1, n+1), make([]int, 0, 5*n), make([]float64, 0, 5*n)
+	m := kernel.CSR{Rows: n, Cols: n, RowStart: make([]int, 1, n+1), Columns: make([]int, 0, 5*n), Values: make([]float64, 0, 5*n)}
 	for k := range n {
 		i, j := k/side, k%side
 		for _, e := range []struct {
@@ -118,10 +105,10 @@ func Obstacle(side int, convection float64) VI {
 			{j < side-1, k + 1, convection - 1}, {i < side-1, k + side, convection - 1},
 		} {
 			if e.inside {
-				columns, values = append(columns, e.column), append(values, e.value)
+				m.Columns, m.Values = append(m.Columns, e.column), append(m.Values, e.value)
 			}
 		}
-		starts = append(starts, len(columns))
+		m.RowStart = append(m.RowStart, len(m.Columns))
 	}
-	return VI{M: sparse.NewCSR(n, n, starts, columns, values), Q: Normal(n, 3), Start: make([]float64, n), Upper: math.Inf(1)}
+	return VI{M: m, Q: Normal(n, 3), Start: make([]float64, n), Upper: math.Inf(1)}
 }

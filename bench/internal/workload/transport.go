@@ -71,12 +71,8 @@ func (s Shipment) draw() shipment {
 	return shipment{cost, supply, demand}
 }
 
-func (s shipment) solve(options ...problems.Option) problems.Plan {
-	plan, err := problems.Transport(context.Background(), s.cost, s.supply, s.demand, options...)
-	if err != nil {
-		panic(err)
-	}
-	return plan
+func (s shipment) solve(tolerance float64, options ...problems.Option) (problems.Plan, error) {
+	return problems.Transport(context.Background(), s.cost, s.supply, s.demand, append(options, problems.Solving(solvers.Tolerance(tolerance)))...)
 }
 
 // lowerBound makes the potentials of the columns feasible by itself, so it is true wherever they come from. Only good
@@ -108,31 +104,30 @@ func (s shipment) check(plan []float64, optimum float64) error {
 	return nil
 }
 
-func (s shipment) entrant(tolerance float64, option problems.Option) Entrant {
-	var plan problems.Plan
-	return Entrant{
-		Run:    func() { plan = s.solve(option, problems.Solving(solvers.Tolerance(tolerance))) },
-		Result: func() []float64 { return mat.DenseCopyOf(plan.Matrix).RawMatrix().Data },
-	}
+func (s shipment) entrant(option problems.Option) Entrant {
+	solve := func() (problems.Plan, error) { return s.solve(TransportAccuracy, option) }
+	return Solving(solve, func(plan problems.Plan) []float64 { return mat.DenseCopyOf(plan.Matrix).RawMatrix().Data })
 }
 
 // Case solves by auto, with the given methods of the library as baselines.
 func (s Shipment) Case(baselines ...solvers.Name) Case {
 	return Case{s.String(), func() (Work, error) {
 		data := s.draw()
-		optimum := data.lowerBound(data.solve(problems.Solving(solvers.Tolerance(1e-10))).DemandPotentials)
+		best, err := data.solve(1e-10)
+		if err != nil {
+			return Work{}, err
+		}
+		optimum := data.lowerBound(best.DemandPotentials)
 		return Work{
 			Data: map[string]any{
 				"cost": data.cost.RawMatrix().Data, "supply": data.supply, "demand": data.demand,
 				"optimum": optimum, "accuracy": TransportAccuracy,
 			},
-			On: func(dev kernel.Backend) (Entrant, error) {
-				return data.entrant(TransportAccuracy, problems.On(dev)), nil
-			},
+			On:    func(dev kernel.Backend) (Entrant, error) { return data.entrant(problems.On(dev)), nil },
 			Check: func(plan []float64) error { return data.check(plan, optimum) },
 			Baselines: func() (entrants []Entrant) {
 				for _, method := range baselines {
-					e := data.entrant(TransportAccuracy, problems.Using(method))
+					e := data.entrant(problems.Using(method))
 					e.Name = string(method)
 					entrants = append(entrants, e)
 				}
@@ -143,11 +138,11 @@ func (s Shipment) Case(baselines ...solvers.Name) Case {
 }
 
 // Progress returns the certified accuracy of a method after each iteration, with the seconds since the call.
-func (s Shipment) Progress(method solvers.Name, tolerance float64) (seconds, accuracy []float64) {
+func (s Shipment) Progress(method solvers.Name, tolerance float64) (seconds, accuracy []float64, err error) {
 	data := s.draw()
 	start := time.Now()
-	data.solve(problems.Using(method), problems.Solving(solvers.Tolerance(tolerance), solvers.Observe(func(p solvers.Progress) {
+	_, err = data.solve(tolerance, problems.Using(method), problems.Solving(solvers.Observe(func(p solvers.Progress) {
 		seconds, accuracy = append(seconds, time.Since(start).Seconds()), append(accuracy, p.Accuracy)
 	})))
-	return seconds, accuracy
+	return seconds, accuracy, err
 }
