@@ -14,6 +14,7 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/resolvent/resolvent/internal/registry"
 	"github.com/resolvent/resolvent/solvers"
 )
 
@@ -65,13 +66,10 @@ func resolvent_options_progress(handle C.resolvent_options, function C.resolvent
 
 // run is the options as one solve sees them.
 type run struct {
-	ctx     context.Context
-	cancel  context.CancelFunc
-	method  solvers.Method
-	name    string // of the method, as it was asked for
-	solving []solvers.Option
-	timeout time.Duration
-	counted bool // the tolerance is 0, so reaching the iteration limit is success
+	registry.Call
+	ctx    context.Context
+	cancel context.CancelFunc
+	name   string // of the method, as it was asked for
 }
 
 // newRun reads the options behind a handle, which may be 0. The caller defers the run's cancel.
@@ -82,52 +80,52 @@ func newRun(handle C.resolvent_options) *run {
 	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	r := &run{name: string(o.method), timeout: math.MaxInt64}
+	r := &run{Call: registry.Call{Values: registry.Values{"start": o.start}, Method: o.method}, name: string(o.method)}
 	var settings []solvers.Setting
 	for _, name := range slices.Sorted(maps.Keys(o.values)) {
-		if !r.set(name, o.values[name]) {
+		if value := ofDriver(name, o.values[name]); value != nil {
+			r.Values[name] = value
+		} else {
 			settings = append(settings, solvers.Param(name).Is(o.values[name]))
 		}
 	}
-	r.method = o.method
 	if settings != nil {
-		r.method = o.method.With(settings...)
+		r.Method = o.method.With(settings...)
 	}
-	if o.start != nil {
-		r.solving = append(r.solving, solvers.Start(o.start))
+	timeout, limited := r.Values["timeout"].(time.Duration)
+	if !limited {
+		timeout = math.MaxInt64
 	}
-	r.ctx, r.cancel = context.WithTimeout(context.Background(), r.timeout)
+	r.ctx, r.cancel = context.WithTimeout(context.Background(), timeout)
 	if progress, state := o.progress, o.context; progress != nil {
-		r.solving = append(r.solving, solvers.Observe(func(at solvers.Progress) {
+		r.Observe = func(at solvers.Progress) {
 			if C.call_progress(progress, state, C.int64_t(at.Iteration), C.double(at.Accuracy)) != 0 {
 				r.cancel()
 			}
-		}))
+		}
 	}
 	return r
 }
 
-// set applies a setting of the driver, and reports whether name is one.
-func (r *run) set(name string, value float64) bool {
-	switch name {
-	case "tol":
-		r.solving, r.counted = append(r.solving, solvers.Tolerance(value)), value == 0
-	case "max-iter":
+// ofDriver returns a number as the value of the solver's option of that name, or nil if no such option takes a number.
+func ofDriver(name string, value float64) any {
+	if name == "max-iter" {
 		if value != math.Floor(value) || value < 1 {
 			refuse("max-iter must be a whole number from 1 up, but is %g", value)
 		}
-		r.solving = append(r.solving, solvers.MaxIterations(int(min(value, math.MaxInt/2))))
-	case "timeout":
-		if !(value > 0) {
-			refuse("timeout must be a positive number of seconds, but is %g", value)
-		}
-		r.timeout = time.Duration(min(value, 1e9) * float64(time.Second))
-	case "unchecked":
-		if value != 0 {
-			r.solving = append(r.solving, solvers.Unchecked())
-		}
-	default:
-		return false
+		value = min(value, math.MaxInt/2)
 	}
-	return true
+	switch k := slices.IndexFunc(registry.Solving, func(o registry.Option) bool { return o.Name == name }); {
+	case k < 0:
+	case registry.Solving[k].Kind == registry.Number:
+		return value
+	case registry.Solving[k].Kind == registry.Switch:
+		return value != 0
+	case registry.Solving[k].Kind == registry.Duration:
+		if !(value > 0) {
+			refuse("%s must be a positive number of seconds, but is %g", name, value)
+		}
+		return time.Duration(min(value, 1e9) * float64(time.Second))
+	}
+	return nil
 }

@@ -11,7 +11,7 @@ import (
 	"math"
 
 	"github.com/resolvent/resolvent/forward"
-	"github.com/resolvent/resolvent/problems"
+	"github.com/resolvent/resolvent/internal/registry"
 	"github.com/resolvent/resolvent/solvers"
 )
 
@@ -26,15 +26,10 @@ func resolvent_solve(f C.resolvent_forward, g C.resolvent_prox, settings C.resol
 		answer := sized("x", x, n, p.Forward.Dim())
 		r := newRun(settings)
 		defer r.cancel()
-		solved, err := solvers.Solve(r.ctx, p, r.method, r.solving...)
+		solved, err := solvers.Solve(r.ctx, p, r.Method, r.SolverOptions()...)
 		check(p.Forward.Backend(), err)
-		r.deliver(problems.Fit{Result: solved, Objective: math.NaN(), Intercept: math.NaN()}, answer, result)
+		r.deliver(solved, math.NaN(), math.NaN(), answer, result)
 	})
-}
-
-var lassoFlags = map[C.int]func() problems.LassoOption{
-	C.RESOLVENT_LAMBDA_RATIO: problems.LambdaRatio, C.RESOLVENT_INTERCEPT: problems.Intercept,
-	C.RESOLVENT_NON_NEGATIVE: problems.NonNegative, C.RESOLVENT_LOGISTIC: problems.Logistic,
 }
 
 //export resolvent_lasso
@@ -45,43 +40,44 @@ func resolvent_lasso(a C.resolvent_matrix, b *C.const_double, bLength C.size_t, 
 		answer := sized("x", x, n, m.col.Len())
 		r := newRun(settings)
 		defer r.cancel()
-		chosen := []problems.LassoOption{problems.On(m.Backend()), problems.Using(r.method), problems.Solving(r.solving...)}
-		var known C.int
-		for flag, option := range lassoFlags {
-			known |= flag
-			if flags&flag != 0 {
-				chosen = append(chosen, option())
-			}
+		knownFlags(flags, C.RESOLVENT_LAMBDA_RATIO|C.RESOLVENT_INTERCEPT|C.RESOLVENT_NON_NEGATIVE|C.RESOLVENT_LOGISTIC)
+		v, level := r.Values, "lambda"
+		if flags&C.RESOLVENT_LAMBDA_RATIO != 0 {
+			level = "lambda-ratio"
 		}
-		knownFlags(flags, known)
-		fit, err := problems.Lasso(r.ctx, m.entries, view[float64]("b", b, bLength), float64(lambda), chosen...)
+		if flags&C.RESOLVENT_LOGISTIC != 0 {
+			v["loss"] = "logistic"
+		}
+		v["intercept"], v["nonneg"] = flags&C.RESOLVENT_INTERCEPT != 0, flags&C.RESOLVENT_NON_NEGATIVE != 0
+		v["A"], v["b"], v[level], r.Backend = m.entries, view[float64]("b", b, bLength), float64(lambda), m.Backend()
+		fit, err := registry.Lasso.Run(r.ctx, r.Call)
+		objective, intercept := fit.Number("objective"), fit.Number("intercept")
 		if ended := r.ctx.Err(); ended != nil && errors.Is(err, ended) {
-			fit, err = r.unstarted(len(answer)), nil
+			fit.Result, objective, intercept, err = r.unstarted(len(answer)), math.NaN(), math.NaN(), nil
 		}
 		check(m.Backend(), err)
-		r.deliver(fit, answer, result)
+		r.deliver(fit.Result, objective, intercept, answer, result)
 	})
 }
 
-// unstarted is the fit of a run whose time ran out in set-up.
-func (r *run) unstarted(n int) problems.Fit {
-	result := solvers.Result{X: allocate[float64](n), Status: solvers.TimedOut, Method: r.name, Residual: math.Inf(1), Accuracy: math.NaN()}
-	return problems.Fit{Result: result, Objective: math.NaN(), Intercept: math.NaN()}
+// unstarted is the result of a run whose time ran out in set-up.
+func (r *run) unstarted(n int) solvers.Result {
+	return solvers.Result{X: allocate[float64](n), Status: solvers.TimedOut, Method: r.name, Residual: math.Inf(1), Accuracy: math.NaN()}
 }
 
 // deliver writes the answer, and leaves the call with its own code unless the run succeeded.
-func (r *run) deliver(fit problems.Fit, x []float64, result *C.resolvent_result) {
+func (r *run) deliver(fit solvers.Result, objective, intercept float64, x []float64, result *C.resolvent_result) {
 	copy(x, fit.X)
 	if result != nil {
 		*result = C.resolvent_result{
 			iterations: C.int64_t(fit.Iterations), evaluations: C.int64_t(fit.Evaluations),
 			residual: C.double(fit.Residual), accuracy: C.double(fit.Accuracy),
-			objective: C.double(fit.Objective), intercept: C.double(fit.Intercept),
+			objective: C.double(objective), intercept: C.double(intercept),
 		}
 		spell(result.status[:], string(fit.Status))
 		spell(result.method[:], fit.Method)
 	}
-	if fit.Status != solvers.Converged && (fit.Status != solvers.IterationLimit || !r.counted) {
+	if !r.Succeeded(fit.Status) {
 		panic(failure{C.RESOLVENT_STOPPED_SHORT, fmt.Errorf("%s stopped short after %d iterations: %s", fit.Method, fit.Iterations, fit.Status)})
 	}
 }

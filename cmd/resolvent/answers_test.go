@@ -93,7 +93,9 @@ func TestJSON(t *testing.T) {
 		t.Errorf("the path's totals are %+v", p)
 	}
 
-	text, err := object{{"a", math.NaN(), ""}, {"b", math.Inf(-1), ""}, {"c", []object{{{"d", math.Inf(1), ""}}}, ""}}.MarshalJSON()
+	text, err := object{
+		{Name: "a", Value: math.NaN()}, {Name: "b", Value: math.Inf(-1)}, {Name: "c", Value: []object{{{Name: "d", Value: math.Inf(1)}}}},
+	}.MarshalJSON()
 	if want := `{"a":null,"b":null,"c":[{"d":null}]}`; string(text) != want {
 		t.Errorf("got %s and the error %v, want %s", text, err, want)
 	}

@@ -1,117 +1,129 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
+	"path/filepath"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/resolvent/resolvent/internal/app/formula"
-	"github.com/resolvent/resolvent/solvers"
+	"github.com/resolvent/resolvent/internal/registry"
 )
 
-// solveFlags are the flags of every solving command.
-type solveFlags struct {
-	method                             string
-	params                             []string
-	unchecked, json                    bool
-	tolerance, maxIterations, threads  number
-	timeout                            duration
-	precision, backend                 choice
-	start, output, tracePath, plotPath fileName
+// flagValue is the flag of an option. It refuses a bad value while the command line is parsed, so the error names the
+// flag. Data is held as a fileName until it is read, as is an option of no kind.
+type flagValue struct {
+	registry.Option
+	values registry.Values
 }
 
-func (f *solveFlags) define(cmd *cobra.Command, answer string) {
-	flags := cmd.Flags()
-	flags.VarP(&f.output, "output", "o", "write "+answer+" to `FILE`")
-	flags.BoolVar(&f.json, "json", false, "print the result as one JSON object")
-	flags.Var(&f.tracePath, "trace", "write each iteration's step, move and residual to a CSV `FILE`")
-	flags.Var(&f.plotPath, "plot", "draw the convergence in a .png or .svg `FILE`")
-	flags.StringVar(&f.method, "method", string(solvers.Auto), "`NAME` of a method; 'resolvent methods' lists them")
-	flags.StringArrayVar(&f.params, "param", nil, "set a parameter, `NAME=VALUE`, to a number or a formula in n; repeatable")
-	flags.BoolVar(&f.unchecked, "unchecked", false, "run parameters that break the method's conditions")
-	flags.Var(&f.start, "start", "start from the answer in `FILE`")
-	f.tolerance.value, f.maxIterations.value = 1e-6, 100_000
-	f.tolerance.define(cmd, "tol", fraction, "relative accuracy `T`; 0 runs exactly --max-iter iterations")
-	f.maxIterations.define(cmd, "max-iter", whole(1, math.MaxInt), "stop after `N` iterations")
-	flags.Var(&f.timeout, "timeout", "stop after this `TIME`, such as 2.5 (seconds) or 10m")
-	f.threads.define(cmd, "threads", whole(0, 4096), "use `N` threads (default: all processors)")
-	f.precision.define(cmd, "precision", "bits of each number", "64", "32")
-	f.backend.define(cmd, "backend", "the device to run on", "cpu", "cuda")
-	_ = cmd.RegisterFlagCompletionFunc("method", completeMethods)
+var shorthands = map[string]string{"output": "o"}
+
+func (f flagValue) define(cmd *cobra.Command) {
+	flag := cmd.Flags().VarPF(f, f.Name, shorthands[f.Name], f.Help)
+	if f.Kind == registry.Switch {
+		flag.NoOptDefVal = "true"
+	}
+	if f.Choices != nil {
+		_ = cmd.RegisterFlagCompletionFunc(f.Name, cobra.FixedCompletions(f.Choices, cobra.ShellCompDirectiveNoFileComp))
+	}
 }
 
-// chosenMethod is --method with every --param applied.
-func (f *solveFlags) chosenMethod() (solvers.Method, error) {
-	name := solvers.Name(f.method)
-	info, err := name.Info()
-	if err != nil {
-		return nil, usagef("--method: %w; 'resolvent methods' lists them", err)
+func (f flagValue) Set(text string) error {
+	value, err := parse(f.Kind, text)
+	f.values[f.Name] = value
+	return cmp.Or(f.Check(value), err)
+}
+
+// unset is what a flag without a default shows for one.
+var unset = map[registry.Kind]string{registry.Switch: "false", registry.Number: "0", registry.Duration: "0"}
+
+func (f flagValue) String() string {
+	if file := fileOf(f.values, f.Name); file != "" {
+		return string(file)
 	}
-	if len(f.params) == 0 {
-		return name, nil
+	if f.Default == nil {
+		return unset[f.Kind]
 	}
-	known := parameterNames(name, info)
-	var settings []solvers.Setting
-	for _, text := range f.params {
-		setting, err := parseSetting(text, name, known)
+	return fmt.Sprint(f.Default)
+}
+
+func (f flagValue) Type() string { return cmp.Or(strings.Join(f.Choices, "|"), string(f.Kind)) }
+
+func parse(kind registry.Kind, text string) (any, error) {
+	number, err := strconv.ParseFloat(text, 64)
+	switch kind {
+	case registry.Switch:
+		return strconv.ParseBool(text)
+	case registry.Text:
+		return text, nil
+	case registry.Number:
 		if err != nil {
-			return nil, usagef("--param %s: %w", text, err)
+			return nil, err
 		}
-		settings = append(settings, setting)
+		return number, nil
+	case registry.Duration:
+		if err == nil {
+			text = strconv.FormatFloat(number, 'f', -1, 64) + "s"
+		}
+		if limit, err := time.ParseDuration(text); err == nil && limit >= 0 {
+			return limit, nil
+		}
+		return nil, errors.New("it must be a number of seconds, or a time such as 500ms or 1h30m")
+	case registry.Spread:
+		return parseBlur(text)
+	case registry.Bound:
+		if err == nil && !math.IsNaN(number) {
+			return number, nil
+		}
+		if !errors.Is(err, strconv.ErrSyntax) {
+			return nil, errors.New("it must be a number, inf, -inf or a file")
+		}
 	}
-	return name.With(settings...), nil
+	return fileName(text), fileName(text).check()
 }
 
-// parameterNames lists what the method can be given. Auto hands its settings to its choice, which may be any method.
-// A wrapper, as in anderson:NAME, hands on those that are not its own.
-func parameterNames(name solvers.Name, method solvers.Info) (names []string) {
-	_, inner, _ := strings.Cut(string(name), ":")
-	for _, info := range solvers.Methods() {
-		if name != solvers.Auto && info.Name != method.Name && string(info.Name) != inner {
-			continue
+// fileName is a flag or an argument that names a file. An empty one, as from an unset shell variable, is refused.
+type fileName string
+
+func (f fileName) check() error {
+	if f == "" {
+		return errors.New("the file name is empty")
+	}
+	return nil
+}
+
+func (f *fileName) Set(text string) error {
+	*f = fileName(text)
+	return f.check()
+}
+
+func (f *fileName) String() string { return string(*f) }
+func (*fileName) Type() string     { return "file" }
+
+func (f fileName) extension() string {
+	return filepath.Ext(strings.TrimSuffix(strings.ToLower(string(f)), ".gz"))
+}
+
+// fileOf is the file that an input or option names, until that has been read.
+func fileOf(v registry.Values, name string) fileName { return registry.Get[fileName](v, name) }
+
+// operands checks the arguments against their names. The optional ones are in brackets, and come last.
+func operands(names ...string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) > len(names) {
+			return usagef("%s takes %s, so %q is one argument too many", cmd.Name(), strings.Join(names, " "), args[len(names)])
 		}
-		for _, p := range info.Params {
-			if !slices.Contains(names, string(p.Name)) {
-				names = append(names, string(p.Name))
+		for k, name := range names {
+			if k < len(args) && args[k] == "" || k >= len(args) && name[0] != '[' {
+				return usagef("%s takes %s, but %s is missing", cmd.Name(), strings.Join(names, " "), strings.Trim(name, "[]"))
 			}
 		}
+		return nil
 	}
-	return names
-}
-
-func parseSetting(text string, method solvers.Name, known []string) (solvers.Setting, error) {
-	name, value, found := strings.Cut(text, "=")
-	name = strings.TrimSpace(name)
-	if !found {
-		return solvers.Setting{}, errors.New("it must be NAME=VALUE, such as step=0.5 or 'pull=1/(n+1)'")
-	}
-	if len(known) == 0 {
-		return solvers.Setting{}, fmt.Errorf("%s has no parameters", method)
-	}
-	if !slices.Contains(known, name) {
-		return solvers.Setting{}, fmt.Errorf("%s has no parameter %q; it has %s", method, name, strings.Join(known, ", "))
-	}
-	f, varies, err := formula.Parse(value)
-	switch {
-	case err != nil:
-		return solvers.Setting{}, err
-	case math.IsNaN(f(1)) || math.IsInf(f(1), 0):
-		return solvers.Setting{}, fmt.Errorf("the value in the first iteration is %g, but must be finite", f(1))
-	case varies:
-		return solvers.Param(name).Follows(func(n int) float64 { return f(float64(n)) }), nil
-	}
-	return solvers.Param(name).Is(f(1)), nil
-}
-
-// solverOptions are those that the flags alone decide.
-func (f *solveFlags) solverOptions() []solvers.Option {
-	options := []solvers.Option{solvers.Tolerance(f.tolerance.value), solvers.MaxIterations(int(f.maxIterations.value))}
-	if f.unchecked {
-		options = append(options, solvers.Unchecked())
-	}
-	return options
 }

@@ -16,17 +16,17 @@ import (
 )
 
 // loadShard reads this rank's rows, and returns the extent of the columns.
-func (j *lassoJob) loadShard(in loader) (columns *extent, err error) {
+func (s *dataset) loadShard(in loader) (columns *extent, err error) {
 	peers := in.peers
 	var isLIBSVM bool
 	ownRows, ownColumns := &extent{}, &extent{}
 	err = in.together(func(in loader) error {
-		a, b := j.matrixFile.of(peers.Rank()), j.targetFile.of(peers.Rank())
-		rows, columns, err := j.loadRows(in, a, b, dataio.RawIndices(&isLIBSVM))
+		a, b := s.matrixFile.of(peers.Rank()), s.targetFile.of(peers.Rank())
+		rows, columns, err := s.loadRows(in, a, b, dataio.RawIndices(&isLIBSVM))
 		if err == nil {
 			ownRows, ownColumns = rows, columns
 		}
-		if j.a != nil || !errors.Is(err, dataio.ErrNoRows) {
+		if s.a != nil || !errors.Is(err, dataio.ErrNoRows) {
 			return err
 		}
 		if b != "" {
@@ -38,32 +38,32 @@ func (j *lassoJob) loadShard(in loader) (columns *extent, err error) {
 		return nil
 	})
 	if err == nil {
-		err = cmp.Or(j.refuseUnreadShard(in), j.refuseCrossedShards(in, ownRows))
+		err = cmp.Or(s.refuseUnreadShard(in), s.refuseCrossedShards(in, ownRows))
 	}
 	if err != nil {
 		return columns, err
 	}
 	if peers.Any(isLIBSVM) {
-		if peers.Any(!isLIBSVM && j.a != nil) {
-			return columns, fmt.Errorf("only some of %s are LIBSVM files", j.matrixFile)
+		if peers.Any(!isLIBSVM && s.a != nil) {
+			return columns, fmt.Errorf("only some of %s are LIBSVM files", s.matrixFile)
 		}
-		if j.a, err = alignIndices(in, j.a); err != nil {
-			return columns, fmt.Errorf("%s: %w", j.matrixFile, err)
+		if s.a, err = alignIndices(in, s.a); err != nil {
+			return columns, fmt.Errorf("%s: %w", s.matrixFile, err)
 		}
 	}
-	rows, cols, err := peers.Shape(shards.Dims(j.a))
+	rows, cols, err := peers.Shape(shards.Dims(s.a))
 	if err != nil {
 		return nil, err
 	}
-	if j.a == nil {
-		j.a = sparse.NewCSR(0, cols, []int{0}, nil, nil)
+	if s.a == nil {
+		s.a = sparse.NewCSR(0, cols, []int{0}, nil, nil)
 	}
-	columns = &extent{length: cols, of: fmt.Sprintf("column of %s (%d × %d)", j.matrixFile, rows, cols)}
-	return columns, j.alignColumns(in, columns, ownColumns.naming())
+	columns = &extent{length: cols, of: fmt.Sprintf("column of %s (%d × %d)", s.matrixFile, rows, cols)}
+	return columns, s.alignColumns(in, columns, ownColumns.naming())
 }
 
 // alignColumns puts the columns of every shard into the order of the first that has a header.
-func (j *lassoJob) alignColumns(in loader, columns *extent, own naming) error {
+func (s *dataset) alignColumns(in loader, columns *extent, own naming) error {
 	peers := in.peers
 	rank := peers.Size()
 	if own.names != nil {
@@ -74,11 +74,11 @@ func (j *lassoJob) alignColumns(in loader, columns *extent, own naming) error {
 		return nil
 	}
 	names := peers.WordsOf(first, own.names)
-	columns.namings = []naming{{names, "the columns of " + string(j.matrixFile.of(first))}}
+	columns.namings = []naming{{names, "the columns of " + string(s.matrixFile.of(first))}}
 	return in.together(func(in loader) error {
 		order, err := in.align(columns, own)
 		if order != nil {
-			j.a.(*mat.Dense).PermuteCols(order, false)
+			s.a.(*mat.Dense).PermuteCols(order, false)
 		}
 		return err
 	})
@@ -86,7 +86,7 @@ func (j *lassoJob) alignColumns(in loader, columns *extent, own naming) error {
 
 // refuseCrossedShards catches an A and a B that name the same rows but divide them differently. Each rank would see no
 // name in common, and go by position.
-func (j *lassoJob) refuseCrossedShards(in loader, rows *extent) error {
+func (s *dataset) refuseCrossedShards(in loader, rows *extent) error {
 	var sums [2]float64 // of the names in A and in B, on a rank where they have none in common
 	if len(rows.namings) == len(sums) {
 		for k, side := range rows.namings {
@@ -99,15 +99,15 @@ func (j *lassoJob) refuseCrossedShards(in loader, rows *extent) error {
 		}
 	}
 	if a, b, _ := in.peers.Totals(sums[0], sums[1], 0); a > 0 && uint32(uint64(a)) == uint32(uint64(b)) {
-		return fmt.Errorf("%s and %s name the same rows, but in different shards; divide both alike", j.matrixFile, j.targetFile)
+		return fmt.Errorf("%s and %s name the same rows, but in different shards; divide both alike", s.matrixFile, s.targetFile)
 	}
 	return nil
 }
 
 // refuseUnreadShard catches a job with fewer ranks than shards, which would fit a part of the data as if it were all.
-func (j *lassoJob) refuseUnreadShard(in loader) error {
+func (s *dataset) refuseUnreadShard(in loader) error {
 	size := in.peers.Size()
-	if next := j.matrixFile.of(size); in.peers.Any(isRegular(string(next))) {
+	if next := s.matrixFile.of(size); in.peers.Any(isRegular(string(next))) {
 		return fmt.Errorf("%s would be left out by %s; start one rank for each shard", next, counted(size, "rank"))
 	}
 	return nil

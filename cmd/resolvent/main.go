@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/registry"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/solvers"
 )
@@ -86,6 +87,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 }
 
 func newRoot(console *console) *cobra.Command {
+	var jobs []string
 	root := &cobra.Command{
 		Use: "resolvent",
 		Long: `resolvent finds x with 0 ∈ F(x) + G(x), and certifies the answer.
@@ -98,15 +100,17 @@ Exit status: 0 converged, 1 bad input, 2 bad usage, 3 stopped short.`,
 		Version:       version(),
 		SilenceErrors: true, SilenceUsage: true,
 		RunE: func(*cobra.Command, []string) error {
-			return usagef("give a command: lasso, vi, deblur, transport, reproduce or methods")
+			return usagef("give a command: %s, reproduce or methods", strings.Join(jobs, ", "))
 		},
 	}
 	root.SetOut(console.stdout)
 	root.SetErr(console.stderr)
 	root.SetVersionTemplate("resolvent {{.Version}}\n")
-	root.AddCommand(
-		lassoCommand(console), viCommand(console), deblurCommand(console), transportCommand(console),
-		reproduceCommand(console), methodsCommand(console))
+	for _, job := range registry.Jobs() {
+		root.AddCommand(solvingCommand(console, job))
+		jobs = append(jobs, job.Name)
+	}
+	root.AddCommand(reproduceCommand(console), methodsCommand(console))
 	return root
 }
 

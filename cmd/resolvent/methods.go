@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/resolvent/resolvent/internal/app/prose"
+	"github.com/resolvent/resolvent/internal/registry"
 	"github.com/resolvent/resolvent/solvers"
 )
 
@@ -31,19 +32,8 @@ func methodsCommand(console *console) *cobra.Command {
 	}
 }
 
-// allMethods adds those that belong to one command.
-func allMethods() []solvers.Info {
-	all := solvers.Methods()
-	for _, name := range []solvers.Name{solvers.WorkingSet, solvers.NestedPrimalDual} {
-		if info, err := name.Info(); err == nil {
-			all = append(all, info)
-		}
-	}
-	return all
-}
-
 func completeMethods(*cobra.Command, []string, string) (names []cobra.Completion, _ cobra.ShellCompDirective) {
-	for _, info := range allMethods() {
+	for _, info := range registry.Methods() {
 		names = append(names, string(info.Name))
 	}
 	return names, cobra.ShellCompDirectiveNoFileComp
@@ -51,7 +41,7 @@ func completeMethods(*cobra.Command, []string, string) (names []cobra.Completion
 
 func listMethods() string {
 	var b strings.Builder
-	methods, width, family := allMethods(), 0, ""
+	methods, width, family := registry.Methods(), 0, ""
 	for _, info := range methods {
 		width = max(width, len(info.Name))
 	}

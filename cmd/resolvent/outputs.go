@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"sync"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/resolvent/resolvent/dataio"
 	"github.com/resolvent/resolvent/internal/cpu/await"
 )
@@ -133,4 +135,12 @@ func linkTarget(path string) string {
 		path = link
 	}
 	return path
+}
+
+func vectorWriter(x []float64) func(*dataio.Output) error {
+	return func(file *dataio.Output) error { return file.WriteVector(x) }
+}
+
+func matrixWriter(m mat.Matrix) func(*dataio.Output) error {
+	return func(file *dataio.Output) error { return file.WriteMatrix(m) }
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/resolvent/resolvent/dataio"
 	"github.com/resolvent/resolvent/internal/shards"
 )
 
@@ -120,15 +121,15 @@ func (l loader) together(step func(loader) error) error {
 }
 
 // common reads a vector that all ranks need. Rank 0 alone opens the file, and sends it to the others.
-func (l loader) common(f fileName, length int, read func(loader) ([]float64, error)) (v []float64, err error) {
+func (l loader) common(flag string, f fileName, want *extent, options ...dataio.Option) (v []float64, err error) {
 	if f == "" {
 		return nil, nil
 	}
 	err = l.together(func(in loader) (err error) {
 		if l.follows() {
-			v = make([]float64, length)
+			v = make([]float64, want.length)
 		} else {
-			v, err = read(in)
+			v, err = in.vector(flag, f, want, options...)
 		}
 		return err
 	})

@@ -9,31 +9,24 @@ import (
 	"strings"
 	"time"
 
+	"github.com/resolvent/resolvent/internal/registry"
 	"github.com/resolvent/resolvent/solvers"
 )
 
-// fact is one figure of a result.
-type fact struct {
-	key   string
-	value any
-	// format shows the value to people. A fact without one is for --json alone.
-	format string
-}
-
-// object is facts as a JSON object, in their order. JSON has no NaN or infinity, so those are null.
-type object []fact
+// object is figures as a JSON object, in their order. JSON has no NaN or infinity, so those are null.
+type object []registry.Figure
 
 func (o object) MarshalJSON() ([]byte, error) {
 	var members []string
 	for _, f := range o {
-		if x, ok := f.value.(float64); ok && (math.IsNaN(x) || math.IsInf(x, 0)) {
-			f.value = nil
+		if x, ok := f.Value.(float64); ok && (math.IsNaN(x) || math.IsInf(x, 0)) {
+			f.Value = nil
 		}
-		value, err := json.Marshal(f.value)
+		value, err := json.Marshal(f.Value)
 		if err != nil {
 			return nil, err
 		}
-		members = append(members, fmt.Sprintf("%q:%s", f.key, value))
+		members = append(members, fmt.Sprintf("%q:%s", f.Name, value))
 	}
 	return []byte("{" + strings.Join(members, ",") + "}"), nil
 }
@@ -45,25 +38,18 @@ type report struct {
 	kernel  string
 }
 
-// factsOf puts a job's own figures among those that every result has.
-func factsOf(r solvers.Result, own []fact) object {
-	return slices.Concat(
-		[]fact{{"status", r.Status, ""}, {"method", r.Method, ""}, {"iterations", r.Iterations, ""}, {"evaluations", r.Evaluations, ""}},
-		own,
-		[]fact{{"residual", r.Residual, "%.3g"}, {"accuracy", r.Accuracy, "%.3g"}})
-}
-
 func (r report) json() ([]byte, error) {
-	text, err := json.Marshal(append(factsOf(r.Result, r.facts), fact{"seconds", r.elapsed.Seconds(), ""}, fact{"kernel", r.kernel, ""}))
+	circumstances := object{{Name: "seconds", Value: r.elapsed.Seconds()}, {Name: "kernel", Value: r.kernel}}
+	text, err := json.Marshal(slices.Concat(object(r.AllFigures()), circumstances))
 	return append(text, '\n'), err
 }
 
 func (r report) summary() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s after %s in %.3f s (%s on %s)\n", r.Status, counted(r.Iterations, "iteration"), r.elapsed.Seconds(), r.Method, r.kernel)
-	for _, f := range factsOf(r.Result, r.facts) {
-		if x, isNumber := f.value.(float64); f.format != "" && (!isNumber || !math.IsNaN(x)) {
-			b.WriteString(summaryLine(strings.ReplaceAll(f.key, "_", " "), fmt.Sprintf(f.format, f.value)))
+	for _, f := range r.AllFigures() {
+		if x, isNumber := f.Value.(float64); f.Format != "" && (!isNumber || !math.IsNaN(x)) {
+			b.WriteString(summaryLine(strings.ReplaceAll(f.Name, "_", " "), fmt.Sprintf(f.Format, f.Value)))
 		}
 	}
 	return b.String() + r.details
@@ -93,22 +79,22 @@ func counted(n int, noun string) string {
 }
 
 // shortfall is nil for a run that has done what was asked, and otherwise says what a user can do.
-func (f *solveFlags) shortfall(r solvers.Result) error {
-	if r.Status == solvers.Converged || r.Status == solvers.IterationLimit && f.tolerance.value == 0 {
+func shortfall(v registry.Values, r solvers.Result) error {
+	if v.Succeeded(r.Status) {
 		return nil
 	}
 	advice := map[solvers.Status]string{
 		solvers.IterationLimit: "raise --max-iter or --tol, or go on from this answer with --start",
 		solvers.TimedOut:       "raise --timeout or --tol, or go on from this answer with --start",
 		solvers.Cancelled:      "--start goes on from this answer",
-		solvers.Stalled:        "rounding at --precision " + f.precision.value + " allows no better; raise --tol",
+		solvers.Stalled:        "rounding at --precision " + registry.Get[string](v, "precision") + " allows no better; raise --tol",
 		solvers.Diverged:       "the problem has no solution, or the method or its step does not suit it",
 		solvers.NonFinite:      "a value overflowed; scale the data, or shorten the step",
 		solvers.NotMonotone:    "F is not monotone, so no method is sure to converge; --unchecked tries anyway",
 	}[r.Status]
 	if r.Status == solvers.Stalled && !(r.Accuracy < 0.01) {
 		advice = "rounding ends the progress far from an answer; the problem may have none"
-		if f.precision.value == "32" {
+		if v["precision"] == "32" {
 			advice += ", or its numbers may need --precision 64"
 		}
 	}

@@ -1,11 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
@@ -14,85 +16,114 @@ import (
 	"github.com/resolvent/resolvent/dataio"
 	"github.com/resolvent/resolvent/internal/app/backends"
 	"github.com/resolvent/resolvent/internal/app/plots"
-	"github.com/resolvent/resolvent/kernel"
-	"github.com/resolvent/resolvent/problems"
+	"github.com/resolvent/resolvent/internal/registry"
 	"github.com/resolvent/resolvent/solvers"
 )
 
-// job is what one solving command has of its own. Its methods are called in this order.
-type job interface {
-	// prepare checks the command line, and returns the files to be read. It opens none.
-	prepare(cmd *cobra.Command, args []string) ([]fileName, error)
-	// load reads those files, and the start if one is named.
-	load(in loader, start fileName) ([]float64, error)
-	// solve touches no file. The options hold the backend, the method and the limits.
-	solve(ctx context.Context, dev kernel.Backend, options []problems.Option) (outcome, error)
+// frontEnd is what the command adds to a job of the registry: its page of help, and its files.
+type frontEnd struct {
+	use, long, example string
+	// operands name the job's inputs, in their order.
+	operands []string
+	// written is what -o receives.
+	written string
+	kind    dataio.Kind
+	// check, if not nil, refuses file names. It opens none.
+	check func(registry.Values) error
+	// load replaces each file among the call's values by its data.
+	load func(loader, *registry.Call) (presenter, error)
 }
 
-// outcome is an answer, ready to be reported and written.
+var frontEnds = map[string]frontEnd{"lasso": lassoFront, "vi": viFront, "deblur": deblurFront, "transport": transportFront}
+
+// presenter makes an answer ready to be reported and written.
+type presenter func(registry.Result) outcome
+
 type outcome struct {
-	solvers.Result
-	// facts are the job's own figures, such as the objective.
-	facts []fact
-	// assess, if not nil, adds figures that are no part of the solve or of its time.
-	assess func() ([]fact, error)
-	// details is text for people that follows the facts.
+	registry.Result
+	// details is text for people that follows the figures.
 	details string
 	// panel, if not nil, joins the convergence plot.
 	panel func() plots.Panel
 	write func(*dataio.Output) error
 }
 
-// solving completes a command whose own flags have been defined. The answer is what -o receives.
-func solving(cmd *cobra.Command, console *console, j job, kind dataio.Kind, answer string) *cobra.Command {
-	s := &session{console: console, job: j, kind: kind}
-	s.flags.define(cmd, answer)
-	cmd.Flags().SortFlags, cmd.DisableFlagsInUseLine = false, true
-	cmd.RunE = s.run
-	return cmd
-}
-
 // session is one run of a solving command.
 type session struct {
 	*console
-	job   job
-	kind  dataio.Kind
-	flags solveFlags
+	frontEnd
+	job    registry.Job
+	values registry.Values
+	params []string
 
 	files               outputs
 	answer, trace, plot *output
 	plotFormat          plots.Format
 }
 
-func (s *session) run(cmd *cobra.Command, args []string) error {
-	f := &s.flags
-	inputs, err := s.job.prepare(cmd, args)
-	if err != nil {
-		return err
+func solvingCommand(console *console, job registry.Job) *cobra.Command {
+	s := &session{console: console, frontEnd: frontEnds[job.Name], job: job, values: registry.Values{}}
+	cmd := &cobra.Command{
+		Use: job.Name + " " + s.use + " [flags]", Short: job.Summary, Long: s.long, Example: s.example,
+		Args: operands(s.operands...), DisableFlagsInUseLine: true, RunE: s.run,
 	}
-	method, err := f.chosenMethod()
+	cmd.Flags().SortFlags = false
+	reporting := []registry.Option{
+		{Name: "output", Help: "write " + s.written + " to `FILE`"},
+		{Name: "json", Kind: registry.Switch, Help: "print the result as one JSON object"},
+		{Name: "trace", Help: "write each iteration's step, move and residual to a CSV `FILE`"},
+		{Name: "plot", Help: "draw the convergence in a .png or .svg `FILE`"},
+	}
+	for _, option := range slices.Concat(job.Options, reporting, registry.Solving, registry.Device) {
+		if option.Kind == registry.Texts {
+			cmd.Flags().StringArrayVar(&s.params, option.Name, nil, option.Help)
+		} else {
+			flagValue{option, s.values}.define(cmd)
+		}
+	}
+	_ = cmd.RegisterFlagCompletionFunc("method", completeMethods)
+	return cmd
+}
+
+// prepare checks the command line, and opens no file.
+func (s *session) prepare(args []string) (solvers.Method, error) {
+	for k, path := range args {
+		s.values[s.job.Inputs[k].Name] = fileName(path)
+	}
+	s.values["param"] = s.params
+	err := s.job.Check(s.values)
+	if err == nil && s.check != nil {
+		err = s.check(s.values)
+	}
+	method, unknown := registry.MethodOf(s.values)
+	s.values = s.values.WithDefaults(registry.Device)
+	return method, cmp.Or(err, unknown)
+}
+
+func (s *session) run(cmd *cobra.Command, args []string) error {
+	method, err := s.prepare(args)
 	if err != nil {
-		return err
+		return usageError{err}
 	}
 	defer s.files.discard()
 	ctx, release := catchSignals(cmd.Context(), &s.files)
 	defer release()
-	ctx, reading, finish := limited(ctx, time.Duration(f.timeout))
+	ctx, reading, finish := limited(ctx, registry.Get[time.Duration](s.values, "timeout"))
 	defer finish()
 	if !s.follows() {
-		err = s.openOutputs(reading, s.withShards(inputs))
+		err = s.openOutputs(reading)
 	}
 	opening := s.agree(err)
 	if opening != nil && !isStop(opening) {
 		return opening
 	}
-	threads := int(f.threads.value)
+	backend, threads := registry.Get[string](s.values, "backend"), int(registry.Get[float64](s.values, "threads"))
 	if 0 < threads && threads < runtime.GOMAXPROCS(0) {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads)) // the readers run in parallel too
 	}
-	dev, err := backends.Open(backends.Config{Name: f.backend.value, Float32: f.precision.value == "32", Threads: threads})
+	dev, err := backends.Open(backends.Config{Name: backend, Float32: s.values["precision"] == "32", Threads: threads})
 	if err != nil {
-		return fmt.Errorf("--backend %s: %w", f.backend.value, backends.WithCure(err, "go build -tags cuda ./cmd/resolvent"))
+		return fmt.Errorf("--backend %s: %w", backend, backends.WithCure(err, "go build -tags cuda ./cmd/resolvent"))
 	}
 	defer dev.Close()
 	if err := s.peers.Agree(nil); err != nil { // another rank may have failed to open its backend
@@ -102,7 +133,8 @@ func (s *session) run(cmd *cobra.Command, args []string) error {
 	if opening != nil {
 		return s.stoppedEarly(ctx.Err(), "while waiting for the reader of an output", 0, dev)
 	}
-	start, err := s.job.load(loader{s.console, reading}, f.start)
+	call := registry.Call{Values: s.values, Backend: dev, Method: method}
+	present, err := s.load(loader{s.console, reading}, &call)
 	if isStop(err) {
 		return s.stoppedEarly(ctx.Err(), "while reading the input", 0, dev)
 	}
@@ -111,8 +143,8 @@ func (s *session) run(cmd *cobra.Command, args []string) error {
 	}
 
 	watch := newWatcher(s.console, s.trace, s.plot != nil)
-	watch.echoing = s.follows() && (f.tracePath != "" || f.plotPath != "")
-	result, err := s.solve(ctx, dev, method, start, watch)
+	watch.echoing = s.follows() && (s.values.Has("trace") || s.values.Has("plot"))
+	result, err := s.solve(ctx, call, watch, present)
 	if err != nil || s.follows() {
 		return err
 	}
@@ -124,53 +156,56 @@ func (s *session) run(cmd *cobra.Command, args []string) error {
 	if err := s.report(result); err != nil {
 		return err
 	}
-	return f.shortfall(result.Result)
+	return shortfall(s.values, result.Result.Result)
 }
 
-func (s *session) openOutputs(ctx context.Context, inputs []fileName) (err error) {
-	f := &s.flags
-	if s.plotFormat, err = plots.FormatOf(string(f.plotPath)); err != nil {
+func (s *session) openOutputs(ctx context.Context) (err error) {
+	if s.plotFormat, err = plots.FormatOf(string(fileOf(s.values, "plot"))); err != nil {
 		return usagef("--plot %w", err)
 	}
-	s.files.inputs, s.files.stdout = inputs, s.stdout
-	if s.answer, err = s.files.create(ctx, "-o", f.output, s.kind); err != nil {
+	var inputs []fileName
+	for _, option := range slices.Concat(s.job.Inputs, s.job.Options) {
+		inputs = append(inputs, fileOf(s.values, option.Name))
+	}
+	s.files.inputs, s.files.stdout = s.withShards(inputs), s.stdout
+	if s.answer, err = s.files.create(ctx, "-o", fileOf(s.values, "output"), s.kind); err != nil {
 		return err
 	}
 	// Only the answer may replace the start: that is how a run is continued.
-	s.files.inputs = append(inputs, f.start)
-	if s.trace, err = s.files.create(ctx, "--trace", f.tracePath, dataio.Any); err != nil {
+	s.files.inputs = append(s.files.inputs, fileOf(s.values, "start"))
+	if s.trace, err = s.files.create(ctx, "--trace", fileOf(s.values, "trace"), dataio.Any); err != nil {
 		return err
 	}
-	if s.plot, err = s.files.create(ctx, "--plot", f.plotPath, dataio.Any); err != nil {
+	if s.plot, err = s.files.create(ctx, "--plot", fileOf(s.values, "plot"), dataio.Any); err != nil {
 		return err
 	}
-	if taken := s.files.onStdout; f.json && taken != "" {
+	if taken := s.files.onStdout; registry.Get[bool](s.values, "json") && taken != "" {
 		return usagef("--json and %s would both write to standard output", taken)
 	}
 	return nil
 }
 
-func (s *session) solve(ctx context.Context, dev kernel.Backend, method solvers.Method, start []float64, watch *watcher) (report, error) {
-	options := s.flags.solverOptions()
-	if start != nil {
-		options = append(options, solvers.Start(start))
-	}
+func (s *session) solve(ctx context.Context, call registry.Call, watch *watcher, present presenter) (report, error) {
 	if watch.needed() {
-		options = append(options, solvers.Observe(watch.observe))
+		call.Observe = watch.observe
 	}
 	began := time.Now()
-	result, err := s.job.solve(ctx, dev, []problems.Option{problems.On(dev), problems.Using(method), problems.Solving(options...)})
+	result, err := s.job.Run(ctx, call)
 	elapsed := time.Since(began) - watch.writing
 	s.progress("")
 	if err != nil && errors.Is(err, ctx.Err()) {
-		return report{}, s.stoppedEarly(err, "during set-up", elapsed, dev)
+		err = s.stoppedEarly(err, "during set-up", elapsed, call.Backend)
 	}
-	if err == nil && result.assess != nil {
-		var more []fact
-		more, err = result.assess()
-		result.facts = append(result.facts, more...)
+	if err != nil {
+		return report{}, err
 	}
-	return report{result, elapsed, dev.Name()}, err
+	r := report{present(result), elapsed, call.Backend.Name()}
+	if result.Assess != nil {
+		var more []registry.Figure
+		more, err = result.Assess()
+		r.Figures = append(r.Figures, more...)
+	}
+	return r, err
 }
 
 // write tries every output, so that the failure of one loses no other.
@@ -179,7 +214,7 @@ func (s *session) write(result outcome, watch *watcher, title string) error {
 		s.answer.finish(result.write),
 		s.trace.finish(nil),
 		s.plot.finish(func(file *dataio.Output) error {
-			panels := []plots.Panel{watch.chart(result.Result)}
+			panels := []plots.Panel{watch.chart(result.Result.Result)}
 			if result.panel != nil {
 				panels = append(panels, result.panel())
 			}
@@ -197,7 +232,7 @@ func plotTitle(cmd *cobra.Command, args []string) string {
 
 func (s *session) report(r report) error {
 	switch {
-	case s.flags.json:
+	case registry.Get[bool](s.values, "json"):
 		text, err := r.json()
 		if err != nil {
 			return err

@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"time"
 
+	"github.com/resolvent/resolvent/internal/registry"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/solvers"
 )
@@ -34,11 +36,12 @@ func limited(parent context.Context, limit time.Duration) (run, files context.Co
 
 // stoppedEarly reports a run that has ended in the given phase, before it had an answer to write.
 func (s *session) stoppedEarly(cause error, phase string, elapsed time.Duration, dev kernel.Backend) error {
-	result := solvers.Result{Status: solvers.Cancelled, Method: s.flags.method, Residual: math.NaN(), Accuracy: math.NaN()}
+	method := cmp.Or(registry.Get[string](s.values, "method"), string(solvers.Auto))
+	result := solvers.Result{Status: solvers.Cancelled, Method: method, Residual: math.NaN(), Accuracy: math.NaN()}
 	if errors.Is(cause, context.DeadlineExceeded) {
 		result.Status = solvers.TimedOut
 	}
-	if err := s.report(report{outcome{Result: result}, elapsed, dev.Name()}); err != nil {
+	if err := s.report(report{outcome{Result: registry.Result{Result: result}}, elapsed, dev.Name()}); err != nil {
 		return err
 	}
 	return stoppedShort{fmt.Errorf("not converged (%s): stopped %s, so there is no answer to write", result.Status, phase)}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/resolvent/resolvent/internal/app/experiments"
+	"github.com/resolvent/resolvent/internal/registry"
 	"github.com/resolvent/resolvent/kernel/cpu"
 )
 
@@ -137,7 +138,7 @@ func TestExamplesAreGoodUsage(t *testing.T) {
 func TestMethods(t *testing.T) {
 	list := execute(t, "methods").expect(t, exitDone).stdout
 	words := func(text string) string { return strings.Join(strings.Fields(text), " ") }
-	for _, info := range allMethods() {
+	for _, info := range registry.Methods() {
 		if !strings.Contains(list, "\n  "+string(info.Name)+" ") {
 			t.Errorf("the list lacks %s", info.Name)
 		}
