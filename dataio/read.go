@@ -20,6 +20,7 @@ type settings struct {
 	report        func(string)
 	keepNames     *Names
 	allowInfinite bool
+	relaxIntegers bool
 	wantVector    bool
 	rawIndices    *bool
 }

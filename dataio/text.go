@@ -14,6 +14,8 @@ import (
 
 const byteOrderMark = "\ufeff"
 
+var errBinary = errors.New("binary data in no known format: expected a table, Matrix Market, LIBSVM, .npy or .npz")
+
 // decodeText switches the source to UTF-8 without a byte-order mark and returns
 // the new head. Legacy code pages pass as they are: numbers are ASCII in all.
 func (s *source) decodeText(head []byte) ([]byte, error) {
@@ -26,7 +28,7 @@ func (s *source) decodeText(head []byte) ([]byte, error) {
 		case err != nil:
 			return nil, err
 		case bytes.IndexByte(head, 0) >= 0:
-			return nil, errors.New("binary data in no known format: expected a table, Matrix Market, LIBSVM, .npy or .npz")
+			return nil, errBinary
 		case !bytes.HasPrefix(head, []byte(byteOrderMark)):
 			return head, nil
 		}

@@ -1,70 +1,31 @@
 package solvers_test
 
 import (
-	"compress/gzip"
-	"io"
+	"errors"
+	"io/fs"
 	"math"
-	"os"
-	"strconv"
-	"strings"
 	"testing"
 
-	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/resolvent/resolvent/dataio"
 	"github.com/resolvent/resolvent/forward"
 	"github.com/resolvent/resolvent/linop"
 	"github.com/resolvent/resolvent/prox"
 	"github.com/resolvent/resolvent/solvers"
 )
 
-// readE226 reads as much of the MPS format as that one program of Netlib uses. Its first row is the cost.
-func readE226(t *testing.T) (cost []float64, a *sparse.CSR, lower, upper []float64) {
-	file, err := os.Open("../../shared/data/programs/netlib/e226.mps.gz")
-	if err != nil {
+func TestALargeVariableHidesNoViolatedRow(t *testing.T) {
+	e226, err := dataio.ReadProgram("../../shared/data/programs/netlib/e226.mps.gz")
+	if errors.Is(err, fs.ErrNotExist) {
 		t.Skip("the public data are absent:", err)
 	}
-	defer file.Close()
-	const rows, columns = 223, 282
-	cost, lower, upper = make([]float64, columns), make([]float64, rows), make([]float64, rows)
-	entries, row, column, section := sparse.NewDOK(rows, columns), map[string]int{}, map[string]int{}, ""
-	for line := range strings.Lines(string(must(io.ReadAll(must(gzip.NewReader(file)))))) {
-		fields := strings.Fields(line)
-		switch {
-		case line[0] != ' ':
-			section = fields[0]
-		case section == "ROWS":
-			i := len(row) - 1
-			row[fields[1]] = i
-			switch fields[0] {
-			case "L":
-				lower[i] = math.Inf(-1)
-			case "G":
-				upper[i] = math.Inf(1)
-			}
-		default:
-			if _, known := column[fields[0]]; !known {
-				column[fields[0]] = len(column)
-			}
-			for k := 1; k < len(fields); k += 2 {
-				switch i, j, v := row[fields[k]], column[fields[0]], must(strconv.ParseFloat(fields[k+1], 64)); {
-				case section == "RHS" && i >= 0:
-					lower[i], upper[i] = lower[i]+v, upper[i]+v
-				case section == "COLUMNS" && i >= 0:
-					entries.Set(i, j, v)
-				case section == "COLUMNS":
-					cost[j] = v
-				}
-			}
-		}
+	if err != nil {
+		t.Fatal(err)
 	}
-	return cost, entries.ToCSR(), lower, upper
-}
-
-func TestALargeVariableHidesNoViolatedRow(t *testing.T) {
-	cost, a, lower, upper := readE226(t)
+	cost, a, lower, upper := e226.C, e226.A, e226.RowLower, e226.RowUpper
 	p := solvers.Problem{
-		Forward: must(forward.Constant(dev, cost)), Backward: prox.Bounds(make([]float64, len(cost)), nil),
+		Forward: must(forward.Constant(dev, cost)), Backward: prox.Bounds(e226.Lower, nil),
 		Coupling: must(linop.FromMatrix(dev, a)), Coupled: prox.Bounds(lower, upper),
 	}
 	each(t, among(solvers.Auto, solvers.RestartedPrimalDual), func(t *testing.T, method solvers.Name) {
