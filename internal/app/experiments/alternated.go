@@ -25,14 +25,11 @@ func okekeBelloEntrants(gain float64, more ...solvers.Setting) []entrant {
 }
 
 // compareGains runs a course at the paper's three γ. The paper's figures are by γ, then by entrant.
-func (l *lab) compareGains(c course, title, source string, paper [3][3]float64) (Report, error) {
+func (l *lab) compareGains(c course, title, source string, paper [3][3]float64) Report {
 	table := Table{Name: "moves", Title: "‖x₁₀₁ − x₁₀₀‖ (" + source + ")", Labels: "method"}
 	var moves, norms []plots.Panel
 	for j, gain := range []float64{0.25, 0.1, 0.01} {
-		records, err := l.race(c, okekeBelloEntrants(gain))
-		if err != nil {
-			return Report{}, err
-		}
+		records := l.race(c, okekeBelloEntrants(gain))
 		group := fmt.Sprint("γ = ", gain)
 		table.Columns = append(table.Columns, compared("%.2e", group)...)
 		for i, r := range records {
@@ -49,42 +46,36 @@ func (l *lab) compareGains(c course, title, source string, paper [3][3]float64) 
 			"viscosity-contraction is rebuilt from the paper's description of the method that it calls Thong.",
 		},
 		Figures: []Figure{figure("convergence", title, 3, slices.Concat(moves, norms)...)},
-	}, nil
+	}
 }
 
 var normAxis = logAxis("norm ‖x‖")
 
 const defaultSequences = " λ₁ = 1, and this library's defaults for θ, α and the sequences."
 
-func integralInclusion(l *lab) (Report, error) { return integralInclusionOn(l, cells) }
+func integralInclusion(l *lab) Report { return integralInclusionOn(l, cells) }
 
-func integralInclusionOn(l *lab, grid linop.Grid) (Report, error) {
-	c, err := l.integralCourse(grid, prox.PositivePart(), 100)
-	if err != nil {
-		return Report{}, err
-	}
-	r, err := l.compareGains(c, "Integral operator plus max(0, u), with the solution 0", "Table 1", [3][3]float64{
+func integralInclusionOn(l *lab, grid linop.Grid) Report {
+	c := l.integralCourse(grid, prox.PositivePart(), 100)
+	r := l.compareGains(c, "Integral operator plus max(0, u), with the solution 0", "Table 1", [3][3]float64{
 		{1.1671e-4, 1.1566e-4, 4.5432e-4}, {1.3548e-4, 2.2921e-4, 4.7427e-4}, {1.6913e-4, 1.6927e-4, 4.8065e-4},
 	})
 	r.Setting = integralOperator + ", and G(u) = max(0, u). μ = 0.5."
 	r.Ours = midpointRule + " The start 10 sin t," + defaultSequences
-	return r, err
+	return r
 }
 
 // volterraCourse seeks x in C = {∫x ≤ 1} with Vx in Q = {‖y − sin‖ ≤ 4}. It gauges ‖x‖ and the two distances.
-func (l *lab) volterraCourse() (course, error) {
-	v, err := linop.Volterra(l.dev, cells)
-	if err != nil {
-		return course{}, err
-	}
+func (l *lab) volterraCourse() course {
+	v := must(linop.Volterra(l.dev, cells))
 	const radius = 4
 	one, sine := cells.Sample(func(float64) float64 { return 1 }), cells.Sample(math.Sin)
-	f, err := forward.SplitFeasibility(v, prox.SetFunc(func(y []float64) {
+	f := must(forward.SplitFeasibility(v, prox.SetFunc(func(y []float64) {
 		if distance := floats.Distance(y, sine, 2); distance > radius {
 			floats.Sub(y, sine)
 			floats.AddScaledTo(y, sine, radius/distance, y)
 		}
-	}))
+	})))
 	return course{
 		Problem:    solvers.Problem{Forward: f, Backward: prox.HalfSpace(one, 1)},
 		start:      cells.Sample(func(t float64) float64 { return 10 + 60*math.Cos(math.Pi*t) }),
@@ -92,33 +83,18 @@ func (l *lab) volterraCourse() (course, error) {
 		gauges: []gauge{
 			norm,
 			func(x []float64) float64 { return max(0, floats.Dot(one, x)-1) },
-			func(x []float64) float64 {
-				image, err := l.apply(v, x)
-				if err != nil {
-					return absent
-				}
-				return max(0, floats.Distance(image, sine, 2)-radius)
-			},
+			func(x []float64) float64 { return max(0, floats.Distance(l.apply(v, x), sine, 2)-radius) },
 		},
-	}, err
+	}
 }
 
-func volterraFeasibility(l *lab) (Report, error) {
-	c, err := l.volterraCourse()
-	if err != nil {
-		return Report{}, err
-	}
-	r, err := l.compareGains(c, "Split feasibility with the Volterra operator", "Table 2", [3][3]float64{
+func volterraFeasibility(l *lab) Report {
+	c := l.volterraCourse()
+	r := l.compareGains(c, "Split feasibility with the Volterra operator", "Table 2", [3][3]float64{
 		{3.2715e-6, 6.1917e-4, 5.3333e-4}, {5.5460e-5, 1.8265e-4, 5.0468e-4}, {1.7413e-4, 2.1891e-4, 4.8400e-4},
 	})
-	if err != nil {
-		return Report{}, err
-	}
 	c.iterations = 3000
-	records, err := l.race(c, okekeBelloEntrants(0.25, solvers.Pull.Follows(func(n int) float64 { return 1 / float64(n+2) })))
-	if err != nil {
-		return Report{}, err
-	}
+	records := l.race(c, okekeBelloEntrants(0.25, solvers.Pull.Follows(func(n int) float64 { return 1 / float64(n+2) })))
 	table := Table{
 		Name: "least-norm", Title: "Toward 0, the solution of least norm, with γ = 0.25 and βₙ = 1/(n+2) (not in the paper)",
 		Labels: "method", Columns: []Column{
@@ -139,5 +115,5 @@ func volterraFeasibility(l *lab) (Report, error) {
 	r.Remarks = append(r.Remarks, "Inside both sets only the pull moves x, so the default βₙ = 0.01/(n+1) shrinks it like n^−0.01. "+
 		"The second table takes a stronger pull to show the limit.")
 	r.Figures = append(r.Figures, figure("least-norm", "Toward the solution of least norm, with the pull 1/(n+2)", 0, decay))
-	return r, nil
+	return r
 }

@@ -42,27 +42,22 @@ type blurring struct {
 	misfit         forward.Operator
 }
 
-func (l *lab) blur(spread mat.Matrix, white, noise float64) (*blurring, error) {
+func (l *lab) blur(spread mat.Matrix, white, noise float64) *blurring {
 	b := &blurring{lab: l, white: white}
 	b.original, b.about = l.picture()
 	b.truth = slices.Clone(b.original.Planes[0])
 	floats.Scale(white, b.truth)
-	h, err := linop.Convolution(l.dev, b.original.Height, b.original.Width, spread, kernel.Periodic)
-	if err != nil {
-		return nil, err
-	}
-	if b.blurred, err = l.apply(h, b.truth); err != nil {
-		return nil, err
-	}
+	h := must(linop.Convolution(l.dev, b.original.Height, b.original.Width, spread, kernel.Periodic))
+	b.blurred = l.apply(h, b.truth)
 	floats.Add(b.blurred, gaussian(random(0), len(b.truth), noise))
-	b.misfit, err = forward.LeastSquares(h, b.blurred)
-	return b, err
+	b.misfit = must(forward.LeastSquares(h, b.blurred))
+	return b
 }
 
 // restore runs the entrants side by side. Their first gauge is the SNR.
-func (b *blurring) restore(g prox.Operator, c course, entrants []entrant) ([]record, error) {
+func (b *blurring) restore(g prox.Operator, c course, entrants []entrant) []record {
 	c.Problem, c.gauges = solvers.Problem{Forward: b.misfit, Backward: g}, append([]gauge{b.snr}, c.gauges...)
-	return inParallel(b.lab, len(entrants), func(k int) (record, error) { return b.run(c, entrants[k]) })
+	return inParallel(b.lab, len(entrants), func(k int) record { return b.run(c, entrants[k]) })
 }
 
 func (b *blurring) image(x []float64) problems.Image {

@@ -13,20 +13,11 @@ import (
 	"github.com/resolvent/resolvent/solvers"
 )
 
-func gaussianDeblur(l *lab) (Report, error) {
-	spread, err := linop.GaussianSpread(9, 2)
-	if err != nil {
-		return Report{}, err
-	}
-	b, err := l.blur(spread, 1, 1e-4)
-	if err != nil {
-		return Report{}, err
-	}
+func gaussianDeblur(l *lab) Report {
+	spread := must(linop.GaussianSpread(9, 2))
+	b := l.blur(spread, 1, 1e-4)
 	c := course{start: b.blurred, iterations: 200, gauges: []gauge{b.ssim}, sparing: true}
-	records, err := b.restore(prox.Box(0, 1), c, tanQinEntrants())
-	if err != nil {
-		return Report{}, err
-	}
+	records := b.restore(prox.Box(0, 1), c, tanQinEntrants())
 	paper := [][2]float64{ // Table 2, Cameraman
 		{28.9115, 0.9518}, {29.1107, 0.9535}, {28.9218, 0.9519}, {27.2681, 0.9357}, {27.6678, 0.9399}, {25.4751, 0.9263},
 	}
@@ -51,18 +42,12 @@ func gaussianDeblur(l *lab) (Report, error) {
 				chart("without mann-tseng", snrAxis, records[:5], readingsOf), chart("without mann-tseng", ssimAxis, records[:5], ssimOf)),
 			b.pictures("pictures", "Gaussian blur: 200 iterations", 4, records),
 		},
-	}, nil
+	}
 }
 
-func motionDeblur(l *lab) (Report, error) {
-	spread, err := linop.MotionSpread(45, 0)
-	if err != nil {
-		return Report{}, err
-	}
-	b, err := l.blur(spread, 255, 0)
-	if err != nil {
-		return Report{}, err
-	}
+func motionDeblur(l *lab) Report {
+	spread := must(linop.MotionSpread(45, 0))
+	b := l.blur(spread, 255, 0)
 	const theta, mu = 0.5, 0.7
 	const base = 2 - theta + mu*theta
 	k := theta*(1-mu*mu)/(base*base) + (1-theta)/theta
@@ -71,7 +56,7 @@ func motionDeblur(l *lab) (Report, error) {
 	short := 0.1 / (math.Sqrt(float64(len(b.truth))) * mat.Norm(spread, 2))
 	first, relax, safety := solvers.Step.Is(1), solvers.Relax.Is(theta), solvers.Safety.Is(mu)
 	c := course{previous: slices.Repeat([]float64{1}, len(b.truth)), iterations: 5000, sparing: true}
-	records, err := b.restore(prox.Box(0, 255), c, []entrant{
+	records := b.restore(prox.Box(0, 255), c, []entrant{
 		enter(solvers.ForwardBackward, solvers.Step.Is(short)).as("forward-backward, paper's step"),
 		enter(solvers.Tseng, solvers.Step.Is(short)).as("tseng, paper's step"),
 		enter(solvers.RelaxedTseng, first, relax, safety),
@@ -79,9 +64,6 @@ func motionDeblur(l *lab) (Report, error) {
 		enter(solvers.ForwardBackward).as("forward-backward, default step"),
 		enter(solvers.Tseng).as("tseng, default step"),
 	})
-	if err != nil {
-		return Report{}, err
-	}
 	paper := map[int][]float64{ // Table 2, Hand X-ray
 		2500: {9.5317, 9.5305, 22.6503, 23.0560, absent, absent}, 3000: {9.8928, 9.8921, 23.2600, 23.6636, absent, absent},
 		4000: {10.3799, 10.3796, 24.2191, 24.6250, absent, absent}, 5000: {10.7353, 10.7351, 24.9676, 25.3816, absent, absent},
@@ -107,25 +89,16 @@ func motionDeblur(l *lab) (Report, error) {
 			b.pictures("pictures", "Motion blur of length 45: 5000 iterations", 4, records),
 			b.pictures("summary", "Motion blur of length 45", 3, records[3:4]),
 		},
-	}, nil
+	}
 }
 
-func l1Deblur(l *lab) (Report, error) {
-	spread, err := linop.MotionSpread(15, 0)
-	if err != nil {
-		return Report{}, err
-	}
-	b, err := l.blur(spread, 1, 1e-3)
-	if err != nil {
-		return Report{}, err
-	}
+func l1Deblur(l *lab) Report {
+	spread := must(linop.MotionSpread(15, 0))
+	b := l.blur(spread, 1, 1e-3)
 	step := solvers.Step.Is(0.9)
-	records, err := b.restore(prox.L1(0.005), course{start: b.blurred, iterations: 30}, []entrant{
+	records := b.restore(prox.L1(0.005), course{start: b.blurred, iterations: 30}, []entrant{
 		enter(solvers.HybridViscosity1, step), enter(solvers.HybridViscosity2, step), enter(solvers.InertialViscosity, step),
 	})
-	if err != nil {
-		return Report{}, err
-	}
 	table := Table{
 		Name: "quality", Title: "After 30 iterations (Table 2, on the paper's cameraman)", Labels: "method",
 		Columns: compared("%.2f", "SNR (dB)", "PSNR (dB)"),
@@ -145,5 +118,5 @@ func l1Deblur(l *lab) (Report, error) {
 			figure("convergence", "Motion blur of length 15 with an l1 penalty", 0, chart("", snrAxis, records, readingsOf)),
 			b.pictures("pictures", "Motion blur of length 15 with an l1 penalty: 30 iterations", 3, records),
 		},
-	}, nil
+	}
 }

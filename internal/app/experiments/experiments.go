@@ -17,7 +17,7 @@ type Experiment struct {
 	// UsesImage says that [Config.Image] matters to it.
 	UsesImage bool
 
-	run func(*lab) (Report, error)
+	run func(*lab) Report
 }
 
 const (
@@ -64,9 +64,9 @@ func (e Experiment) Run(ctx context.Context, c Config) (Report, error) {
 	return report, nil
 }
 
-func withLab[T any](ctx context.Context, c Config, work func(*lab) (T, error)) (T, error) {
+func withLab[T any](ctx context.Context, c Config, work func(*lab) T) (T, error) {
 	// The problems are small and many, so each run has one thread.
 	dev := cpu.New(cpu.Threads(1))
 	defer dev.Close()
-	return work(&lab{c, ctx, dev})
+	return attempt(func() T { return work(&lab{c, ctx, dev}) })
 }

@@ -27,7 +27,7 @@ func slow(t *testing.T) {
 	}
 }
 
-func inLab[T any](t *testing.T, c Config, work func(*lab) (T, error)) T {
+func inLab[T any](t *testing.T, c Config, work func(*lab) T) T {
 	t.Helper()
 	result, err := withLab(t.Context(), c, work)
 	if err != nil {

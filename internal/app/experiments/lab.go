@@ -19,6 +19,33 @@ type lab struct {
 	dev kernel.Backend
 }
 
+// failure ends an experiment, as an interruption or a lack of memory does. No step has a remedy of its own, so the steps
+// panic with it and read as the papers' settings do. [attempt] turns it into an error.
+type failure struct{ error }
+
+func check(err error) {
+	if err != nil {
+		panic(failure{err})
+	}
+}
+
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}
+
+func attempt[T any](work func() T) (_ T, err error) {
+	defer func() {
+		cause := recover()
+		if f, ok := cause.(failure); ok {
+			err = f.error
+		} else if cause != nil {
+			panic(cause)
+		}
+	}()
+	return work(), nil
+}
+
 // entrant is a method with a paper's settings.
 type entrant struct {
 	label  string
@@ -66,24 +93,19 @@ type record struct {
 }
 
 // run takes one entrant over a course.
-func (l *lab) run(c course, e entrant) (record, error) {
+func (l *lab) run(c course, e entrant) record {
 	options := []solvers.Option{
 		solvers.Tolerance(0), solvers.MaxIterations(c.iterations), solvers.Start(c.start), solvers.Previous(c.previous),
 	}
 	if e.unchecked {
 		options = append(options, solvers.Unchecked())
 	}
-	solver, err := solvers.New(c.Problem, e.method, options...)
-	if err != nil {
-		return record{}, err
-	}
+	solver := must(solvers.New(c.Problem, e.method, options...))
 	r := record{label: e.label, readings: make([][]float64, len(c.gauges))}
 	for len(r.moves) < c.iterations && !r.stopped {
-		if err := l.ctx.Err(); err != nil {
-			return r, err
-		}
+		check(l.ctx.Err())
 		if status := solver.Step(); status != solvers.Running && status != solvers.IterationLimit {
-			return r, cmp.Or(solver.Err(), fmt.Errorf("%s ended as %s in iteration %d", e.label, status, len(r.moves)+1))
+			check(cmp.Or(solver.Err(), fmt.Errorf("%s ended as %s in iteration %d", e.label, status, len(r.moves)+1)))
 		}
 		p := solver.Progress()
 		r.x, _ = p.Iterate.Host()
@@ -97,22 +119,16 @@ func (l *lab) run(c course, e entrant) (record, error) {
 		}
 		r.stopped = c.stop != nil && c.stop(p.Move, r.x)
 	}
-	return r, nil
+	return r
 }
 
 // race takes the entrants over a course, one after another.
-func (l *lab) race(c course, entrants []entrant) (records []record, err error) {
-	records = make([]record, len(entrants))
-	for k, e := range entrants {
-		if records[k], err = l.run(c, e); err != nil {
-			return nil, err
-		}
-	}
-	return records, nil
+func (l *lab) race(c course, entrants []entrant) []record {
+	return generate(len(entrants), func(k int) record { return l.run(c, entrants[k]) })
 }
 
 // inParallel returns work(0), …, work(count−1).
-func inParallel[T any](l *lab, count int, work func(k int) (T, error)) ([]T, error) {
+func inParallel[T any](l *lab, count int, work func(k int) T) []T {
 	results, errs := make([]T, count), make([]error, count)
 	var group sync.WaitGroup
 	var reporting sync.Mutex
@@ -132,27 +148,21 @@ func inParallel[T any](l *lab, count int, work func(k int) (T, error)) ([]T, err
 		group.Go(func() {
 			errs[k] = l.ctx.Err()
 			if errs[k] == nil {
-				results[k], errs[k] = work(k)
+				results[k], errs[k] = attempt(func() T { return work(k) })
 				report(1)
 			}
 			<-turns
 		})
 	}
 	group.Wait()
-	return results, cmp.Or(errs...)
+	return must(results, cmp.Or(errs...))
 }
 
 // apply returns Ax.
-func (l *lab) apply(a *linop.Operator, x []float64) ([]float64, error) {
+func (l *lab) apply(a *linop.Operator, x []float64) []float64 {
 	rows, _ := a.Dims()
-	source, err := kernel.FromSlice(l.dev, x)
-	if err != nil {
-		return nil, err
-	}
-	image, err := l.dev.NewVector(rows)
-	if err != nil {
-		return nil, err
-	}
+	source := must(kernel.FromSlice(l.dev, x))
+	image := must(l.dev.NewVector(rows))
 	a.Mul(image, 1, source, kernel.Term{})
-	return kernel.ToSlice(l.dev, image), nil
+	return kernel.ToSlice(l.dev, image)
 }

@@ -17,17 +17,14 @@ import (
 
 var lassoCases = []sensing{{256, 512, 10}, {512, 1024, 30}}
 
-func lassoIterations(l *lab) (Report, error) {
+func lassoIterations(l *lab) Report {
 	paper := [][][2]float64{ // Table 1
 		{{2106, 3237}, {2108, 3241}, {1469, 1328}, {1339, 1277}},
 		{{6880, 7467}, {6882, 7471}, {2592, 2831}, {2498, 2787}},
 	}
-	draws, err := inParallel(l, len(lassoCases)*seeds, func(k int) (draw, error) {
+	draws := inParallel(l, len(lassoCases)*seeds, func(k int) draw {
 		return l.solveLasso(lassoCases[k/seeds], random(k%seeds), 1e-6)
 	})
-	if err != nil {
-		return Report{}, err
-	}
 	tables := []Table{
 		{Name: "1e-5", Title: "Iterations until ‖x⁺ − x‖ < 1e-5 (Table 1)", Labels: "method"},
 		{Name: "1e-6", Title: "Iterations until ‖x⁺ − x‖ < 1e-6 (Table 1)", Labels: "method"},
@@ -58,7 +55,7 @@ func lassoIterations(l *lab) (Report, error) {
 			figure("convergence", "LASSO with fixed and adaptive steps: the first draw", 0, panels...),
 			draws[0].signals("LASSO: " + lassoCases[0].String()),
 		},
-	}, nil
+	}
 }
 
 // medianIterations counts the iterations of one entrant until its move is below limit.
@@ -71,28 +68,18 @@ func medianIterations(draws []draw, entrant int, limit float64) float64 {
 	})
 }
 
-func (l *lab) solveLasso(size sensing, rng *rand.Rand, limit float64) (draw, error) {
-	a, err := linop.FromMatrix(l.dev, mat.NewDense(size.rows, size.cols, gaussian(rng, size.rows*size.cols, 1)))
-	if err != nil {
-		return draw{}, err
-	}
+func (l *lab) solveLasso(size sensing, rng *rand.Rand, limit float64) draw {
+	a := must(linop.FromMatrix(l.dev, mat.NewDense(size.rows, size.cols, gaussian(rng, size.rows*size.cols, 1))))
 	d := draw{signal: size.spiky(rng, func() float64 { return 4*rng.Float64() - 2 })}
-	if d.measured, err = l.apply(a, d.signal); err != nil {
-		return d, err
-	}
+	d.measured = l.apply(a, d.signal)
 	const fortyDecibels = 1e-2
 	floats.Add(d.measured, gaussian(rng, size.rows, fortyDecibels*norm(d.measured)/math.Sqrt(float64(size.rows))))
-	f, err := forward.LeastSquares(a, d.measured)
-	if err != nil {
-		return d, err
-	}
+	f := must(forward.LeastSquares(a, d.measured))
 	lipschitz, _, err := forward.LipschitzOf(f)
-	if err != nil {
-		return d, err
-	}
+	check(err)
 	fixed := solvers.Step.Is(0.2 / lipschitz)
 	first, relax, safety := solvers.Step.Is(1), solvers.Relax.Is(1), solvers.Safety.Is(0.9)
-	d.records, err = l.race(course{
+	d.records = l.race(course{
 		Problem:  solvers.Problem{Forward: f, Backward: prox.L1(1)},
 		previous: gaussian(rng, size.cols, 1), iterations: 100_000, stop: moveBelow(limit),
 	}, []entrant{
@@ -101,7 +88,7 @@ func (l *lab) solveLasso(size sensing, rng *rand.Rand, limit float64) (draw, err
 		enter(solvers.RelaxedTseng, first, relax, safety),
 		enter(solvers.InertialRelaxedTseng, first, relax, safety, solvers.Inertia.Is(0.1)).breakingConditions(),
 	})
-	return d, err
+	return d
 }
 
 func moveBelow(limit float64) func(float64, []float64) bool {

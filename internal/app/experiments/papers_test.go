@@ -40,8 +40,8 @@ func TestLassoIterations(t *testing.T) {
 		table := reproduce(t, "lasso-iterations", Config{}).Tables[0]
 		counts = generate(2, func(j int) []float64 { return column(t, table, lassoCases[j].String()+": measured") })
 	} else {
-		draws := inLab(t, Config{}, func(l *lab) ([]draw, error) {
-			return inParallel(l, seeds, func(seed int) (draw, error) { return l.solveLasso(lassoCases[0], random(seed), 1e-5) })
+		draws := inLab(t, Config{}, func(l *lab) []draw {
+			return inParallel(l, seeds, func(seed int) draw { return l.solveLasso(lassoCases[0], random(seed), 1e-5) })
 		})
 		counts = append(counts, generate(4, func(i int) float64 { return medianIterations(draws, i, 1e-5) }))
 	}
@@ -117,13 +117,13 @@ func TestIntegralVI(t *testing.T) {
 	near(t, "distances", got, []float64{3.18e-6, 1.16e-6, 1.18e-5, 7.59e-5, 2.47e-4}, 0, 0.05)
 
 	// On 1000 cells the discrete solution is about 1e-7 from 0.
-	finer := inLab(t, Config{}, func(l *lab) (Report, error) { return integralVIOn(l, 4*cells) })
+	finer := inLab(t, Config{}, func(l *lab) Report { return integralVIOn(l, 4*cells) })
 	near(t, "on a finer grid", column(t, finer.Tables[0], "measured"), got, 1e-7, 1e-3)
 }
 
 func TestIntegralInclusion(t *testing.T) {
 	table := reproduce(t, "integral-inclusion", Config{}).Tables[0]
-	finer := inLab(t, Config{}, func(l *lab) (Report, error) { return integralInclusionOn(l, 4*cells) }).Tables[0]
+	finer := inLab(t, Config{}, func(l *lab) Report { return integralInclusionOn(l, 4*cells) }).Tables[0]
 	for gain, want := range map[string]float64{"0.25": 2.03e-4, "0.1": 6.43e-3, "0.01": 1.24e-2} {
 		heading := "γ = " + gain + ": measured"
 		near(t, heading, column(t, table, heading), []float64{want}, 0, 0.005)

@@ -56,20 +56,17 @@ func (f reflectedField) report(r Report, title string, records []record) Report 
 	return r
 }
 
-func affineVI(l *lab) (Report, error) {
+func affineVI(l *lab) Report {
 	field := reflectedField{step: 0.01, inertia: 0.05, iyiolaInertia: 0.05, balances: []float64{1, 2, 3, 4}}
-	draws, err := inParallel(l, seeds, func(seed int) ([]record, error) { return l.solveAffine(random(seed), field.entrants()) })
-	if err != nil {
-		return Report{}, err
-	}
+	draws := inParallel(l, seeds, func(seed int) []record { return l.solveAffine(random(seed), field.entrants()) })
 	return field.report(Report{
 		Setting: "F(x) = (NNᵀ + K + D)x on [−2, 5]²⁰, with N and the skew K uniform in [−2, 2] and the diagonal D in [0, 2]. " +
 			"λ₁ = 0.01, δ = 1.1, α = 0.05.",
 		Ours: "A start uniform in [0, 1]. The random draws: each figure is the median of 11.",
-	}, "Affine variational inequality: median of 11 draws", medianReadings(draws)), nil
+	}, "Affine variational inequality: median of 11 draws", medianReadings(draws))
 }
 
-func (l *lab) solveAffine(rng *rand.Rand, entrants []entrant) ([]record, error) {
+func (l *lab) solveAffine(rng *rand.Rand, entrants []entrant) []record {
 	const n = 20
 	var m mat.Dense
 	factor := mat.NewDense(n, n, uniform(rng, n*n, -2, 2))
@@ -81,14 +78,8 @@ func (l *lab) solveAffine(rng *rand.Rand, entrants []entrant) ([]record, error) 
 			m.Set(j, i, m.At(j, i)-skew)
 		}
 	}
-	matrix, err := linop.FromMatrix(l.dev, &m)
-	if err != nil {
-		return nil, err
-	}
-	f, err := forward.Affine(matrix, nil)
-	if err != nil {
-		return nil, err
-	}
+	matrix := must(linop.FromMatrix(l.dev, &m))
+	f := must(forward.Affine(matrix, nil))
 	return l.race(course{
 		Problem: solvers.Problem{Forward: f, Backward: prox.Box(-2, 5)},
 		start:   uniform(rng, n, 0, 1), iterations: 1000, gauges: []gauge{norm},
@@ -104,10 +95,10 @@ const (
 )
 
 // integralCourse is 0 ∈ F(u) + G(u) with the F of integralOperator, from 10 sin t. Its solution is 0.
-func (l *lab) integralCourse(grid linop.Grid, g prox.Operator, iterations int) (course, error) {
+func (l *lab) integralCourse(grid linop.Grid, g prox.Operator, iterations int) course {
 	weight, scale := grid.Weight(), 2/(math.E*math.Sqrt(math.E*math.E-1))
 	profile := grid.Sample(func(t float64) float64 { return t * math.Exp(t) })
-	f, err := forward.Func(l.dev, int(grid), func(dst, u []float64) {
+	f := must(forward.Func(l.dev, int(grid), func(dst, u []float64) {
 		integral := 0.0
 		for i, entry := range u {
 			integral += weight * profile[i] * math.Cos(entry/weight)
@@ -115,27 +106,21 @@ func (l *lab) integralCourse(grid linop.Grid, g prox.Operator, iterations int) (
 		for i, entry := range u {
 			dst[i] = entry + scale*profile[i]*(1-integral)
 		}
-	})
+	}))
 	return course{
 		Problem: solvers.Problem{Forward: f, Backward: g},
 		start:   grid.Sample(func(t float64) float64 { return 10 * math.Sin(t) }), iterations: iterations, gauges: []gauge{norm},
-	}, err
+	}
 }
 
-func integralVI(l *lab) (Report, error) { return integralVIOn(l, cells) }
+func integralVI(l *lab) Report { return integralVIOn(l, cells) }
 
-func integralVIOn(l *lab, grid linop.Grid) (Report, error) {
+func integralVIOn(l *lab, grid linop.Grid) Report {
 	field := reflectedField{step: 1, inertia: 0.01, iyiolaInertia: 0.1, balances: []float64{0.5, 1, 2, 3, 4}}
-	c, err := l.integralCourse(grid, prox.L2Ball(1), 50)
-	if err != nil {
-		return Report{}, err
-	}
-	records, err := l.race(c, field.entrants())
-	if err != nil {
-		return Report{}, err
-	}
+	c := l.integralCourse(grid, prox.L2Ball(1), 50)
+	records := l.race(c, field.entrants())
 	return field.report(Report{
 		Setting: integralOperator + ", on the unit ball. Start 10 sin t, λ₁ = 1, δ = 1.1, α = 0.01; Iyiola–Shehu has α = 0.1.",
 		Ours:    midpointRule + " The same start for the rivals, whose four starts the paper does not state.",
-	}, "Integral operator on the unit ball", records), nil
+	}, "Integral operator on the unit ball", records)
 }

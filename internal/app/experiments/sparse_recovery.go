@@ -68,22 +68,19 @@ func meanSquaredError(x, truth []float64) float64 {
 	return distance * distance / float64(len(x))
 }
 
-func sparseRecovery(l *lab) (Report, error) {
+func sparseRecovery(l *lab) Report {
 	cases := []sensing{{256, 512, 20}, {256, 512, 40}, {512, 1024, 40}, {512, 1024, 80}}
 	paper := [][]float64{ // Table 1, which leaves mann-tseng out
 		{0.4258, 0.4258, 0.4312, 0.4264, 0.8265, absent}, {1.045, 0.997, 1.038, 2.378, 25.557, absent},
 		{0.4645, 0.4645, 0.4705, 0.4653, 0.9976, absent}, {1.003, 0.974, 1.002, 2.115, 21.614, absent},
 	}
 	shown := sensing{512, 1024, 100} // Figures 4 and 5
-	draws, err := inParallel(l, len(cases)*seeds+1, func(k int) (draw, error) {
+	draws := inParallel(l, len(cases)*seeds+1, func(k int) draw {
 		if k == len(cases)*seeds {
 			return l.recoverSpikes(shown, random(0))
 		}
 		return l.recoverSpikes(cases[k/seeds], random(k%seeds))
 	})
-	if err != nil {
-		return Report{}, err
-	}
 
 	table := Table{Name: "errors", Title: "Mean squared error × 1e4 after 100 iterations (Table 1)", Labels: "method"}
 	var panels []plots.Panel
@@ -105,37 +102,26 @@ func sparseRecovery(l *lab) (Report, error) {
 			figure("convergence", "Sparse recovery: median of 11 draws", 2, panels...),
 			draws[len(draws)-1].signals("Sparse recovery: " + shown.String()),
 		},
-	}, nil
+	}
 }
 
-func (l *lab) recoverSpikes(size sensing, rng *rand.Rand) (draw, error) {
-	c, err := l.orthonormalRows(rng, size.rows, size.cols)
-	if err != nil {
-		return draw{}, err
-	}
+func (l *lab) recoverSpikes(size sensing, rng *rand.Rand) draw {
+	c := l.orthonormalRows(rng, size.rows, size.cols)
 	d := draw{signal: size.spiky(rng, func() float64 { return float64(2*rng.IntN(2) - 1) })}
-	if d.measured, err = l.apply(c, d.signal); err != nil {
-		return d, err
-	}
+	d.measured = l.apply(c, d.signal)
 	floats.Add(d.measured, gaussian(rng, size.rows, 1e-2))
-	f, err := forward.LeastSquares(c, d.measured)
-	if err != nil {
-		return d, err
-	}
-	d.records, err = l.race(course{
+	f := must(forward.LeastSquares(c, d.measured))
+	d.records = l.race(course{
 		Problem:    solvers.Problem{Forward: f, Backward: prox.L1Ball(float64(size.spikes))},
 		iterations: 100,
 		gauges:     []gauge{func(x []float64) float64 { return meanSquaredError(x, d.signal) }},
 	}, tanQinEntrants())
-	return d, err
+	return d
 }
 
 // orthonormalRows applies the modified Gram–Schmidt process to the rows of a Gaussian matrix.
-func (l *lab) orthonormalRows(rng *rand.Rand, rows, cols int) (*linop.Operator, error) {
-	all, err := kernel.FromSlice(l.dev, gaussian(rng, rows*cols, 1))
-	if err != nil {
-		return nil, err
-	}
+func (l *lab) orthonormalRows(rng *rand.Rand, rows, cols int) *linop.Operator {
+	all := must(kernel.FromSlice(l.dev, gaussian(rng, rows*cols, 1)))
 	vectors := generate(rows, func(i int) kernel.Vector { return all.Slice(i*cols, (i+1)*cols) })
 	for i, v := range vectors {
 		for _, u := range vectors[:i] {
@@ -143,5 +129,5 @@ func (l *lab) orthonormalRows(rng *rand.Rand, rows, cols int) (*linop.Operator, 
 		}
 		l.dev.Combine(v, kernel.Sum{v.Times(1 / math.Sqrt(l.dev.Dot(v, v)))})
 	}
-	return linop.FromMatrix(l.dev, mat.NewDense(rows, cols, kernel.ToSlice(l.dev, all)))
+	return must(linop.FromMatrix(l.dev, mat.NewDense(rows, cols, kernel.ToSlice(l.dev, all))))
 }

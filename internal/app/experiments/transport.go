@@ -39,15 +39,9 @@ func imbalance(plan []float64) float64 {
 	return norm(missing)
 }
 
-func transport(l *lab) (Report, error) {
-	cost, err := forward.Constant(l.dev, transportCosts)
-	if err != nil {
-		return Report{}, err
-	}
-	marginals, err := linop.Marginals(l.dev, sources, targets)
-	if err != nil {
-		return Report{}, err
-	}
+func transport(l *lab) Report {
+	cost := must(forward.Constant(l.dev, transportCosts))
+	marginals := must(linop.Marginals(l.dev, sources, targets))
 	c := course{
 		Problem: solvers.Problem{
 			Forward: cost, Backward: prox.NonNegative(), Coupling: marginals, Coupled: prox.Point(slices.Concat(supply, demand)),
@@ -56,20 +50,14 @@ func transport(l *lab) (Report, error) {
 		iterations: 2000, gauges: []gauge{planCost, imbalance},
 	}
 	method := enter(solvers.TransportPrimalDual, solvers.Step.Is(0.1), solvers.DualStep.Is(0.1))
-	short, err := l.run(c, method)
-	if err != nil {
-		return Report{}, err
-	}
+	short := l.run(c, method)
 	size := norm(c.start)
 	c.iterations, c.stop = 100_000, func(move float64, plan []float64) bool {
 		before := size
 		size = norm(plan)
 		return move < 1e-6*max(1, before) && imbalance(plan) < 1e-6
 	}
-	full, err := l.run(c, method)
-	if err != nil {
-		return Report{}, err
-	}
+	full := l.run(c, method)
 
 	costs := Table{Name: "costs", Title: "Cost of the first plans (Table 5)", Labels: "iteration", Columns: compared("%.6f", "")}
 	for n, paper := range paperCosts {
@@ -109,5 +97,5 @@ func transport(l *lab) (Report, error) {
 			figure("plans", "Transport plans", 0,
 				heatMap("start", c.start), heatMap("2000 iterations", short.x), heatMap(fmt.Sprint(len(full.moves), " iterations"), full.x)),
 		},
-	}, nil
+	}
 }

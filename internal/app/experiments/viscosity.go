@@ -22,20 +22,20 @@ type diagonalExample struct {
 	starts         [2]struct{ previous, start []float64 }
 }
 
-func viscosityPlane(l *lab) (Report, error) {
+func viscosityPlane(l *lab) Report {
 	e := diagonalExample{
 		title: "Viscosity methods in the plane", f: []float64{1.0 / 3, 1.0 / 5}, g: []float64{1.0 / 2, 1.0 / 3},
 		step: func(n int) float64 { return 5.0/3 - 1/float64(n+10) }, inertia: 0.4, limit: 1e-16,
 	}
 	e.starts[0].previous, e.starts[0].start = []float64{1, -8}, []float64{-3, 5}
 	e.starts[1].previous, e.starts[1].start = []float64{10, -18}, []float64{53, 50}
-	r, err := e.run(l)
+	r := e.run(l)
 	r.Setting = "F = diag(1/3, 1/5), G = diag(1/2, 1/3), βₙ = (n+1)^−½, α = 0.4, λₙ = 5/3 − 1/(n+10), and λ = 3/2 for " +
 		"inertial-viscosity. Case a: x₀ = (1, −8), x₁ = (−3, 5). Case b: x₀ = (10, −18), x₁ = (53, 50)."
-	return r, err
+	return r
 }
 
-func viscositySequence(l *lab) (Report, error) {
+func viscositySequence(l *lab) Report {
 	const terms = 1000
 	sequence := func(term func(k float64) float64) []float64 {
 		return generate(terms, func(i int) float64 { return term(float64(i + 1)) })
@@ -48,11 +48,11 @@ func viscositySequence(l *lab) (Report, error) {
 	e.starts[0].start = sequence(func(k float64) float64 { return (1 - math.Mod(k, 2)) / (k * k) })
 	e.starts[1].previous = sequence(func(k float64) float64 { return 1 / k })
 	e.starts[1].start = sequence(func(k float64) float64 { return 1 / (k * k) })
-	r, err := e.run(l)
+	r := e.run(l)
 	r.Setting = "In ℓ², F = I/5, G = I/3, α = 0.3, λₙ = 3/2 − 1/(n+20), and λ = 3/2 for inertial-viscosity. " +
 		"Case a: x₀ = (−1)ᵏ/k, and x₁ = 1/k² for even k, else 0. Case b: x₀ = 1/k, x₁ = 1/k²."
 	r.Ours = "The first 1000 terms. βₙ = (n+1)^−½, as in viscosity-plane. " + r.Ours
-	return r, err
+	return r
 }
 
 func (e diagonalExample) entrants(start []float64) []entrant {
@@ -76,26 +76,17 @@ func (e diagonalExample) entrants(start []float64) []entrant {
 	return entrants
 }
 
-func (e diagonalExample) run(l *lab) (Report, error) {
-	matrix, err := linop.Diagonal(l.dev, e.f)
-	if err != nil {
-		return Report{}, err
-	}
-	f, err := forward.Affine(matrix, nil)
-	if err != nil {
-		return Report{}, err
-	}
+func (e diagonalExample) run(l *lab) Report {
+	matrix := must(linop.Diagonal(l.dev, e.f))
+	f := must(forward.Affine(matrix, nil))
 	const iterations = 60
 	table := Table{Name: "iterations", Title: fmt.Sprintf("Iterations until ‖x⁺ − x‖ < %g, of %d at most", e.limit, iterations), Labels: "method"}
 	var panels []plots.Panel
 	for k, from := range e.starts {
-		records, err := l.race(course{
+		records := l.race(course{
 			Problem: solvers.Problem{Forward: f, Backward: prox.Diagonal(e.g)},
 			start:   from.start, previous: from.previous, iterations: iterations, stop: moveBelow(e.limit),
 		}, e.entrants(from.start))
-		if err != nil {
-			return Report{}, err
-		}
 		group := fmt.Sprintf("case %c", 'a'+k)
 		table.Columns = append(table.Columns, Column{group, "iterations", "%.0f"}, Column{group, "last ‖x‖", "%.1e"})
 		for _, r := range records {
@@ -120,5 +111,5 @@ func (e diagonalExample) run(l *lab) (Report, error) {
 			"These counts rest on Q(0) = 0, which is the solution. Any other constant Q leaves an error of order βₙ.",
 		},
 		Figures: []Figure{figure("convergence", e.title, 0, panels...)},
-	}, nil
+	}
 }
