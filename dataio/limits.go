@@ -1,6 +1,7 @@
 package dataio
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 )
@@ -45,17 +46,11 @@ func checkEntries(entries int64) error {
 }
 
 func checkDenseShape(rows, cols int64) error {
-	if err := checkShape(rows, cols); err != nil {
-		return err
-	}
-	return checkEntries(rows * cols)
+	return cmp.Or(checkShape(rows, cols), checkEntries(rows*cols))
 }
 
 func checkSparseShape(rows, cols, entries int64) error {
-	if err := checkShape(rows, cols); err != nil {
-		return err
-	}
-	if err := checkEntries(entries); err != nil {
+	if err := cmp.Or(checkShape(rows, cols), checkEntries(entries)); err != nil {
 		return err
 	}
 	if most := freeExtent + extentPerEntry*entries; max(rows, cols) > most {

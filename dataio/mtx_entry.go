@@ -2,6 +2,7 @@ package dataio
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -102,10 +103,8 @@ func (b *mtxBody) parseEntry(line []byte) (key uint64, v float64, err error) {
 	}
 	i, rowErr := parseMTXIndex(words[0], "row", b.rows)
 	j, colErr := parseMTXIndex(words[1], "column", b.cols)
-	if rowErr != nil {
-		return 0, 0, rowErr
-	} else if colErr != nil {
-		return 0, 0, colErr
+	if err := cmp.Or(rowErr, colErr); err != nil {
+		return 0, 0, err
 	}
 	v = 1
 	if !b.pattern {

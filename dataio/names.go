@@ -58,9 +58,9 @@ func (l *nameList) join() ([]string, error) {
 
 // columnNames returns the headings of the columns of numbers, if the header has one for each. They are in its last line,
 // unless that holds units.
-func (v *survey) columnNames() (names []string, _ error) {
-	for _, line := range slices.Backward(v.above) {
-		headings, err := v.headings(line)
+func (sn *sniffer) columnNames() (names []string, _ error) {
+	for _, line := range slices.Backward(sn.above) {
+		headings, err := sn.headings(line)
 		if headings == nil {
 			return names, err
 		}
@@ -82,17 +82,17 @@ func areUnits(headings []string) bool {
 }
 
 // headings is nil for a line that does not fit the columns.
-func (v *survey) headings(line rowSummary) ([]string, error) {
-	columns := v.width
-	if v.names != noNames {
+func (sn *sniffer) headings(line rowSummary) ([]string, error) {
+	columns := sn.width
+	if sn.names != noNames {
 		columns--
 	}
-	if line.length != columns && line.length != v.width {
+	if line.length != columns && line.length != sn.width {
 		return nil, nil
 	}
 	var list nameList
-	cells := newCellReader(line.text, v.delimiter)
-	for k := columns - line.length - v.margin; k < columns; k++ {
+	cells := newCellReader(line.text, sn.delimiter)
+	for k := columns - line.length - sn.margin; k < columns; k++ {
 		if cell, _ := cells.next(); k >= 0 {
 			if err := list.add(cell); err != nil {
 				return nil, err

@@ -58,10 +58,7 @@ func readSVM(s *source) (mat.Matrix, []float64, error) {
 		return nil, nil, err
 	}
 	labels, err := r.labels.join()
-	if err != nil {
-		return nil, nil, err
-	}
-	return m, labels, nil
+	return m, labels, err
 }
 
 func (r *svmReader) addSample(line []byte) error {

@@ -28,42 +28,42 @@ func allNamed(rows []rowSummary) bool {
 
 var indexHeadings = []string{"unnamed: 0", "...1", "#", "date", "id", "index", "idx", "row", "rowid", "rownames", "row.names"}
 
-func (v *survey) findRowNames() error {
-	header, hasHeader := v.header()
-	if hasHeader && header.length > v.width && v.delimiter != spaces && header.firstKind == emptyCell {
-		v.width = header.length // the first row lacks its last values
+func (sn *sniffer) findRowNames() error {
+	header, hasHeader := sn.header()
+	if hasHeader && header.length > sn.width && sn.delimiter != spaces && header.firstKind == emptyCell {
+		sn.width = header.length // the first row lacks its last values
 	}
-	if v.width < 2 {
+	if sn.width < 2 {
 		return nil
 	}
-	named := allNamed(v.rows)
-	whole := all(v.rows, func(s rowSummary) bool { return isWhole(s.first) })
-	onlyFirstQuoted := all(v.rows, func(s rowSummary) bool { return s.firstQuoted && s.restQuoted == 0 })
-	overAll := hasHeader && header.length == v.width
+	named := allNamed(sn.rows)
+	whole := all(sn.rows, func(s rowSummary) bool { return isWhole(s.first) })
+	onlyFirstQuoted := all(sn.rows, func(s rowSummary) bool { return s.firstQuoted && s.restQuoted == 0 })
+	overAll := hasHeader && header.length == sn.width
 	switch {
 	case overAll && header.firstKind == emptyCell:
-		if !whole && all(v.rows, func(s rowSummary) bool { return s.firstKind == numberCell }) {
+		if !whole && all(sn.rows, func(s rowSummary) bool { return s.firstKind == numberCell }) {
 			return atLine(header.line, errors.New("the first column has no heading, as an index has, but holds fractions; name it or remove it"))
 		}
-		v.names = anyNames
+		sn.names = anyNames
 	case overAll && (whole || named) && slices.Contains(indexHeadings, strings.ToLower(string(header.first))),
-		hasHeader && header.length == v.width-1 && whole && (onlyFirstQuoted || countUp(v.rows) && (header.length > 1 || header.counts)),
-		onlyFirstQuoted && len(v.rows) > 1 && countUp(v.rows):
-		v.names = anyNames
-	case named && (len(v.rows) > 1 || hasHeader):
-		v.names = textNames
-		return v.checkNamesDiffer()
-	case len(v.rows) > 2 && countUp(v.rows):
-		v.notef("read the first column, which counts %s, %s, %s, as data; if it numbers the rows, remove it or head it \"index\"",
-			v.rows[0].first, v.rows[1].first, v.rows[2].first)
+		hasHeader && header.length == sn.width-1 && whole && (onlyFirstQuoted || countUp(sn.rows) && (header.length > 1 || header.counts)),
+		onlyFirstQuoted && len(sn.rows) > 1 && countUp(sn.rows):
+		sn.names = anyNames
+	case named && (len(sn.rows) > 1 || hasHeader):
+		sn.names = textNames
+		return sn.checkNamesDiffer()
+	case len(sn.rows) > 2 && countUp(sn.rows):
+		sn.notef("read the first column, which counts %s, %s, %s, as data; if it numbers the rows, remove it or head it \"index\"",
+			sn.rows[0].first, sn.rows[1].first, sn.rows[2].first)
 	}
 	return nil
 }
 
 // checkNamesDiffer keeps a column of categories from being dropped as names.
-func (v *survey) checkNamesDiffer() error {
+func (sn *sniffer) checkNamesDiffer() error {
 	seen := map[string]bool{}
-	for _, s := range v.rows {
+	for _, s := range sn.rows {
 		if seen[string(s.first)] && len(s.first) > 0 {
 			return atLine(s.line, fmt.Errorf("the first column holds text, and %s repeats, so it is not row names; code it as numbers or remove it", quote(s.first)))
 		}

@@ -78,7 +78,8 @@ func (f *sum) Blocks() (all []linop.Block, ok bool) {
 func (f *sum) Lipschitz() (lower, upper float64, err error) {
 	for _, term := range f.terms {
 		low, high, failure := LipschitzOf(term)
-		if upper, err = upper+high, cmp.Or(err, failure); f.traits.Gradient && f.traits.Monotone {
+		upper, err = upper+high, cmp.Or(err, failure)
+		if f.traits.Gradient && f.traits.Monotone {
 			lower = max(lower, low)
 		}
 	}

@@ -91,8 +91,7 @@ func sharedBackend(operators []*Operator) (kernel.Backend, error) {
 
 // Sum returns A₀ + A₁ + ….
 func Sum(terms ...*Operator) (*Operator, error) {
-	dev, err := sharedBackend(terms)
-	if err != nil {
+	if _, err := sharedBackend(terms); err != nil {
 		return nil, err
 	}
 	for k, a := range terms {
@@ -100,29 +99,7 @@ func Sum(terms ...*Operator) (*Operator, error) {
 			return nil, fmt.Errorf("term %d of the sum is %d × %d, but term 0 is %d × %d", k, a.rows, a.cols, first.rows, first.cols)
 		}
 	}
-	s, err := New(dev, sum(slices.Clone(terms)))
-	if err == nil {
-		s.pieces = assembled(terms, func(int) (row, col int) { return 0, 0 })
-	}
-	return s, err
-}
-
-type sum []*Operator
-
-func (s sum) Dims() (rows, cols int) { return s[0].Dims() }
-
-func (s sum) Mul(dst kernel.Vector, alpha float64, x kernel.Vector, add kernel.Term) {
-	for _, a := range s {
-		a.Mul(dst, alpha, x, add)
-		add = dst.Times(1)
-	}
-}
-
-func (s sum) MulTrans(dst kernel.Vector, alpha float64, x kernel.Vector, add kernel.Term) {
-	for _, a := range s {
-		a.MulTrans(dst, alpha, x, add)
-		add = dst.Times(1)
-	}
+	return newStack(terms, false, false)
 }
 
 // Compose returns the product A₀A₁⋯, in which the last factor acts first.
@@ -137,7 +114,7 @@ func Compose(factors ...*Operator) (*Operator, error) {
 			return nil, fmt.Errorf("factor %d of the product has %d columns, but factor %d has %d rows", k, result.cols, k+1, inner.rows)
 		}
 		p := &product{outer: result, inner: inner}
-		if err := kernel.Allocate(dev, inner.rows, &p.between, &p.pulledBack); err != nil {
+		if err := kernel.Allocate(dev, inner.rows, &p.between, &p.outerGradient); err != nil {
 			return nil, err
 		}
 		if result, err = New(dev, p); err != nil {
@@ -148,9 +125,9 @@ func Compose(factors ...*Operator) (*Operator, error) {
 }
 
 type product struct {
-	outer, inner        *Operator
-	mu                  sync.Mutex
-	between, pulledBack kernel.Vector
+	outer, inner           *Operator
+	mu                     sync.Mutex
+	between, outerGradient kernel.Vector
 }
 
 func (p *product) Dims() (rows, cols int) { return p.outer.rows, p.inner.cols }
@@ -174,6 +151,6 @@ func (p *product) Gradient(dst, residual, x, b kernel.Vector) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.inner.Mul(p.between, 1, x, kernel.Term{})
-	p.outer.Gradient(p.pulledBack, residual, p.between, b)
-	p.inner.MulTrans(dst, 1, p.pulledBack, kernel.Term{})
+	p.outer.Gradient(p.outerGradient, residual, p.between, b)
+	p.inner.MulTrans(dst, 1, p.outerGradient, kernel.Term{})
 }

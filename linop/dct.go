@@ -44,10 +44,7 @@ func DCT(dev kernel.Backend, height, width int) (*Operator, error) {
 		}
 	}
 	a, err := Func(dev, height*width, height*width, both(cosineTransform), both(inverseCosineTransform))
-	if err != nil {
-		return nil, err
-	}
-	return a.withNorm(1), nil
+	return a.withNorm(1), err
 }
 
 // stripColumns is how many columns are gathered at once, so that whole cache lines are used.

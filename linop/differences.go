@@ -12,10 +12,7 @@ import (
 // x[i, j+1] − x[i, j], with zero across the far edge of a plane. Its norm is known, and below √8.
 func ImageGradient(dev kernel.Backend, height, width, planes int) (*Operator, error) {
 	a, err := fromStructure(dev, kernel.ImageGradient{Height: height, Width: width, Planes: planes})
-	if err != nil {
-		return nil, err
-	}
-	return a.withNorm(math.Hypot(differencesNorm(height), differencesNorm(width))), nil
+	return a.withNorm(math.Hypot(differencesNorm(height), differencesNorm(width))), err
 }
 
 // Differences returns the (n − 1) × n operator with (Dx)ᵢ = xᵢ₊₁ − xᵢ. Its norm is known, and below 2.
@@ -24,10 +21,7 @@ func Differences(dev kernel.Backend, n int) (*Operator, error) {
 		return nil, fmt.Errorf("differences need at least 2 entries, but have %d", n)
 	}
 	a, err := New(dev, differences{dev, n})
-	if err != nil {
-		return nil, err
-	}
-	return a.withNorm(differencesNorm(n)), nil
+	return a.withNorm(differencesNorm(n)), err
 }
 
 // differencesNorm is the root of the largest eigenvalue of the Laplacian of a path with n nodes.

@@ -50,7 +50,8 @@ func Equilibrate(ctx context.Context, n int, data func() []float64, blocks ...Bl
 	if err != nil {
 		return Equilibration{}, err
 	}
-	if !b.survey() {
+	balanced := b.scaleByDiagonal()
+	if !balanced {
 		if data != nil {
 			b.data = data()
 		}
@@ -62,7 +63,8 @@ func Equilibrate(ctx context.Context, n int, data func() []float64, blocks ...Bl
 		if b.weak != nil {
 			b.centre()
 		}
-		if b.balanceSides() || b.weak != nil {
+		overwritten := b.balanceSides()
+		if overwritten || b.weak != nil {
 			b.measure()
 		}
 		b.iterate()
@@ -197,9 +199,9 @@ func (b *balance) joinAll(join func(p *piece, l stripe)) {
 	b.components.flatten()
 }
 
-// survey finds the components and the diagonal, and takes its scales from that. It reports whether no entry is much larger
-// than the least one on the diagonal, so that nothing is left to do.
-func (b *balance) survey() bool {
+// scaleByDiagonal finds the components and the diagonal, and takes its scales from that. It reports whether no entry is much
+// larger than the least one on the diagonal, so that nothing is left to do.
+func (b *balance) scaleByDiagonal() (balanced bool) {
 	b.unlink()
 	b.sweep(b.grams, func(p *piece, l stripe) bool {
 		l.addSquares(b.gram, p.factor, p.transposed)
@@ -220,18 +222,17 @@ func (b *balance) survey() bool {
 		b.longest = max(b.longest, len(l.values))
 		return true
 	})
-	tame := true
+	balanced = b.fillScales()
 	for _, sum := range b.sums {
-		tame = tame && largest <= 16*sum
+		balanced = balanced && largest <= 16*sum
 	}
-	tame = b.adopt() && tame
-	if tame && b.components.count > 1 {
+	if balanced && b.components.count > 1 {
 		b.joinAll(func(_ *piece, l stripe) {
 			_, most := l.extremes()
 			b.components.join(l, weakLink*most, nil)
 		})
 	}
-	return tame
+	return balanced
 }
 
 // measure sets sums[i] to the mean of the squared norms of row i of ZD and column i of DZ.

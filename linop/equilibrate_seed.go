@@ -16,7 +16,7 @@ func (b *balance) seed() {
 		}
 	}
 	if slices.Contains(b.scales, 0) {
-		b.handOn()
+		b.propagateScales()
 	}
 	b.measure()
 	// The diagonal of a skew matrix may be rounding.
@@ -27,7 +27,7 @@ func (b *balance) seed() {
 	}
 }
 
-func (b *balance) handOn() {
+func (b *balance) propagateScales() {
 	// The variables without a diagonal may be linked to those that have one, as the rows of K are, but not to each other.
 	seeds := b.scales
 	b.scales, b.bare = make([]float64, len(seeds)), make([]bool, len(seeds))
@@ -45,7 +45,7 @@ func (b *balance) handOn() {
 		}
 	}
 	b.measure()
-	b.adopt()
+	b.fillScales()
 	for i, d := range b.scales {
 		b.scales[i] = cmp.Or(d, 1)
 	}
@@ -61,8 +61,8 @@ func (b *balance) sumDiagonal() {
 	})
 }
 
-// adopt gives each unknown scale the inverse root of its sum, where that is a number, and reports whether all are known.
-func (b *balance) adopt() (all bool) {
+// fillScales gives each unknown scale the inverse root of its sum, where that is a number, and reports whether all are known.
+func (b *balance) fillScales() (all bool) {
 	all = true
 	for i, sum := range b.sums {
 		if b.scales[i] == 0 && sum > 0 && host.Finite(sum) {

@@ -98,26 +98,14 @@ func Diagonal(dev kernel.Backend, entries []float64) (*Operator, error) {
 
 // LowRank returns UVᵀ without forming it. U and V have the same number of columns.
 func LowRank(dev kernel.Backend, u, v mat.Matrix) (*Operator, error) {
-	left, err := FromMatrix(dev, u)
-	if err != nil {
-		return nil, err
-	}
-	right, err := FromMatrix(dev, v)
-	if err != nil {
-		return nil, err
-	}
-	if right, err = Adjoint(right); err != nil {
-		return nil, err
-	}
-	return Compose(left, right)
+	c := &chain{dev: dev}
+	a := c.keep(Compose(c.keep(FromMatrix(dev, u)), c.keep(Adjoint(c.keep(FromMatrix(dev, v))))))
+	return a, c.err
 }
 
 // Marginals returns the operator that maps a row-major sources × targets transport plan to its row sums followed by
 // its column sums. It stores nothing.
 func Marginals(dev kernel.Backend, sources, targets int) (*Operator, error) {
 	a, err := fromStructure(dev, kernel.Marginals{Sources: sources, Targets: targets})
-	if err != nil {
-		return nil, err
-	}
-	return a.withNorm(math.Sqrt(float64(sources + targets))), nil
+	return a.withNorm(math.Sqrt(float64(sources + targets))), err
 }

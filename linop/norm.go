@@ -44,8 +44,11 @@ func keepFirst(estimate func(context.Context) (interval, error)) func(context.Co
 	}
 }
 
+// withNorm records a known norm. It passes on the nil of a constructor that has failed.
 func (a *Operator) withNorm(norm float64) *Operator {
-	a.norm = func(context.Context) (interval, error) { return interval{norm, norm}, nil }
+	if a != nil {
+		a.norm = func(context.Context) (interval, error) { return interval{norm, norm}, nil }
+	}
 	return a
 }
 

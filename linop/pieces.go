@@ -45,14 +45,13 @@ func (a *Operator) placed(factor float64, row, col int) []piece {
 	return pieces
 }
 
-// assembled returns the pieces of all the parts, each with its corner at the given place, or nil if one has none.
-func assembled(parts []*Operator, corner func(k int) (row, col int)) (pieces []piece) {
-	for k, a := range parts {
+// pieces returns those of all the blocks, each in its place, or nil if one has none.
+func (s *stack) pieces() (pieces []piece) {
+	for k, a := range s.blocks {
 		if a.pieces == nil {
 			return nil
 		}
-		row, col := corner(k)
-		pieces = append(pieces, a.placed(1, row, col)...)
+		pieces = append(pieces, a.placed(1, s.rows.start(k), s.cols.start(k))...)
 	}
 	return pieces
 }

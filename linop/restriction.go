@@ -25,9 +25,6 @@ func Restriction(dev kernel.Backend, n int, indices []int) (*Operator, error) {
 	a, err := fromStructure(dev, kernel.CSR{
 		Rows: len(indices), Cols: n, RowStart: starts, Columns: slices.Clone(indices), Values: slices.Repeat([]float64{1}, len(indices)),
 	})
-	if err != nil {
-		return nil, err
-	}
 	// RᵀR is diagonal, and counts how often each entry is picked.
 	sorted, most := slices.Sorted(slices.Values(indices)), 1
 	for k := 0; k+most < len(sorted); k++ {
@@ -35,5 +32,5 @@ func Restriction(dev kernel.Backend, n int, indices []int) (*Operator, error) {
 			most++
 		}
 	}
-	return a.withNorm(math.Sqrt(float64(most))), nil
+	return a.withNorm(math.Sqrt(float64(most))), err
 }

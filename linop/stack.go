@@ -65,6 +65,7 @@ func (s *axis) part(v kernel.Vector, k, length int) kernel.Vector {
 	return v.Slice(s.starts[k], s.starts[k]+length)
 }
 
+// stack is blocks that divide the rows, the columns or both. If they divide neither, it is their sum.
 type stack struct {
 	blocks     []*Operator
 	rows, cols axis
@@ -77,12 +78,13 @@ func newStack(blocks []*Operator, divideRows, divideCols bool) (*Operator, error
 	}
 	s := &stack{blocks: slices.Clone(blocks)}
 	for k, a := range blocks {
-		if !s.rows.add(a.rows, divideRows) || !s.cols.add(a.cols, divideCols) {
+		rowsFit, colsFit := s.rows.add(a.rows, divideRows), s.cols.add(a.cols, divideCols)
+		if !rowsFit || !colsFit {
 			return nil, fmt.Errorf("block %d of the stack is %d × %d, which does not fit block 0 of %d × %d", k, a.rows, a.cols, blocks[0].rows, blocks[0].cols)
 		}
 	}
 	fused := &rowStack{stack: s}
-	if !divideCols {
+	if divideRows && !divideCols {
 		if err := kernel.Allocate(dev, s.cols.length, &fused.term); err != nil {
 			return nil, err
 		}
@@ -93,7 +95,7 @@ func newStack(blocks []*Operator, divideRows, divideCols bool) (*Operator, error
 	}
 	a, err := New(dev, m)
 	if err == nil {
-		a.pieces = assembled(blocks, func(k int) (row, col int) { return s.rows.start(k), s.cols.start(k) })
+		a.pieces = s.pieces()
 	}
 	return a, err
 }

@@ -34,10 +34,7 @@ func Wavelet(dev kernel.Backend, height, width int, filter []float64, levels int
 	}
 	c := &chain{dev: dev}
 	a := c.wavelet(height, width, filter, levels)
-	if c.err != nil {
-		return nil, c.err
-	}
-	return a.withNorm(1), nil
+	return a.withNorm(1), c.err
 }
 
 func (c *chain) wavelet(height, width int, filter []float64, levels int) *Operator {

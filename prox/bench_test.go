@@ -12,7 +12,7 @@ import (
 )
 
 // BenchmarkResolve times vectors that fit the second-level cache, on one thread, at each instruction set. L1 is the
-// yardstick: one pass with almost no arithmetic.
+// baseline: one pass with almost no arithmetic.
 func BenchmarkResolve(b *testing.B) {
 	const n = 3 << 12
 	z, weights := catalogue.Normals(n, 1), make([]float64, n)

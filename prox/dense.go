@@ -57,9 +57,11 @@ type system struct {
 
 func newSystem(name string, m mat.Matrix, vectorName string, vector []float64) system {
 	s := system{name: name, vector: slices.Clone(vector)}
-	if s.matrix, s.err = denseCopy(name, m); s.err == nil {
+	s.matrix, s.err = denseCopy(name, m)
+	if s.err == nil {
 		rows, _ := s.matrix.Dims()
-		if s.err = checkOptional(vectorName, vector, rows); vector == nil {
+		s.err = checkOptional(vectorName, vector, rows)
+		if vector == nil {
 			s.vector = make([]float64, rows)
 		}
 	}
@@ -86,8 +88,8 @@ func (s system) checkSquare(n int) error {
 	return nil
 }
 
-// factorisation returns a function that factorises s once, and that work as a chore unless it takes only milliseconds.
-func factorisation[T any](s system, factorise func() (T, error)) (once func() (T, error), slow *chore) {
+// factorisation returns a function that factorises s once, and that work as a task unless it takes only milliseconds.
+func factorisation[T any](s system, factorise func() (T, error)) (once func() (T, error), slow *setupTask) {
 	if s.err != nil {
 		return nil, nil // the check stops Bind
 	}
@@ -103,7 +105,7 @@ func factorisation[T any](s system, factorise func() (T, error)) (once func() (T
 	if float64(rows)*float64(cols)*float64(min(rows, cols)) <= quick {
 		return once, nil
 	}
-	return once, &chore{work: func() { _, _ = once() }}
+	return once, &setupTask{work: func() { _, _ = once() }}
 }
 
 // times returns m·x.

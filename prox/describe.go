@@ -17,9 +17,9 @@ type operator struct {
 	bind  func(b *builder, n int) Resolvent
 	isSet bool
 
-	parts   []Operator // those that bind binds in turn
-	slow    *chore     // the factorisation that bind needs
-	hurried bool       // binding must not wait for a factorisation
+	parts  []Operator // those that bind binds in turn
+	slow   *setupTask // the factorisation that bind needs
+	noWait bool       // binding must not wait for a factorisation
 }
 
 func (g operator) IsSet() bool { return g.isSet }
@@ -31,10 +31,10 @@ func (g operator) Bind(dev kernel.Backend, n int) (Resolvent, error) {
 	if err := g.check(n); err != nil {
 		return nil, err
 	}
-	if g.hurried && !g.slow.finished() {
+	if g.noWait && !g.slow.finished() {
 		return Zero().Bind(dev, n)
 	}
-	b := &builder{dev: dev, hurried: g.hurried}
+	b := &builder{dev: dev, noWait: g.noWait}
 	r := g.bind(b, n)
 	if b.err != nil {
 		return nil, b.err
@@ -82,9 +82,9 @@ func (r resolve) Resolve(dst kernel.Vector, z kernel.Sum, step float64) { r(dst,
 
 // builder makes what a resolvent needs and keeps the first error. After that its results must not be used.
 type builder struct {
-	dev     kernel.Backend
-	err     error
-	hurried bool
+	dev    kernel.Backend
+	err    error
+	noWait bool
 }
 
 // failed records err, and reports whether anything has failed.
@@ -126,7 +126,7 @@ func (b *builder) projector(s kernel.Set, n int) kernel.Projector {
 }
 
 func (b *builder) resolvent(g Operator, n int) Resolvent {
-	if b.hurried {
+	if b.noWait {
 		g = standIn(g)
 	}
 	return keep(b, func() (Resolvent, error) { return Bind(b.dev, g, n) })

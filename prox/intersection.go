@@ -85,11 +85,11 @@ func (r *dykstra) project(x kernel.Vector, z kernel.Sum) float64 {
 	}
 	size, run := host.Norm(dev, r.z), 0.0
 	for sweep := range maxSweeps {
-		pulled := only(r.z)
+		shifted := only(r.z)
 		for _, c := range r.others {
-			pulled = plus(dev, x, pulled, -1/float64(len(r.others)), c.ahead)
+			shifted = plus(dev, x, shifted, -1/float64(len(r.others)), c.ahead)
 		}
-		r.first.Resolve(x, pulled, 1)
+		r.first.Resolve(x, shifted, 1)
 		length := host.Norm(dev, x)
 		gap, progress := r.sweep(x, run/(run+3), size+length)
 		// Rounding builds up in the normals, so the tolerance grows, but stays well within what counts as inside.

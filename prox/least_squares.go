@@ -25,12 +25,12 @@ func LeastSquares(a mat.Matrix, target []float64) Function {
 		dev, v, quotient := b.dev, b.matrix(space.v), b.curve(kernel.Quotient)
 		before, after := b.vector(len(space.sigma)), b.vector(len(space.sigma))
 		squares := b.upload("the squared singular values of A", mapped(space.sigma, func(_ int, s float64) float64 { return s * s }))
-		pull := b.upload("Aᵀb", mapped(space.sigma, func(k int, s float64) float64 { return s * space.beta[k] }))
+		rhs := b.upload("Aᵀb", mapped(space.sigma, func(k int, s float64) float64 { return s * space.beta[k] }))
 		// Only the coordinates in the row space of A change.
 		return resolve(func(dst kernel.Vector, z kernel.Sum, step float64) {
 			dev.Combine(dst, z)
 			v.MulTrans(before, 1, dst, kernel.Term{})
-			quotient.Apply(after, kernel.Sum{before.Times(1), pull.Times(step)}, scalar(1), kernel.Parameter{Value: step, Factors: squares})
+			quotient.Apply(after, kernel.Sum{before.Times(1), rhs.Times(step)}, scalar(1), kernel.Parameter{Value: step, Factors: squares})
 			dev.Combine(after, kernel.Sum{after.Times(1), before.Times(-1)})
 			v.Mul(dst, 1, after, dst.Times(1))
 		})

@@ -44,20 +44,20 @@ func standIn(g Operator) Operator {
 	if !ok {
 		return g
 	}
-	hurried := own.description()
-	hurried.hurried = true
-	return hurried
+	standIn := own.description()
+	standIn.noWait = true
+	return standIn
 }
 
-// chore is a factorisation that is worth not waiting for. A nil chore is finished.
-type chore struct {
+// setupTask is a factorisation that is worth not waiting for. A nil one is finished.
+type setupTask struct {
 	work func() // does it once, and keeps its result for Bind
 	done atomic.Bool
 }
 
-func (c *chore) finished() bool { return c == nil || c.done.Load() }
+func (c *setupTask) finished() bool { return c == nil || c.done.Load() }
 
-func (c *chore) await(ctx context.Context) error {
+func (c *setupTask) await(ctx context.Context) error {
 	if c.finished() {
 		return nil
 	}

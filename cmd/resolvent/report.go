@@ -79,7 +79,7 @@ func counted(n int, noun string) string {
 }
 
 // shortfall is nil for a run that has done what was asked, and otherwise says what a user can do.
-func shortfall(v registry.Values, r solvers.Result) error {
+func shortfall(v registry.Values, r registry.Result) error {
 	if v.Succeeded(r.Status) {
 		return nil
 	}

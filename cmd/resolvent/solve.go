@@ -156,7 +156,7 @@ func (s *session) run(cmd *cobra.Command, args []string) error {
 	if err := s.report(result); err != nil {
 		return err
 	}
-	return shortfall(s.values, result.Result.Result)
+	return shortfall(s.values, result.Result)
 }
 
 func (s *session) openOutputs(ctx context.Context) (err error) {
@@ -214,7 +214,7 @@ func (s *session) write(result outcome, watch *watcher, title string) error {
 		s.answer.finish(result.write),
 		s.trace.finish(nil),
 		s.plot.finish(func(file *dataio.Output) error {
-			panels := []plots.Panel{watch.chart(result.Result.Result)}
+			panels := []plots.Panel{watch.chart(result.Result)}
 			if result.panel != nil {
 				panels = append(panels, result.panel())
 			}

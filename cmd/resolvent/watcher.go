@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/resolvent/resolvent/internal/app/plots"
+	"github.com/resolvent/resolvent/internal/registry"
 	"github.com/resolvent/resolvent/solvers"
 )
 
@@ -69,7 +70,7 @@ func (w *watcher) observe(p solvers.Progress) {
 	}
 }
 
-func (w *watcher) chart(r solvers.Result) plots.Chart {
+func (w *watcher) chart(r registry.Result) plots.Chart {
 	return plots.Chart{
 		Title: fmt.Sprintf("%s: %s", r.Method, r.Status),
 		X:     plots.Axis{Label: "iteration"}, Y: plots.Axis{Label: "norm", Log: true},
