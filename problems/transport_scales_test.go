@@ -13,7 +13,7 @@ import (
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/problems"
-	"github.com/resolvent/resolvent/problems/internal/transport"
+	"github.com/resolvent/resolvent/problems/internal/transport/network"
 	"github.com/resolvent/resolvent/solvers"
 )
 
@@ -96,7 +96,7 @@ func TestTransportHoldsEachIslandToItsOwnMass(t *testing.T) {
 			t.Errorf("%s, with a marginal off by %g", plan.Status, rounded.worstMarginal(plan))
 		}
 		_, err := problems.Transport(t.Context(), cost, []float64{1e8, 1e8, 2}, []float64{1e8, 1e8 + 1, 1}, using)
-		if !errors.Is(err, transport.ErrInfeasible) {
+		if !errors.Is(err, network.ErrInfeasible) {
 			t.Errorf("a light source can ship half of its mass, but the error is %v", err)
 		}
 	})

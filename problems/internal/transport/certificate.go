@@ -1,15 +1,12 @@
 package transport
 
 import (
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/resolvent/resolvent/internal/num/host"
+	"github.com/resolvent/resolvent/problems/internal/transport/network"
 )
-
-// ErrInfeasible is in the chain of an error that the forbidden edges cause.
-var ErrInfeasible = errors.New("no plan avoids the forbidden edges")
 
 const epsilon = 0x1p-52
 
@@ -25,11 +22,11 @@ type Evidence struct {
 // Accuracy is the figure to hold against a tolerance.
 func (e Evidence) Accuracy() float64 { return max(e.Marginal, e.Gap) }
 
-// certifier measures plans. Call begin, then add for each edge with mass, then the measurements.
+// certifier measures plans. Call reset, then add for each edge with mass, then the measurements.
 type certifier struct {
 	*Problem
-	// Tolerance is that of the run. It decides how much work goes into the gap.
-	Tolerance float64
+	// tolerance is that of the run. It decides how much work goes into the gap.
+	tolerance float64
 	sums      []float64
 	// The cost of the plan as given, in magnitudes, and less the base potentials.
 	cost, magnitude, excess float64
@@ -38,10 +35,10 @@ type certifier struct {
 }
 
 func newCertifier(p *Problem) *certifier {
-	return &certifier{Problem: p, sums: make([]float64, len(p.mass)), feasible: slices.Clone(p.base)}
+	return &certifier{Problem: p, sums: make([]float64, len(p.Mass)), feasible: slices.Clone(p.Base)}
 }
 
-func (c *certifier) begin() {
+func (c *certifier) reset() {
 	clear(c.sums)
 	c.cost, c.magnitude, c.excess = 0, 0, 0
 }
@@ -51,14 +48,14 @@ func (c *certifier) add(tail, head int, mass, cost float64) {
 	c.sums[head] += mass
 	c.cost += mass * cost
 	c.magnitude += mass * math.Abs(cost)
-	if excess := cost - c.base[tail] - c.base[head]; excess > 0 {
+	if excess := cost - c.Base[tail] - c.Base[head]; excess > 0 {
 		c.excess += mass * excess
 	}
 }
 
 // marginals returns the evidence without its gap.
 func (c *certifier) marginals() (e Evidence) {
-	for node, mass := range c.mass {
+	for node, mass := range c.Mass {
 		off := math.Abs(c.sums[node] - mass)
 		e.Infeasibility += off
 		e.Residual += off * off
@@ -66,7 +63,7 @@ func (c *certifier) marginals() (e Evidence) {
 			e.Marginal = max(e.Marginal, off/mass)
 		}
 	}
-	e.Cost, e.Infeasibility, e.Residual = c.cost*c.unit, e.Infeasibility/(2*c.total), math.Sqrt(e.Residual)*c.unit
+	e.Cost, e.Infeasibility, e.Residual = c.cost*c.unit, e.Infeasibility/(2*c.Total), math.Sqrt(e.Residual)*c.unit
 	return e
 }
 
@@ -79,7 +76,7 @@ func (c *certifier) withGap(e Evidence, gap float64) Evidence {
 	if !(gap <= 0) {
 		size := min(c.excess, c.magnitude)
 		if c.magnitude == 0 { // nothing is relative to a plan that is free, so the rounding of the negative costs stands in
-			size = epsilon * c.total * -c.lowest
+			size = epsilon * c.Total * -c.Lowest
 		}
 		e.Gap = gap / max(size, gap)
 	}
@@ -88,17 +85,17 @@ func (c *certifier) withGap(e Evidence, gap float64) Evidence {
 
 // bestBound takes the highest of three lower bounds: those of the base potentials, and of the pricer's last potentials
 // made feasible from either side. It returns the distance from the plan's cost to that bound.
-func (c *certifier) bestBound(s *pricer) (gap float64) {
-	gap, best := c.gapOf(c.base, c.base)
-	if c.grace.Over() {
+func (c *certifier) bestBound(s *network.Pricer) (gap float64) {
+	gap, best := c.gapOf(c.Base, c.Base)
+	if c.Grace.Over() {
 		return gap // the sweep may be unfinished, and the potentials of an earlier one are still feasible
 	}
-	copy(c.feasible, c.base)
-	for _, pair := range [2][2][]float64{{s.bound, s.y}, {s.y, s.bound}} {
+	copy(c.feasible, c.Base)
+	for _, pair := range [2][2][]float64{{s.Bound, s.Y}, {s.Y, s.Bound}} {
 		if g, bound := c.gapOf(pair[0], pair[1]); bound > best {
 			gap, best = g, bound
-			copy(c.feasible, pair[0][:c.m])
-			copy(c.feasible[c.m:], pair[1][c.m:])
+			copy(c.feasible, pair[0][:c.M])
+			copy(c.feasible[c.M:], pair[1][c.M:])
 		}
 	}
 	return gap
@@ -109,14 +106,14 @@ func (c *certifier) bestBound(s *pricer) (gap float64) {
 func (c *certifier) gapOf(u, v []float64) (gap, bound float64) {
 	var earned, drift, size float64
 	y := u
-	for node, mass := range c.mass {
-		if node == c.m {
+	for node, mass := range c.Mass {
+		if node == c.M {
 			y = v
 		}
-		rise := y[node] - c.base[node]
+		rise := y[node] - c.Base[node]
 		earned += rise * c.sums[node]
 		drift += rise * (c.sums[node] - mass)
-		size += mass * (math.Abs(y[node]) + math.Abs(c.base[node]))
+		size += mass * (math.Abs(y[node]) + math.Abs(c.Base[node]))
 	}
 	return math.Abs(c.excess-earned) + math.Abs(drift) + 4*epsilon*size, earned - drift - 4*epsilon*size
 }
@@ -126,40 +123,41 @@ func (c *certifier) gapOf(u, v []float64) (gap, bound float64) {
 // lower one.
 func (c *certifier) Potentials() []float64 {
 	// A potential of −Inf constrains no other.
-	y := filled(len(c.Masses), math.Inf(-1))
+	y := slices.Repeat([]float64{math.Inf(-1)}, len(c.givenMass))
 	for node, k := range c.nodes {
 		y[k] = c.feasible[node]
 	}
 	if len(c.nodes) == len(y) {
 		return y
 	}
-	u, v := y[:c.Sources], y[c.Sources:]
+	u, v := y[:c.sources], y[c.sources:]
 	c.complete(u, v, !c.transposed)
 	c.complete(v, u, c.transposed)
 	return y
 }
 
-// complete finds the missing potentials of the rows of the whole grid, or of its columns.
+// complete finds the missing potentials of the rows of the whole matrix, or of its columns.
 func (c *certifier) complete(own, other []float64, ofRows bool) {
-	highest := filled(len(own), math.Inf(1))
-	for i := 0; i < c.whole.m && !c.grace.Over(); i++ {
-		switch row := c.whole.row(i); {
+	highest := slices.Repeat([]float64{math.Inf(1)}, len(own))
+	rows, _ := c.whole.Dims()
+	for i := 0; i < rows && !c.Grace.Over(); i++ {
+		switch {
 		case ofRows && math.IsInf(own[i], -1):
-			for j, cost := range row {
+			for j, cost := range c.whole.Row(c.Buffer, i) {
 				if d := cost - other[j]; d < highest[i] {
 					highest[i] = d
 				}
 			}
 		case !ofRows && !math.IsInf(other[i], -1):
-			for j, cost := range row {
+			for j, cost := range c.whole.Row(c.Buffer, i) {
 				if d := cost - other[i]; d < highest[j] {
 					highest[j] = d
 				}
 			}
 		}
 	}
-	if c.grace.Over() {
-		fill(highest, c.lowestOfWhole-slices.Max(other))
+	if c.Grace.Over() {
+		network.Fill(highest, c.lowestOfWhole-slices.Max(other))
 	}
 	for k, potential := range highest {
 		if math.IsInf(own[k], -1) {

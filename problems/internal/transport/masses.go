@@ -6,10 +6,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-)
 
-// roundingImbalance is the share by which totals may differ: that of masses which were float32 values or had six digits.
-const roundingImbalance = 0x1p-19
+	"github.com/resolvent/resolvent/problems/internal/transport/network"
+)
 
 // balance returns the supplies followed by the demands, the latter scaled to the total of the former.
 func balance(supply, demand []float64) (masses []float64, total float64, err error) {
@@ -27,7 +26,7 @@ func balance(supply, demand []float64) (masses []float64, total float64, err err
 	}
 	// Whole numbers that even float32 holds have not been rounded.
 	counts := !slices.ContainsFunc(masses, func(x float64) bool { return x != math.Trunc(x) || x > 1<<24 })
-	if counts || math.Abs(total-demanded) > roundingImbalance*total {
+	if counts || math.Abs(total-demanded) > network.RoundingImbalance*total {
 		return nil, 0, fmt.Errorf("the supplies total %.12g and the demands %.12g, but the two must be equal", total, demanded)
 	}
 	floats.Scale(total/demanded, masses[len(supply):])
@@ -47,7 +46,7 @@ func totalOf(name string, masses []float64) (float64, error) {
 	return total, nil
 }
 
-// fillsItsDigits reports whether a mass is neither a whole number nor a short binary fraction.
-func fillsItsDigits(mass float64) bool {
+// mayBeRounded reports whether a mass is neither a whole number nor a short binary fraction.
+func mayBeRounded(mass float64) bool {
 	return uint8(math.Float64bits(mass)) != 0 && (mass != math.Trunc(mass) || mass > 1<<53)
 }

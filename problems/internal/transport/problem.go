@@ -1,8 +1,5 @@
-// Package transport is the host's part of optimal transport: the checks of the input, the certificate, and the two
-// methods that work on a small set of edges. They read the cost matrix where it lies, and keep nothing of its size.
-//
-// The rows of the cost matrix are the nodes 0 to m−1 and its columns the nodes m to m+n−1. Potentials y are feasible
-// if no edge has a negative reduced cost c[i, j] − y[i] − y[m+j].
+// Package transport is the mathematics of problems.Transport: the checks of the input, the certificate, the two methods
+// that work on a small set of edges, and the linear program that a general method is given.
 package transport
 
 import (
@@ -15,186 +12,143 @@ import (
 	"github.com/resolvent/resolvent/internal/cpu/grace"
 	"github.com/resolvent/resolvent/internal/cpu/memory"
 	"github.com/resolvent/resolvent/internal/num/host"
-	"github.com/resolvent/resolvent/internal/num/matrices"
 	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/problems/internal/transport/cost"
+	"github.com/resolvent/resolvent/problems/internal/transport/network"
+	"github.com/resolvent/resolvent/problems/internal/transport/simplex"
 )
-
-// largestCost leaves room for the sum of the costs along any path.
-const largestCost = 1e290
-
-// grid is a row-major m × n matrix.
-type grid struct {
-	m, n, stride int
-	data         []float64
-}
-
-func (g grid) row(i int) []float64 { return g.data[i*g.stride:][:g.n] }
-func (g grid) at(i, j int) float64 { return g.data[i*g.stride+j] }
-
-// network is a cost matrix with a positive mass at each node. Both sides have the same total.
-type network struct {
-	grid
-	mass  []float64
-	total float64
-	// base has the least cost of each row, and then the least of what that leaves in each column.
-	base []float64
-	// spread is positive, and no two finite costs differ by more. highest is the largest of them.
-	spread, highest float64
-	// rounded says that the masses may have lost digits, so that groups which should balance need not quite.
-	rounded bool
-	// A method ends its step soon once grace has begun, and at once when it is over.
-	grace *grace.Period
-	host.Machine
-}
 
 // Problem is a checked transport problem. Its network leaves out the nodes without mass, is transposed if the caller's
 // matrix lies by columns, and has a total mass near 1.
 type Problem struct {
-	// Sources and Targets are the caller's numbers of rows and columns, and Masses the supplies followed by the demands,
-	// which have been scaled to the same Total.
-	Sources, Targets int
-	Masses           []float64
-	Total            float64
+	network.Network
+	dev kernel.Backend
 
-	network
-	whole         grid // the caller's matrix as it lies in memory
+	// The caller's numbers of rows and columns, and the supplies followed by the demands, scaled to the same total.
+	sources, targets int
+	givenMass        []float64
+	givenTotal       float64
+
+	whole         cost.Matrix // with the nodes without mass, and transposed as the network is
 	transposed    bool
-	lowest        float64 // of the costs
 	lowestOfWhole float64 // is at most 0 and every cost, also of nodes without mass, if there are any
-	forbids       bool    // some are +Inf
-	nodes         []int   // for each node of the network, its place in Masses
+	nodes         []int   // for each node of the network, its place in givenMass
 	unit          float64 // of mass, a power of two
 }
 
-// New checks a problem, and scans its costs with the threads and the instruction set of dev.
-func New(period *grace.Period, dev kernel.Backend, cost mat.Matrix, supply, demand []float64) (*Problem, error) {
-	dense, err := denseCosts(cost)
+// FromMatrix is New for stored costs.
+func FromMatrix(period *grace.Period, dev kernel.Backend, a mat.Matrix, supply, demand []float64) (*Problem, error) {
+	costs, transposed, err := cost.Of(a)
 	if err != nil {
 		return nil, fmt.Errorf("in the costs: %w", err)
 	}
-	p := &Problem{Sources: dense.Rows, Targets: dense.Cols, transposed: dense.ColumnMajor}
-	if len(supply) != p.Sources || len(demand) != p.Targets {
+	return New(period, dev, costs, transposed, supply, demand)
+}
+
+// New checks a problem, and scans its costs with the threads and the instruction set of dev. Transposed costs have a row
+// for each demand.
+func New(period *grace.Period, dev kernel.Backend, costs cost.Matrix, transposed bool, supply, demand []float64) (p *Problem, err error) {
+	p = &Problem{dev: dev, whole: costs, transposed: transposed}
+	p.sources, p.targets = p.oriented(costs.Dims())
+	if len(supply) != p.sources || len(demand) != p.targets {
 		return nil, fmt.Errorf("the costs are %d × %d, but there are %d supplies and %d demands: it takes a supply for each row "+
-			"and a demand for each column", p.Sources, p.Targets, len(supply), len(demand))
+			"and a demand for each column", p.sources, p.targets, len(supply), len(demand))
 	}
-	if p.Masses, p.Total, err = balance(supply, demand); err != nil {
+	if p.givenMass, p.givenTotal, err = balance(supply, demand); err != nil {
 		return nil, err
 	}
-	p.grace, p.rounded = period, slices.ContainsFunc(p.Masses, fillsItsDigits)
+	p.Grace, p.Buffer, p.Rounded = period, cost.NewBuffer(costs), slices.ContainsFunc(p.givenMass, mayBeRounded)
 	p.Machine, _ = host.MachineOf(dev)
-	p.whole = grid{p.Sources, p.Targets, dense.Stride, dense.Data}
-	if p.transposed {
-		p.whole.m, p.whole.n = p.Targets, p.Sources
+	if err := p.keepNodesWithMass(); err != nil || p.Total == 0 {
+		return p, err
 	}
-	if err := p.keepNodesWithMass(); err != nil {
-		return nil, err
+	admissible := p.Scan()
+	if !admissible || period.Over() {
+		return nil, p.faultyCost()
 	}
-	return p, p.survey()
+	if node := slices.Index(p.Base, math.Inf(1)); node >= 0 {
+		return nil, fmt.Errorf("%w: every edge between %s and a node with mass has an infinite cost", network.ErrInfeasible, p.describe(node))
+	}
+	return p, nil
 }
 
-func denseCosts(cost mat.Matrix) (kernel.Dense, error) {
-	s, err := matrices.Describe(cost)
-	if dense, ok := s.(kernel.Dense); ok || err != nil {
-		return dense, err
-	}
-	rows, cols := s.Dims()
-	if err := memory.Fits(8 * float64(rows) * float64(cols)); err != nil {
-		return kernel.Dense{}, fmt.Errorf("every entry is an edge, also one that a sparse matrix leaves out: %w", err)
-	}
-	dense := kernel.Dense{Rows: rows, Cols: cols, Stride: cols, Data: make([]float64, rows*cols)}
-	matrices.Each(s, func(i, j int, v float64) { dense.Data[i*cols+j] = v })
-	return dense, nil
-}
-
-// Cost returns an entry of the caller's matrix.
-func (p *Problem) Cost(source, target int) float64 {
+// oriented turns a source and a target into a row and a column of the costs, or back.
+func (p *Problem) oriented(a, b int) (int, int) {
 	if p.transposed {
-		return p.whole.at(target, source)
+		return b, a
 	}
-	return p.whole.at(source, target)
+	return a, b
 }
 
 // ends returns the caller's row and column for an edge of the network.
 func (p *Problem) ends(tail, head int) (source, target int) {
 	a, b := p.nodes[tail], p.nodes[head]
-	return min(a, b), max(a, b) - p.Sources
+	return min(a, b), max(a, b) - p.sources
 }
 
 func (p *Problem) keepNodesWithMass() (err error) {
-	_, exponent := math.Frexp(p.Total)
+	_, exponent := math.Frexp(p.givenTotal)
 	p.unit = math.Ldexp(0.5, exponent)
-	p.total = p.Total / p.unit
+	p.Total = p.givenTotal / p.unit
 	keep := func(first, count int) (lines []int) {
-		for k, mass := range p.Masses[first:][:count] {
+		for k, mass := range p.givenMass[first:][:count] {
 			mass /= p.unit
 			if mass > 0 {
-				lines, p.nodes, p.mass = append(lines, k), append(p.nodes, first+k), append(p.mass, mass)
+				lines, p.nodes, p.Mass = append(lines, k), append(p.nodes, first+k), append(p.Mass, mass)
 			}
 		}
 		return lines
 	}
-	firstRow, firstColumn := 0, p.Sources
-	if p.transposed {
-		firstRow, firstColumn = firstColumn, firstRow
-	}
-	rows, columns := keep(firstRow, p.whole.m), keep(firstColumn, p.whole.n)
-	p.grid = p.whole
-	if len(rows) == p.m && len(columns) == p.n {
+	m, n := p.whole.Dims()
+	firstRow, firstColumn := p.oriented(0, p.sources)
+	rows, columns := keep(firstRow, m), keep(firstColumn, n)
+	p.Costs, p.M, p.N = p.whole, len(rows), len(columns)
+	if p.M == m && p.N == n {
 		return nil
 	}
 	if err := p.faultyCost(); err != nil {
 		return err
 	}
-	p.grid = grid{m: len(rows), n: len(columns), stride: len(columns)}
-	if p.data, err = memory.New[float64](p.m * p.n); err != nil {
+	if p.Costs, err = p.whole.Restrict(p.Grace, rows, columns, math.Inf(1)); err != nil {
 		return fmt.Errorf("the costs between nodes with mass: %w", err)
 	}
-	p.gather(p.whole, rows, columns, math.Inf(1))
 	return nil
 }
 
-// gather fills g with some rows and columns of another grid, and lowers the entries above a ceiling to it.
-func (g *network) gather(from grid, rows, columns []int, ceiling float64) {
-	for i, source := range rows {
-		if g.grace.Over() {
-			return
-		}
-		dst, src := g.row(i), from.row(source)
-		for j, column := range columns {
-			dst[j] = src[column]
-			if dst[j] > ceiling {
-				dst[j] = ceiling
+// faultyCost names the first cost that is not admissible, and finds the lowest. It fails too once the grace is over.
+func (p *Problem) faultyCost() error {
+	rows, _ := p.whole.Dims()
+	for i := 0; i < rows && !p.Grace.Over(); i++ {
+		for j, c := range p.whole.Row(p.Buffer, i) {
+			if !network.Admissible(c) {
+				i, j = p.oriented(i, j)
+				return fmt.Errorf("the cost [%d, %d] is %g, but must lie within ±%g, or be +Inf to forbid the edge", i, j, c, network.LargestCost)
+			}
+			if c < p.lowestOfWhole {
+				p.lowestOfWhole = c
 			}
 		}
 	}
+	return p.Grace.Err()
 }
 
-func admissible(cost float64) bool { return math.Abs(cost) <= largestCost || math.IsInf(cost, 1) }
-
-// faultyCost names the first cost that is not admissible, and finds the lowest.
-func (p *Problem) faultyCost() error {
-	for i := 0; i < p.whole.m && !p.grace.Over(); i++ {
-		for j, cost := range p.whole.row(i) {
-			if admissible(cost) {
-				if cost < p.lowestOfWhole {
-					p.lowestOfWhole = cost
-				}
-				continue
-			}
-			if p.transposed {
-				i, j = j, i
-			}
-			return fmt.Errorf("the cost [%d, %d] is %g, but must lie within ±%g, or be +Inf to forbid the edge", i, j, cost, largestCost)
-		}
+// fits returns an error unless there is room for the working sets, the coarse problems, and so many more bytes.
+func (p *Problem) fits(more float64) error {
+	const bytesPerNode = 2048
+	if len(p.givenMass) > math.MaxInt32-paddingNodes {
+		return fmt.Errorf("%d sources and targets are more than a working set can number", len(p.givenMass))
 	}
-	return p.grace.Err()
+	if err := memory.Fits(simplex.CoarseBytes(&p.Network) + bytesPerNode*float64(len(p.Mass)) + more); err != nil {
+		return fmt.Errorf("transport from %d sources to %d targets: %w", p.sources, p.targets, err)
+	}
+	return nil
 }
 
 // describe names a node of the network as the caller knows it.
 func (p *Problem) describe(node int) string {
 	k := p.nodes[node]
-	if k < p.Sources {
+	if k < p.sources {
 		return fmt.Sprintf("supply[%d]", k)
 	}
-	return fmt.Sprintf("demand[%d]", k-p.Sources)
+	return fmt.Sprintf("demand[%d]", k-p.sources)
 }

@@ -1,77 +1,73 @@
 package transport
 
-// repairer finishes the plans of a first-order method. Those miss the marginals a little, and their potentials cannot
-// tell what it would cost to meet them. So a plan that seems to be near the tolerance is repaired by pivots, which
+import (
+	"github.com/resolvent/resolvent/problems/internal/transport/network"
+	"github.com/resolvent/resolvent/problems/internal/transport/simplex"
+)
+
+// repairer is the crossover from the plans of a first-order method. Those miss the marginals a little, and their potentials
+// cannot tell what it would cost to meet them. So a plan that seems to be near the tolerance is repaired by pivots, which
 // respect the forbidden edges, and only the repaired plan can pass.
 type repairer struct {
 	*certifier
-	run            *Sparse
+	run            *generation
 	near, repaired bool
-	// lingered counts the plans in a row that have nearly met the marginals.
-	lingered int
+	// nearlyFeasible counts the plans in a row that have nearly met the marginals.
+	nearlyFeasible int
 }
 
 const (
 	// A plan is near at this multiple of the tolerance. The iterations that this saves pay for the pivots.
 	nearness = 10
-	// longestLinger ends the wait for a gap that hangs on masses or costs too small for the method's steps.
-	longestLinger = 16
+	// longestWait ends the wait for a gap that hangs on masses or costs too small for the method's steps.
+	longestWait = 16
 )
 
 // newRepairer also finds out whether there is a plan, without which a first-order method would only drift.
-func newRepairer(c *certifier, g *guide) (*repairer, error) {
-	r := &repairer{certifier: c, run: c.newSparse()}
-	if c.total == 0 {
+func newRepairer(c *certifier, shared *simplex.Multiscale) (*repairer, error) {
+	r := &repairer{certifier: c, run: c.newGeneration()}
+	if c.Total == 0 {
 		return r, nil
 	}
-	r.run.usePivots(g)
-	if !c.forbids {
-		return r, nil
+	if err := r.run.useSimplex(shared); err != nil || !c.Forbids {
+		return r, err
 	}
-	s := r.run.simplex
-	for s.begin(start{}); s.strands() && !c.grace.Begun(); {
-		switch s.step() {
-		case infeasible:
-			return nil, s.infeasibility()
-		case finished:
-			return r, nil
-		}
-	}
-	return r, nil
+	return r, r.run.simplex.CheckFeasible()
 }
 
 // estimate returns the evidence for the plan that has been added up.
-func (r *repairer) estimate(s *pricer) Evidence {
+func (r *repairer) estimate(s *network.Pricer) Evidence {
 	gap := r.bestBound(s)
 	e := r.withGap(r.marginals(), gap)
-	goal := nearness * r.Tolerance
+	goal := nearness * r.tolerance
 	// The optimum may be the base bound, which iterates only approach.
-	slight := gap <= goal*1e-6*r.total*r.spread
-	r.lingered++
+	slight := gap <= goal*1e-6*r.Total*r.Spread
+	r.nearlyFeasible++
 	if !(e.Infeasibility <= goal && goal > 0) {
-		r.lingered = 0
+		r.nearlyFeasible = 0
 	}
-	r.near = r.lingered > 0 && (e.Gap <= goal || slight || r.lingered >= longestLinger)
+	r.near = r.nearlyFeasible > 0 && (e.Gap <= goal || slight || r.nearlyFeasible >= longestWait)
 	return e
 }
 
-// unproved keeps the estimate for a plan that there was no time to repair from passing.
-func (r *repairer) unproved(e Evidence) Evidence {
-	if r.near && e.Accuracy() <= r.Tolerance {
+// uncertified keeps the estimate for a plan that there was no time to repair from passing.
+func (r *repairer) uncertified(e Evidence) Evidence {
+	if r.near && e.Accuracy() <= r.tolerance {
 		e.Gap = 1
 	}
 	return e
 }
 
 // repair pivots from a plan and its potentials up to the tolerance, unless the context ends first.
-func (r *repairer) repair(from start) {
-	if r.grace.Begun() {
+func (r *repairer) repair(from network.Start) {
+	if r.Grace.Begun() {
 		return
 	}
-	r.run.Tolerance = r.Tolerance
-	for r.run.simplex.begin(from); !r.repaired && !r.grace.Begun(); {
-		_, e, stalled, err := r.run.Step()
-		r.repaired = e.Accuracy() <= r.Tolerance || stalled || err != nil
+	r.run.tolerance = r.tolerance
+	r.run.simplex.Begin(from)
+	for !r.repaired && !r.Grace.Begun() {
+		stalled, err := r.run.advance()
+		r.repaired = r.run.evidence.Accuracy() <= r.tolerance || stalled || err != nil
 	}
 	if r.repaired {
 		copy(r.feasible, r.run.feasible)

@@ -1,4 +1,4 @@
-package transport
+package simplex
 
 import (
 	"math"
@@ -8,8 +8,8 @@ import (
 const (
 	// flowUnits is the flow of a unit of mass.
 	flowUnits = 0x1p120
-	// dust is the mass below which a whole flow cannot hold all the digits.
-	dust = 0x1p52 / flowUnits
+	// tinyMass is the mass below which a whole flow cannot hold all the digits.
+	tinyMass = 0x1p52 / flowUnits
 )
 
 // flow is a signed whole number of 128 bits. It makes the ratio test exact, for masses that lie twenty decades apart.

@@ -1,12 +1,12 @@
-package transport
+package simplex
 
 import "math"
 
-// pivotsPerCheck spaces the looks at the context, and the fresh computations of the prices.
+// pivotsPerCheck spaces the checks of the context, and the fresh computations of the prices.
 const pivotsPerCheck = 256
 
 // optimise takes the best arc of each block in turn, until none has a negative reduced cost.
-func (s *simplex) optimise() (pivots int, solved bool) {
+func (s *Solver) optimise() (pivots int, solved bool) {
 	s.tolerance = 16 * epsilon * s.reprice()
 	block := max(int(math.Sqrt(float64(len(s.arcs)))/2), 16)
 	for quiet := 0; quiet < len(s.arcs); {
@@ -22,7 +22,7 @@ func (s *simplex) optimise() (pivots int, solved bool) {
 		s.enter(s.cursor-len(part)+best, reduced)
 		pivots, quiet = pivots+1, 0
 		if pivots%pivotsPerCheck == 0 {
-			if s.grace.Begun() {
+			if s.Grace.Begun() {
 				return pivots, false
 			}
 			// In a deep tree, rounding can make ties look like gains. A tolerance that grows puts an end to such pivots.
@@ -32,10 +32,10 @@ func (s *simplex) optimise() (pivots int, solved bool) {
 	return pivots, true
 }
 
-// bestOf returns −1 if no reduced cost is negative. The price of a parked node has rounding of its own.
-func (s *simplex) bestOf(arcs []arc) (best int, least float64) {
+// bestOf returns −1 if no reduced cost is negative. The price of an inactive node has rounding of its own.
+func (s *Solver) bestOf(arcs []arc) (best int, least float64) {
 	best, least = -1, -s.tolerance
-	if s.parks {
+	if s.lazyLeaves {
 		for k, a := range arcs {
 			if reduced := s.reduced(a); reduced < least && reduced < -4*epsilon*math.Abs(a.cost) {
 				best, least = k, reduced
@@ -53,21 +53,21 @@ func (s *simplex) bestOf(arcs []arc) (best int, least float64) {
 }
 
 // enter pivots on an arc of the list. An edge that leaves the tree takes its place there.
-func (s *simplex) enter(k int, reduced float64) {
-	s.unpark(s.arcs[k].from)
-	s.unpark(s.arcs[k].to)
+func (s *Solver) enter(k int, reduced float64) {
+	s.activate(s.arcs[k].from)
+	s.activate(s.arcs[k].to)
 	left := s.pivot(s.arcs[k], reduced)
 	if left.from != s.root() && left.to != s.root() {
 		switch {
 		case k >= 2*s.hubs:
 			s.arcs[k] = left
-		case len(s.arcs) < cap(s.arcs)-len(s.pricer.picks):
+		case len(s.arcs) < cap(s.arcs)-s.Pricer.Capacity():
 			s.arcs = append(s.arcs, left)
 		}
 	}
 	for _, node := range [...]int32{left.from, left.to} {
-		if s.parks && node != s.root() && !s.isHub(int(node)) {
-			s.park(node)
+		if s.lazyLeaves && node != s.root() && !s.isHub(int(node)) {
+			s.deactivate(node)
 		}
 	}
 }

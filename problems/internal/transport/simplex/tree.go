@@ -1,4 +1,4 @@
-package transport
+package simplex
 
 // arc carries flow from one node to another. Its reduced cost is cost − price[from] + price[to].
 type arc struct {
@@ -9,8 +9,8 @@ type arc struct {
 // tree is a basis of the network simplex method: a spanning tree with whole flows, whose last node is the root. It is
 // strongly feasible, which rules out cycling: every arc that points away from the root has flow.
 type tree struct {
-	links []link
-	costs []float64 // of the arc to the parent
+	links    []link
+	arcCosts []float64 // of the arc to the parent
 	// price makes the reduced cost of every arc of the tree 0.
 	price []float64
 	// next and previous thread the nodes in preorder, so a subtree is a run of its size.
@@ -20,22 +20,22 @@ type tree struct {
 // link joins a node to its parent.
 type link struct {
 	parent int32
-	size   int32 // of the subtree; 0 for a parked leaf, which is in no thread, size or price
+	size   int32 // of the subtree; 0 for an inactive leaf, which is in no thread, size or price
 	flow   flow
 	up     bool // the arc points to the parent
 }
 
 func newTree(nodes int) tree {
 	return tree{
-		links: make([]link, nodes), costs: make([]float64, nodes), price: make([]float64, nodes),
+		links: make([]link, nodes), arcCosts: make([]float64, nodes), price: make([]float64, nodes),
 		next: make([]int32, nodes), previous: make([]int32, nodes),
 	}
 }
 
 func (t *tree) root() int32 { return int32(len(t.links) - 1) }
 
-// uproot leaves the root alone in the tree.
-func (t *tree) uproot() {
+// reset leaves the root alone in the tree.
+func (t *tree) reset() {
 	root := t.root()
 	t.links[root] = link{parent: -1, size: 1}
 	t.join(root, root)
@@ -43,13 +43,13 @@ func (t *tree) uproot() {
 
 func (t *tree) join(a, b int32) { t.next[a], t.previous[b] = b, a }
 
-// attach adds a parked leaf.
+// attach adds an inactive leaf.
 func (t *tree) attach(node, parent int32, up bool, f flow, cost float64) {
-	t.links[node], t.costs[node] = link{parent, 0, f, up}, cost
+	t.links[node], t.arcCosts[node] = link{parent, 0, f, up}, cost
 }
 
-// unpark lets a node take part in pivots.
-func (t *tree) unpark(node int32) {
+// activate lets a node take part in pivots.
+func (t *tree) activate(node int32) {
 	if l := &t.links[node]; l.size == 0 {
 		t.price[node] = t.priceByParent(node)
 		t.join(node, t.next[l.parent])
@@ -58,8 +58,8 @@ func (t *tree) unpark(node int32) {
 	}
 }
 
-// park spares the pivots a node, if it is a leaf.
-func (t *tree) park(node int32) {
+// deactivate spares the pivots a node, if it is a leaf.
+func (t *tree) deactivate(node int32) {
 	if t.links[node].size == 1 {
 		t.join(t.previous[node], t.next[node])
 		t.send(node, -1, flow{}, -1)
@@ -69,9 +69,9 @@ func (t *tree) park(node int32) {
 func (t *tree) priceByParent(node int32) float64 {
 	l := &t.links[node]
 	if l.up {
-		return t.price[l.parent] + t.costs[node]
+		return t.price[l.parent] + t.arcCosts[node]
 	}
-	return t.price[l.parent] - t.costs[node]
+	return t.price[l.parent] - t.arcCosts[node]
 }
 
 func (t *tree) priceOf(node int32) float64 {
@@ -120,7 +120,7 @@ func (t *tree) pivot(a arc, reduced float64) arc {
 	if sent == headFlow {
 		top, leaving, parent, up, shift, push = a.to, headBlock, a.from, false, -reduced, sent.negated()
 	}
-	moved, left := links[leaving].size, arc{links[leaving].parent, leaving, t.costs[leaving]}
+	moved, left := links[leaving].size, arc{links[leaving].parent, leaving, t.arcCosts[leaving]}
 	if links[leaving].up {
 		left.from, left.to = left.to, left.from
 	}
@@ -133,7 +133,7 @@ func (t *tree) pivot(a arc, reduced float64) arc {
 	for node := top; ; {
 		old := links[node]
 		links[node] = joint
-		t.costs[node], cost = cost, t.costs[node]
+		t.arcCosts[node], cost = cost, t.arcCosts[node]
 		if node == leaving {
 			break
 		}
