@@ -33,7 +33,7 @@ func PSNR(x, truth Image) (float64, error) {
 
 // Noise estimates the deviation of the white noise in an image, from the finest detail that it has.
 func Noise(x Image) (float64, error) {
-	if err := x.check("the image", math.MaxFloat64); err != nil {
+	if err := deblur.Image(x).Check("the image", math.MaxFloat64); err != nil {
 		return 0, err
 	}
 	return deblur.Noise(x.Planes, x.Width), nil
@@ -50,12 +50,13 @@ func decibels(signal float64, x, truth Image) float64 {
 	return 20 * (math.Log10(signal) - math.Log10(noise))
 }
 
-func checkComparable(x, truth Image) error {
-	if err := errors.Join(x.check("the image", math.MaxFloat64), truth.check("the truth", math.MaxFloat64)); err != nil {
+func checkComparable(image, reference Image) error {
+	x, truth := deblur.Image(image), deblur.Image(reference)
+	if err := errors.Join(x.Check("the image", math.MaxFloat64), truth.Check("the truth", math.MaxFloat64)); err != nil {
 		return err
 	}
 	if x.Width != truth.Width || x.Height != truth.Height || len(x.Planes) != len(truth.Planes) {
-		return fmt.Errorf("the image has %s, but the truth has %s", x.shape(), truth.shape())
+		return fmt.Errorf("the image has %s, but the truth has %s", x.Shape(), truth.Shape())
 	}
 	return nil
 }

@@ -13,9 +13,9 @@ import (
 // is linear on the box. So the objective lies above a linear function with the slope g = Hᵀ(Hx − b) + l1 + Dᵀy, whose
 // least value over the box is known. So is that of a round parabola, where the blur is known to have no small gain.
 type gap struct {
-	objective float64
-	flatness  float64 // tv·Σ‖Dx‖ − ⟨y, Dx⟩, which a better dual reduces
-	descent   float64 // the most that ⟨g, x − v⟩ − curvature·‖x − v‖²/2 can be, for v in the box
+	objective       float64
+	complementarity float64 // tv·Σ‖Dx‖ − ⟨y, Dx⟩, which a better dual reduces
+	descent         float64 // the most that ⟨g, x − v⟩ − curvature·‖x − v‖²/2 can be, for v in the box
 	// rounding bounds the error of Hx − b. The gap is that of data which differ by so much.
 	rounding float64
 	// scale is what the gap is relative to.
@@ -24,7 +24,7 @@ type gap struct {
 
 // relative uses that no objective is negative.
 func (g gap) relative() float64 {
-	root := math.Sqrt(min(g.flatness+g.descent, g.objective)) + g.rounding
+	root := math.Sqrt(min(g.complementarity+g.descent, g.objective)) + g.rounding
 	if root == 0 {
 		return 0
 	}
@@ -69,7 +69,7 @@ func (m *Model) bound(x kernel.Vector, objective, total, pairing float64) gap {
 		g.rounding += float64(m.Dim()) * 256 / host.Largest(dev)
 	}
 	// Rounding may have left the dual a little outside its discs.
-	g.flatness = max(m.tv*total-pairing, 0) + 4*dev.Epsilon()*m.tv*total
+	g.complementarity = max(m.tv*total-pairing, 0) + 4*dev.Epsilon()*m.tv*total
 	shift := kernel.Soft(0)
 	shift.Shift = m.l1
 	if m.l1 > 0 {
@@ -110,8 +110,8 @@ func (m *Model) Gap(x, y kernel.Vector) float64 {
 		m.differences.MulTrans(m.slope, 1, y, m.slope.Times(1))
 	}
 	var residual float64
-	if m.stride > 0 {
-		residual = m.descentStep(x) / m.stride
+	if m.stepFromZero > 0 {
+		residual = m.descentStep(x) / m.stepFromZero
 	}
 	return max(residual, m.bound(x, objective, v.Total, v.Pairing).relative())
 }

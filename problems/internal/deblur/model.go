@@ -1,4 +1,4 @@
-// Package deblur has the objective of problems.Deblur with its duality gap, and the method for total variation.
+// Package deblur is the mathematics of problems.Deblur: the choice of the model, its duality gap, and the method for total variation.
 package deblur
 
 import (
@@ -30,15 +30,15 @@ type Model struct {
 	grace *grace.Period
 
 	bounds
-	// stride is the length of a projected gradient step from 0, which the residual of a model without λ is relative to.
-	stride        float64
+	// stepFromZero is the length of a projected gradient step from 0, which the residual of a model without λ is relative to.
+	stepFromZero  float64
 	slope, misfit kernel.Vector // Hᵀ(Hx − b) and Hx − b at the point last measured
 	// reported is the objective of the nested method's last answer, or NaN.
 	reported float64
 }
 
-// New returns the model of the planes in b. Its products are abandoned once the period is over, and then yield NaN.
-func New(period *grace.Period, dev kernel.Backend, c kernel.Convolution, b []float64, l1, tv float64) (*Model, error) {
+// newModel returns the model of the planes in b. Its products are abandoned once the period is over, and then yield NaN.
+func newModel(period *grace.Period, dev kernel.Backend, c kernel.Convolution, b []float64, l1, tv float64) (*Model, error) {
 	blur, err := linop.Convolution(dev, c.Height, c.Width, mat.NewDense(c.KernelHeight, c.KernelWidth, c.Kernel), c.Boundary)
 	if err != nil {
 		return nil, err
@@ -52,23 +52,23 @@ func New(period *grace.Period, dev kernel.Backend, c kernel.Convolution, b []flo
 	}
 	dev.Upload(m.b, b)
 	if tv > 0 {
-		return m, m.Couple(c.Width)
+		return m, m.couple(c.Width)
 	}
 	least := leastGain(c)
 	m.curvature = least * least
 	if l1 == 0 {
 		m.Apply(m.slope, m.misfit)
 		// That step may be nothing but rounding.
-		m.stride = m.descentStep(m.misfit)
-		if m.stride > 0 {
-			m.stride = max(m.stride, m.negligibleShare()*m.norm/m.gain)
+		m.stepFromZero = m.descentStep(m.misfit)
+		if m.stepFromZero > 0 {
+			m.stepFromZero = max(m.stepFromZero, m.negligibleShare()*m.norm/m.gain)
 		}
 	}
 	return m, period.Err()
 }
 
-// Fits returns an error unless there is room to deblur so many pixels, with the total variation or without.
-func Fits(dev kernel.Backend, pixels int, coupled bool) error {
+// fits returns an error unless there is room to deblur so many pixels, with the total variation or without.
+func fits(dev kernel.Backend, pixels int, coupled bool) error {
 	onHost, onBackend := 2.0, 14.0 // vectors of the picture's size
 	if coupled {
 		onHost, onBackend = 4, 21
@@ -88,8 +88,8 @@ func (m *Model) allocate(n int, vectors ...*kernel.Vector) error {
 	return nil
 }
 
-// Couple adds D to the problem. New does so unless tv is 0, at which a method that needs a coupled term still wants it.
-func (m *Model) Couple(width int) (err error) {
+// couple adds D to the problem. newModel does so unless tv is 0, at which a method that needs a coupled term still wants it.
+func (m *Model) couple(width int) (err error) {
 	size, _ := m.blur.Dims()
 	if m.differences, err = linop.ImageGradient(m.dev, size/width, width, m.Dim()/size); err != nil {
 		return err

@@ -10,34 +10,32 @@ import (
 	"github.com/resolvent/resolvent/solvers"
 )
 
-// Nested returns the method for the model's own problem, which must have a total variation. It is Nesterov's
+// admits reports whether the nested method is stable at a step.
+func (m *Model) admits(step float64) bool {
+	_, lipschitz, _ := m.Lipschitz() // the solver will meet the same error
+	return !(step*lipschitz > relativeStep)
+}
+
+const (
+	// relativeStep is s·‖H‖². On a quadratic the recursion is stable up to 4/3.
+	relativeStep = 1.25
+	// aGrowth is added to a in each step.
+	aGrowth = 1.0 / 6
+	// Two dual steps overshoot by 1/4 at most. One would by 1/3, which is the edge of stability.
+	fewestDualSteps = 2
+	// When the complementarity is the larger part of the gap, the effort grows and a shrinks by this factor.
+	correction = 1.4
+	// roundWork bounds the updates of a pixel in one round, and so the time between two certificates.
+	roundWork = 1 << 31
+)
+
+// nested is the method for the model's own problem, which must have a total variation. It is Nesterov's
 // three-sequence method, in which a few warm-started dual steps stand in for the proximal map of the variation:
 //
 //	w = x + (u − x)/a,   u⁺ ≈ prox(u − a·s·F(w)) at the step a·s,   x⁺ = x + (u⁺ − x)/a.
 //
 // x averages the errors of those maps, where the momentum of FISTA would add them up. An iteration is a round of such
 // steps that ends with the duality gap, whose two parts show which of the two loops lags. A step s of 0 means the longest.
-func (m *Model) Nested(step float64) solvers.Method { return &nested{Model: m, step: step} }
-
-// Admits reports whether the nested method is stable at a step.
-func (m *Model) Admits(step float64) bool {
-	_, lipschitz, _ := m.Lipschitz() // the solver will meet the same error
-	return !(step*lipschitz > overstep)
-}
-
-const (
-	// overstep is s·‖H‖². On a quadratic the recursion is stable up to 4/3.
-	overstep = 1.25
-	// reachGrowth is added to a in each step.
-	reachGrowth = 1.0 / 6
-	// Two dual steps overshoot by 1/4 at most. One would by 1/3, which is the edge of stability.
-	fewestDualSteps = 2
-	// When the flatness is the larger part of the gap, the effort grows and a shrinks by this factor.
-	correction = 1.4
-	// roundWork bounds the updates of a pixel in one round, and so the time between two certificates.
-	roundWork = 1 << 31
-)
-
 type nested struct {
 	*Model
 	state  *solvers.State
@@ -48,7 +46,7 @@ type nested struct {
 	p, spare                  kernel.Vector // the dual, in units of tv
 
 	steps int
-	reach float64 // a
+	a     float64
 	// The dual steps number effort·√(weight/brightness), since their progress goes with the square of that number over the weight.
 	effort, leastEffort float64
 
@@ -61,7 +59,7 @@ func (n *nested) String() string { return string(solvers.NestedPrimalDual) }
 func (n *nested) Bind(s *solvers.State) (solvers.Stepper, error) {
 	n.state, n.report = s, s.Reporter()
 	_, lipschitz, err := n.Lipschitz()
-	n.step = cmp.Or(n.step, overstep/cmp.Or(lipschitz, overstep)) // without a blur, any will do
+	n.step = cmp.Or(n.step, relativeStep/cmp.Or(lipschitz, relativeStep)) // without a blur, any will do
 	if err != nil {
 		return nil, err
 	}
@@ -76,7 +74,7 @@ func (n *nested) Start() {
 	kernel.Copy(n.dev, n.w, n.u)
 	kernel.Fill(n.dev, n.p, 0)
 	n.reported = math.NaN()
-	n.steps, n.reach, n.accuracy, n.best, n.stall = 0, 1, 1, math.Inf(1), rules.Stall{}
+	n.steps, n.a, n.accuracy, n.best, n.stall = 0, 1, 1, math.Inf(1), rules.Stall{}
 	// Errors linger in the average, so a tight tolerance wants accurate maps from the first step on.
 	n.leastEffort = 4 * math.Pow(n.goal(), -0.15)
 	n.effort = n.leastEffort
@@ -116,7 +114,7 @@ func (n *nested) roundLength() int {
 }
 
 func (n *nested) denoising() kernel.Denoising {
-	weight := n.reach * n.step * n.tv
+	weight := n.a * n.step * n.tv
 	steps := min(max(math.Ceil(n.effort*math.Sqrt(weight/n.brightness)), fewestDualSteps), kernel.MaxDenoisingSteps)
 	return kernel.Denoising{Weight: weight, Upper: 1, Steps: int(steps)}
 }
@@ -127,15 +125,15 @@ func (n *nested) advance() kernel.Sum {
 	if n.grace.Over() {
 		return kernel.Sum{}
 	}
-	n.variation.Denoise(n.next, n.spare, kernel.Sum{n.u.Times(1), n.force.Times(-n.reach * n.step)}, n.p, n.denoising())
+	n.variation.Denoise(n.next, n.spare, kernel.Sum{n.u.Times(1), n.force.Times(-n.a * n.step)}, n.p, n.denoising())
 	n.p, n.spare = n.spare, n.p
 	n.steps++
-	return kernel.Sum{n.w.Times(1), n.next.Times(1 / n.reach), n.u.Times(-1 / n.reach)}
+	return kernel.Sum{n.w.Times(1), n.next.Times(1 / n.a), n.u.Times(-1 / n.a)}
 }
 
 func (n *nested) extrapolate(x kernel.Sum) {
-	n.reach += reachGrowth
-	n.dev.Combine(n.w, x.Times(1-1/n.reach).Plus(1/n.reach, n.next))
+	n.a += aGrowth
+	n.dev.Combine(n.w, x.Times(1-1/n.a).Plus(1/n.a, n.next))
 	n.u, n.next = n.next, n.u
 }
 
@@ -163,15 +161,15 @@ func (n *nested) adapt(g gap) (stalled bool) {
 	n.stall.Note(n.steps, &n.best, n.accuracy)
 	stuck := n.stall.Overdue(n.steps, 100, 3) > 0
 	switch {
-	case stuck && g.flatness+g.descent <= n.noise():
+	case stuck && g.complementarity+g.descent <= n.noise():
 		return true
 	case stuck: // the errors of the maps keep the iterates moving
-		n.reach, n.leastEffort, n.stall.ImprovedAt = 1, correction*n.leastEffort, n.steps
+		n.a, n.leastEffort, n.stall.ImprovedAt = 1, correction*n.leastEffort, n.steps
 		n.effort = max(n.effort, n.leastEffort)
-	case g.flatness > g.descent:
-		n.reach = max(n.reach/correction, 1)
+	case g.complementarity > g.descent:
+		n.a = max(n.a/correction, 1)
 		n.effort = min(correction*n.effort, kernel.MaxDenoisingSteps/math.Sqrt(n.denoising().Weight/n.brightness))
-	case g.flatness < g.descent/32:
+	case g.complementarity < g.descent/32:
 		n.effort = max(n.effort/correction, n.leastEffort)
 	}
 	return false

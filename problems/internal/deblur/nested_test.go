@@ -2,6 +2,7 @@ package deblur
 
 import (
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -27,7 +28,7 @@ func randomModel(t *testing.T, threads int) *Model {
 	for k := range b {
 		b[k] = rng.Float64()
 	}
-	m, err := New(nil, dev, blur, b, 0, 0.01)
+	m, err := newModel(nil, dev, blur, b, 0, 0.01)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -43,20 +44,37 @@ func newSolver(t *testing.T, m *Model, method solvers.Method, options ...solvers
 	return s
 }
 
-func TestIterationsAllocateNothing(t *testing.T) {
-	m := randomModel(t, 2)
-	for k, s := range []*solvers.Solver{newSolver(t, m, m.Nested(0)), newSolver(t, m, solvers.CondatVu, solvers.StopOn(m.Gap))} {
-		if n := allocs.PerRun(3, func() { s.Step() }); n != 0 || s.Progress().Iteration < 4 {
-			t.Errorf("solver %d allocates %g times in each of %d iterations", k, n, s.Progress().Iteration)
+func TestSolvingAgainAllocatesNothing(t *testing.T) {
+	m, ctx := randomModel(t, 2), t.Context()
+	start := slices.Repeat([]float64{0.5}, m.Dim())
+	limit, watch := solvers.MaxIterations(3), solvers.Observe(func(at solvers.Progress) { at.Residual() })
+	for name, s := range map[solvers.Name]*solvers.Solver{
+		solvers.NestedPrimalDual: newSolver(t, m, &nested{Model: m}, limit, watch),
+		solvers.CondatVu:         newSolver(t, m, solvers.CondatVu, limit, watch, solvers.StopOn(m.Gap)),
+	} {
+		var result solvers.Result
+		// The average is rounded down, which forgives the cache that Go's runtime builds once for a type assertion.
+		allocations := allocs.PerRun(3, func() {
+			err := s.Reset(start, nil)
+			if err == nil {
+				result, err = s.Run(ctx)
+			}
+			if err != nil {
+				t.Fatal(err)
+			}
+		})
+		if allocations != 0 || result.Iterations != 3 || result.Method != string(name) {
+			t.Errorf("%s: %d iterations of %s made %g allocations", name, result.Iterations, result.Method, allocations)
 		}
 	}
 }
 
 func TestNestedRepeatsItsBitsAndItsEvidenceStandsAlone(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(7))
 	var first []float64
-	for threads := 1; threads <= 2; threads++ {
+	for _, threads := range []int{1, 2, 7} {
 		m := randomModel(t, threads)
-		s := newSolver(t, m, m.Nested(0), solvers.MaxIterations(3))
+		s := newSolver(t, m, &nested{Model: m}, solvers.MaxIterations(3))
 		for range 2 {
 			result, err := s.Run(t.Context())
 			if first == nil {

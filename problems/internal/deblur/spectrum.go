@@ -9,12 +9,12 @@ import (
 	"github.com/resolvent/resolvent/kernel"
 )
 
-// Frequencies is the number of those along each axis at which a spectrum is sampled.
-const Frequencies = 32
+// frequencies is the number of those along each axis at which a spectrum is sampled.
+const frequencies = 32
 
 // spectrum samples the gains of a kernel whose origin is at the given tap.
 func spectrum(c kernel.Convolution, origin int) (gains []complex128) {
-	const side = Frequencies
+	const side = frequencies
 	var folded [side][side]complex128 // folding samples the spectrum exactly
 	for i := range c.KernelHeight {
 		row := &folded[(i-origin/c.KernelWidth)&(side-1)]
@@ -37,9 +37,9 @@ func spectrum(c kernel.Convolution, origin int) (gains []complex128) {
 	return gains
 }
 
-// Mild reports whether a kernel keeps each sampled frequency at a tenth of the strongest or more, so that undoing it
+// mild reports whether a kernel keeps each sampled frequency at a tenth of the strongest or more, so that undoing it
 // cannot raise the noise much.
-func Mild(c kernel.Convolution) bool {
+func mild(c kernel.Convolution) bool {
 	weakest, strongest := math.Inf(1), 0.0
 	for _, gain := range spectrum(c, 0) {
 		weakest, strongest = min(weakest, cmplx.Abs(gain)), max(strongest, cmplx.Abs(gain))
@@ -65,7 +65,7 @@ func anchor(c kernel.Convolution) int {
 // that is odd along one or both has at most the norm of its taps. If along one, it adds to ⟨x, Hx⟩ only at the two edges,
 // and half as much where those do not meet.
 func leastGain(c kernel.Convolution) float64 {
-	const halfStep = math.Pi / Frequencies
+	const halfStep = math.Pi / frequencies
 	origin, least := anchor(c), math.Inf(1)
 	for _, gain := range spectrum(c, origin) {
 		least = min(least, real(gain)*math.Copysign(1, c.Kernel[origin]))

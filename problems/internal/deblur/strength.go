@@ -45,12 +45,12 @@ func Noise(planes [][]float64, width int) float64 {
 	return sizes[len(sizes)/2] / medianOfNormal
 }
 
-// Strengths returns weights that suit the noise in b, for a point spread function whose entries have the Euclidean norm
+// strengths returns weights that suit the noise in b, for a point spread function whose entries have the Euclidean norm
 // sharpness. Both scale with the data as the objective does.
 //
 // The l1 weight is three deviations of the noise in Hᵀb, which keeps nearly all of a black background at 0. The form
 // and the factor of the other are fitted to the best PSNR on photographs; docs/deblurring.md has the figures.
-func Strengths(b []float64, noise, sharpness float64) (l1, tv float64) {
+func strengths(b []float64, noise, sharpness float64) (l1, tv float64) {
 	contrast := stat.PopStdDev(b, nil)
 	if !(contrast > 0) {
 		return 0, 0
