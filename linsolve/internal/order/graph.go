@@ -45,6 +45,9 @@ func (g Graph) checkSize() error {
 
 const none = -1
 
+// golden is 2³² over the golden ratio, which spreads consecutive numbers evenly over the high bits of a product.
+const golden = 0x9e3779b9
+
 // slab is one allocation that is cut into arrays, because on a small graph allocating costs as much as ordering.
 type slab []int32
 
@@ -78,15 +81,20 @@ func fill(x []int32, value int32) {
 	}
 }
 
+// positive is a mask of ones if x > 0, and otherwise 0. It filters lists where a branch would be mispredicted.
+func positive(x int32) int32 { return -x >> 31 }
+
 // watch asks a context whether it has ended, once in about a millisecond of work.
 type watch struct {
 	ctx  context.Context
 	work int
 }
 
+const watchPeriod = 1 << 18
+
 // spend counts visits to entries of lists.
 func (w *watch) spend(work int) error {
-	if w.work += work; w.work < 1<<18 {
+	if w.work += work; w.work < watchPeriod {
 		return nil
 	}
 	w.work = 0

@@ -3,6 +3,8 @@ package order
 import (
 	"math/rand/v2"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // build returns the graph of the edges that add is given, without loops and repeats.
@@ -55,6 +57,27 @@ func random(n, edges int, seed uint64) Graph {
 	return build(n, func(add func(u, v int)) {
 		for range edges {
 			add(rng.IntN(n), rng.IntN(n))
+		}
+	})
+}
+
+// nearby is an irregular mesh: a random point in each cell of a cube, joined to those within 1.4 cells.
+func nearby(side int) Graph {
+	rng := rand.New(rand.NewPCG(6, 7))
+	points := make([][3]float64, side*side*side)
+	for v := range points {
+		for d, cell := range [3]int{v % side, v / side % side, v / side / side} {
+			points[v][d] = float64(cell) + rng.Float64()
+		}
+	}
+	return build(len(points), func(add func(u, v int)) {
+		for v, p := range points {
+			for k := range 27 {
+				u := v + k%3 - 1 + (k/3%3-1)*side + (k/9-1)*side*side
+				if 0 <= u && u < v && floats.Distance(p[:], points[u][:], 2) < 1.4 {
+					add(u, v)
+				}
+			}
 		}
 	})
 }

@@ -20,9 +20,6 @@ type node struct {
 
 const nodeWords = 8
 
-// absorbed is the mark of an element that lies within a later one.
-const absorbed = 0
-
 // quotient represents a graph during elimination, in no more room than it took at the start.
 type quotient struct {
 	nodes []node
@@ -45,12 +42,14 @@ type quotient struct {
 
 // reset makes room for n nodes whose lists have that many entries. The caller writes every node, the lists and used.
 func (q *quotient) reset(scratch *slab, n, entries int) error {
-	room, buckets := entries+entries/4+2*n, 1<<bits.Len(uint(n))
+	room, buckets := entries+entries/4+2*n, 2<<bits.Len(uint(n))
 	if err := scratch.reserve((nodeWords+2)*n + buckets + room); err != nil {
 		return err
 	}
 	s := *scratch
-	*q = quotient{nodes: takeRecords[node](&s, n), ring: s.take(n), byDegree: s.take(n), buckets: s.take(buckets), lists: s.take(room)}
+	*q = quotient{
+		nodes: takeRecords[node](&s, n), ring: s.take(n), byDegree: s.take(n), buckets: s.take(buckets), lists: s.take(room), stamp: 1,
+	}
 	return nil
 }
 
@@ -112,7 +111,7 @@ func (q *quotient) compact() {
 // restamp starts the marks afresh.
 func (q *quotient) restamp() {
 	for i := range q.nodes {
-		q.nodes[i].mark = min(q.nodes[i].mark, absorbed+1)
+		q.nodes[i].mark = 0
 	}
-	q.stamp = absorbed + 2
+	q.stamp = 1
 }
