@@ -2,8 +2,14 @@ package workload
 
 import (
 	"fmt"
+	"path/filepath"
 	"slices"
+	"strings"
 
+	"github.com/james-bowman/sparse"
+
+	"github.com/resolvent/resolvent/dataio"
+	"github.com/resolvent/resolvent/internal/num/matrices"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -39,6 +45,45 @@ func Grids(unknowns int) (systems []System) {
 		}
 	}
 	return systems
+}
+
+// Programs lists the KKT matrices of the programs in the folders of directory/programs, if there are any.
+func Programs(directory string) (systems []System) {
+	paths, _ := filepath.Glob(filepath.Join(directory, "programs", "*", "*.[mq]ps.gz")) // the pattern is valid
+	for _, path := range paths {
+		name, _, _ := strings.Cut(filepath.Base(path), ".")
+		systems = append(systems, System{"kkt-" + name, func() (kernel.CSR, error) {
+			p, err := dataio.ReadProgram(path)
+			if err != nil {
+				return kernel.CSR{}, err
+			}
+			return KKT(p, 1e-6)
+		}})
+	}
+	return systems
+}
+
+// KKT returns [P + shift·I, Aᵀ; A, −I], which is quasi-definite if P is semidefinite and the shift positive.
+// Its diagonal is negative in the rows of A and nowhere else.
+func KKT(p *dataio.Program, shift float64) (kernel.CSR, error) {
+	m, n := p.A.Dims()
+	entries := sparse.NewCOO(n+m, n+m, nil, nil, nil)
+	if p.P != nil {
+		p.P.DoNonZero(entries.Set)
+	}
+	p.A.DoNonZero(func(i, j int, v float64) {
+		entries.Set(n+i, j, v)
+		entries.Set(j, n+i, v)
+	})
+	for i := range n {
+		entries.Set(i, i, shift)
+	}
+	for i := range m {
+		entries.Set(n+i, n+i, -1)
+	}
+	s, err := matrices.Describe(entries)
+	a, _ := s.(kernel.CSR)
+	return a, err
 }
 
 // Laplacian returns the positive definite matrix of second differences on a grid with zeros around it.
