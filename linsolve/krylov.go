@@ -48,8 +48,8 @@ type Result struct {
 	Residual float64
 	// Accuracy was held against the tolerance. It is ‖r‖/‖c‖, where r = b − Ax and c = b, or for LSQR
 	// r = Aᵀ(b − Ax) − damping²·x and c = Aᵀb. Under [Jacobi], [JacobiOf] and [IncompleteCholesky], which know the
-	// diagonal D, it is the largest of ‖|D|⁻ᵖr‖/‖|D|⁻ᵖc‖ for p = 0, ½ and 1. Unless c = 0, it is at least the backend's
-	// epsilon.
+	// diagonal D, it is the largest of ‖|D|⁻ᵖr‖/‖|D|⁻ᵖc‖ for p = 0, ½ and 1. Where rounding could decide the test, twice
+	// the measured rounding error of r is added. Unless c = 0, it is at least the backend's epsilon.
 	Accuracy float64
 }
 

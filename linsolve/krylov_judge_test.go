@@ -65,7 +65,7 @@ func (c krylovBench) solve(method linsolve.Method, a mat.Matrix, b []float64, op
 func (c krylovBench) converge(method linsolve.Method, a mat.Matrix, b []float64, options ...linsolve.Option) ([]float64, linsolve.Result) {
 	c.Helper()
 	x, result := c.solve(method, a, b, options...)
-	if exact := c.exactAccuracy(method, a, x, b); result.Status != linsolve.Converged || !(exact <= 1.1*c.tolerance) {
+	if exact := c.exactAccuracy(method, a, x, b); result.Status != linsolve.Converged || !(exact <= c.tolerance) {
 		c.Errorf("%s: %+v, and the exact accuracy is %g", method, result, exact)
 	}
 	return x, result

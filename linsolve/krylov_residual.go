@@ -10,25 +10,34 @@ import (
 // residualMeasure holds the Residual and Accuracy of a [Result]. The accuracy is NaN if anything was not finite.
 type residualMeasure struct{ norm, accuracy float64 }
 
-// measure computes the true residual of x, and leaves it in the system.
+// measure computes the true residual of x, and leaves it in the system unless it meets the tolerance.
 func (s *krylovSystem) measure(x kernel.Vector, tolerance float64) residualMeasure {
 	norms := s.dev.Norms(x)
 	switch {
 	case !host.Finite(norms.Max):
 		return residualMeasure{math.NaN(), math.NaN()}
 	case norms.Max == 0:
-		return s.evaluate(kernel.Vector{}, 1)
+		return s.evaluate(kernel.Vector{})
 	}
-	m := s.evaluate(x, 1)
-	if !(m.accuracy <= tolerance) || s.roundingError(norms) < tolerance/16 {
+	m := s.evaluate(x)
+	if !(m.accuracy <= tolerance) || m.accuracy+32*s.roundingError(norms) < tolerance {
 		return m
 	}
-	// So small a residual may be an accident of rounding. A multiple of the system has other roundings.
-	if second := s.evaluate(x, math.Sqrt2/2); !(second.accuracy <= tolerance) {
-		m.accuracy = second.accuracy
-		s.evaluate(x, 1)
+	m.accuracy += 2 * s.noise(x)
+	if !(m.accuracy <= tolerance) {
+		s.setResidual(x, s.rhsScale)
 	}
 	return m
+}
+
+// noise measures the rounding error in the defect of x, which it overwrites, since a small one may be an accident. A
+// multiple of the system has the same defect but other roundings.
+func (s *krylovSystem) noise(x kernel.Vector) float64 {
+	const factor = 0.70710676908493042 // the float32 nearest to √½
+	kernel.Copy(s.dev, s.firstDefect, s.defect)
+	s.setResidual(x, factor*s.rhsScale)
+	s.dev.Combine(s.defect, kernel.Sum{s.defect.Times(1 / factor), s.firstDefect.Times(-1)})
+	return s.relative(s.defectNorms())
 }
 
 // roundingError estimates how far rounding can move the accuracy of an x with the given norms.
@@ -44,20 +53,23 @@ func (s *krylovSystem) roundingError(x kernel.Norms) float64 {
 	return s.epsilon * terms / s.references[0]
 }
 
-// evaluate measures factor·x against factor·b. An absent x is zero.
-func (s *krylovSystem) evaluate(x kernel.Vector, factor float64) residualMeasure {
-	s.setResidual(x, factor*s.rhsScale)
+// evaluate measures x, which is zero if absent.
+func (s *krylovSystem) evaluate(x kernel.Vector) residualMeasure {
+	s.setResidual(x, s.rhsScale)
 	norms := s.defectNorms()
-	m := residualMeasure{s.residualNorm(norms[0]) / factor / s.rhsScale, s.epsilon}
+	return residualMeasure{s.residualNorm(norms[0]) / s.rhsScale, max(s.relative(norms), s.epsilon)}
+}
+
+// relative returns the largest ratio of a norm to its reference.
+func (s *krylovSystem) relative(norms [3]float64) (largest float64) {
 	flushed := host.LeastNormal(s.dev) * math.Sqrt(float64(s.cols)) // the most that underflow can hide
 	for p, norm := range norms {
-		ratio := (norm + flushed) / (factor * s.references[p])
 		if !host.Finite(norm) || !host.Finite(s.references[p]) {
-			ratio = math.NaN()
+			return math.NaN()
 		}
-		m.accuracy = max(m.accuracy, ratio)
+		largest = max(largest, (norm+flushed)/s.references[p])
 	}
-	return m
+	return largest
 }
 
 // setResidual sets the residual and the defect of x, times factor.

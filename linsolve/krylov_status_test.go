@@ -31,7 +31,7 @@ func TestKrylovNeverClaimsWhatTheExactResidualDenies(t *testing.T) {
 			x, result := c.solve(method, a, b)
 			counts[result.Status]++
 			exact := c.exactAccuracy(method, a, x, b)
-			if result.Status == linsolve.Converged && !(exact <= 4*c.tolerance) || result.Status == linsolve.NonFinite ||
+			if result.Status == linsolve.Converged && !(exact <= c.tolerance) || result.Status == linsolve.NonFinite ||
 				result.Status == linsolve.Indefinite || result.Status != linsolve.Converged && result.Accuracy <= c.tolerance {
 				c.Errorf("seed %d, %s, n = %d, tolerance %g: %+v, and the exact accuracy is %g", seed, method, n, c.tolerance, result, exact)
 			}

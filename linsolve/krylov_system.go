@@ -33,8 +33,8 @@ type krylovSystem struct {
 	// residual is rhsScale·lift·(b − Ax), and below that −damping·x in the same units. It is a part of room.
 	residual, room kernel.Vector
 	// defect is the r of [Result]: the residual itself, or for least squares its product with shrink·[Aᵀ damping·I].
-	defect  kernel.Vector
-	scratch kernel.Vector
+	defect               kernel.Vector
+	firstDefect, scratch kernel.Vector
 }
 
 func newKrylovSystem(method Method, a *linop.Operator, m Preconditioner) (*krylovSystem, error) {
@@ -57,7 +57,7 @@ func newKrylovSystem(method Method, a *linop.Operator, m Preconditioner) (*krylo
 		err = kernel.Allocate(s.dev, s.rows, &s.room)
 		s.defect = s.room
 	}
-	if err != nil {
+	if err := errors.Join(err, kernel.Allocate(s.dev, s.cols, &s.firstDefect)); err != nil {
 		return nil, err
 	}
 	if s.scratch, err = host.Random(s.dev, s.cols, 1); err != nil {

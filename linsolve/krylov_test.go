@@ -116,7 +116,7 @@ func TestKrylovOnPublicMatrices(t *testing.T) {
 		a, b := made(dataio.ReadMatrix(directory+name+".mtx.gz")), made(dataio.ReadVector(directory+name+"_rhs1.mtx.gz"))
 		x, result := c.solve(linsolve.LSQR, a, b)
 		dense := mat.DenseCopyOf(a)
-		if exact := c.exactAccuracy(linsolve.LSQR, dense, x, b); result.Status != linsolve.Converged || exact > 1.1*c.tolerance {
+		if exact := c.exactAccuracy(linsolve.LSQR, dense, x, b); result.Status != linsolve.Converged || exact > c.tolerance {
 			t.Errorf("%s: %+v, and the exact accuracy is %g", name, result, exact)
 		}
 		if name == "well1033" && !testing.Short() {
