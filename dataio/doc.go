@@ -5,6 +5,8 @@
 // in full or refused with its name, the place and the cause. Whatever a reader
 // leaves out or has to decide, such as a header row, it reports through [Notes].
 //
+// [ReadProgram] reads a linear or quadratic program from an MPS or QPS file.
+//
 // An [Output] replaces its file in one step, so a failed run leaves the earlier
 // contents in place.
 //

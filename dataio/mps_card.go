@@ -2,7 +2,6 @@ package dataio
 
 import (
 	"bytes"
-	"fmt"
 	"math"
 )
 
@@ -14,40 +13,15 @@ const (
 	fieldOwner         // the row being declared, the column, or the set
 	fieldName          // a row, or in BOUNDS and QUADOBJ a column
 	fieldValue         // the number that goes with the name
-	fieldName2         // a second pair
-	fieldValue2        //
+	fieldName2         // the name of a second pair
+	fieldValue2        // and its number
 )
 
-// fixedFields are the spans of the fields in fixed form, counted from 0.
-var fixedFields = [len(mpsCard{})]struct{ from, to int }{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}
-
-// mpsForm is the evidence on a file's form. Most files read the same in both.
-// One is read by position until a line does not fit, and by words from there on.
-// That is sound unless a name has had a space, so a file may not have both.
-type mpsForm struct{ firstFree, firstSpaced int } // lines, or 0
-
-func (r *mpsReader) split(c *mpsCard, line []byte) error {
-	line = r.cutComment(line)
-	if r.form.firstFree == 0 {
-		if spaced, fits := c.splitFixed(line); fits && c.suits(r.section) {
-			if spaced != nil && r.form.firstSpaced == 0 && !c.isMarker() {
-				r.form.firstSpaced = r.text.line
-				r.remark("read the file in fixed form, where %s is one name", spaced)
-			}
-			return nil
-		}
-		if r.form.firstSpaced > 0 {
-			return fmt.Errorf("expected %s in the columns of fixed form, since a name on line %d has a space", cardContents[r.section], r.form.firstSpaced)
-		}
-		r.form.firstFree, *c = r.text.line, mpsCard{}
+// pairs yields the card's names, each with its number.
+func (c *mpsCard) pairs(yield func(name, number []byte) bool) {
+	if yield(c[fieldName], c[fieldValue]) && len(c[fieldName2]) > 0 {
+		yield(c[fieldName2], c[fieldValue2])
 	}
-	if r.splitFree(c, line) && c.suits(r.section) {
-		return nil
-	}
-	if spaced, fits := c.splitFixed(line); fits && spaced != nil && c.suits(r.section) {
-		return fmt.Errorf("the name %s has a space, but line %d is not in fixed form", quote(spaced), r.form.firstFree)
-	}
-	return fmt.Errorf("expected %s, found %s", cardContents[r.section], quote(bytes.Join(bytes.Fields(line[:min(len(line), 1024)]), []byte(" "))))
 }
 
 var cardContents = [mpsSections]string{
@@ -82,57 +56,9 @@ func (c *mpsCard) isMarker() bool {
 	return string(c[fieldName]) == markerWord || len(c[fieldName]) == 0 && string(c[fieldValue]) == markerWord
 }
 
-// splitFixed reads a line by position, and returns a name with a space if there is one.
-func (c *mpsCard) splitFixed(line []byte) (spaced []byte, fits bool) {
-	*c = mpsCard{}
-	if bytes.IndexByte(line, '\t') >= 0 {
-		return nil, false
-	}
-	line = cutSequenceNumber(line)
-	at := 0
-	for k, field := range fixedFields {
-		if at = skipBlanks(line, at); at == len(line) {
-			break
-		}
-		if at < field.from {
-			return nil, false
-		}
-		if at >= field.to {
-			continue
-		}
-		word, rest := cutWord(line[at:])
-		switch end := at + len(word); {
-		case k == fieldValue || k == fieldValue2:
-			if end > field.to && len(rest) > 0 { // only the last number may overrun
-				return nil, false
-			}
-		case end > field.to:
-			return nil, false
-		case k != fieldType && skipBlanks(line, end) < min(field.to, len(line)):
-			if field.to < len(line) && line[field.to] != ' ' {
-				return nil, false
-			}
-			word = trimEnd(line[at:min(field.to, len(line))])
-			spaced = word
-		}
-		c[k], at = word, at+len(word)
-	}
-	return spaced, at == len(line)
-}
-
-// cutSequenceNumber removes the label that a punched card has in columns 73 to 80.
-func cutSequenceNumber(line []byte) []byte {
-	const gap, label, width = 61, 72, 80
-	if len(line) > label && len(line) <= width {
-		if start := skipBlanks(line, gap); start >= label && bytes.IndexByte(line[start:], ' ') < 0 {
-			return trimEnd(line[:gap])
-		}
-	}
-	return line
-}
-
 // splitFree reads a line by words. Their number tells whether a set's name is left out.
 func (r *mpsReader) splitFree(c *mpsCard, line []byte) (fits bool) {
+	*c = mpsCard{}
 	var all [5][]byte
 	count := 0
 	for ; len(line) > 0; count++ {
@@ -145,6 +71,10 @@ func (r *mpsReader) splitFree(c *mpsCard, line []byte) (fits bool) {
 	switch r.section {
 	case inRows:
 		first = fieldType
+	case inColumns:
+		if count == 4 && string(words[2]) == markerWord { // that of a special ordered set has a type
+			first = fieldType
+		}
 	case inRHS, inRanges:
 		if count%2 == 0 {
 			first = fieldName
@@ -178,16 +108,6 @@ func (r *mpsReader) cutComment(line []byte) []byte {
 		}
 	}
 	return line
-}
-
-// withinFixedName reports whether line[at] continues a name of fixed form.
-func withinFixedName(line []byte, at int) bool {
-	for _, k := range []int{fieldOwner, fieldName, fieldName2} {
-		if field := fixedFields[k]; at > field.from && at < field.to {
-			return skipBlanks(line, field.from) < at && isBlank(line[field.from-1]) && isBlank(line[0])
-		}
-	}
-	return false
 }
 
 func trimEnd(text []byte) []byte {

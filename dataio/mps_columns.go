@@ -24,13 +24,13 @@ func (r *mpsReader) readColumn(c *mpsCard) error {
 	if err := r.turnToColumn(c[fieldOwner]); err != nil {
 		return err
 	}
-	for k := fieldName; k < len(c) && len(c[k]) > 0; k += 2 {
-		i, err := r.findRow(c[k])
+	for name, number := range c.pairs {
+		i, err := r.findRow(name)
 		if err != nil {
 			return err
 		}
-		if err := r.addEntry(i, c[k+1]); err != nil {
-			return fmt.Errorf("row %s, column %s: %w", quote(c[k]), quote(r.columnNames.name(r.column)), err)
+		if err := r.addEntry(i, number); err != nil {
+			return fmt.Errorf("row %s, column %s: %w", quote(name), quote(r.columnNames.name(r.column)), err)
 		}
 	}
 	return nil

@@ -36,14 +36,14 @@ func (r *mpsReader) readQuadratic(c *mpsCard) error {
 	if err != nil {
 		return err
 	}
-	for k := fieldName; k < len(c) && len(c[k]) > 0; k += 2 {
-		j, err := r.findColumn(c[k])
+	for name, number := range c.pairs {
+		j, err := r.findColumn(name)
 		if err != nil {
 			return err
 		}
-		v, err := parseCoefficient(c[k+1])
+		v, err := parseCoefficient(number)
 		if err != nil {
-			return fmt.Errorf("columns %s and %s: %w", quote(c[fieldOwner]), quote(c[k]), err)
+			return fmt.Errorf("columns %s and %s: %w", quote(c[fieldOwner]), quote(name), err)
 		}
 		if v == 0 {
 			continue

@@ -49,8 +49,8 @@ func (r *mpsReader) findRow(name []byte) (int, error) {
 // readSides reads a line of RHS or RANGES.
 func (r *mpsReader) readSides(c *mpsCard) error {
 	counts := r.inFirstSet(c[fieldOwner])
-	for k := fieldName; k < len(c) && len(c[k]) > 0; k += 2 {
-		i, err := r.findRow(c[k])
+	for name, number := range c.pairs {
+		i, err := r.findRow(name)
 		if err != nil {
 			return err
 		}
@@ -58,12 +58,12 @@ func (r *mpsReader) readSides(c *mpsCard) error {
 		if i == r.objective && r.section == inRHS {
 			parse = parseCoefficient
 		}
-		v, err := parse(c[k+1])
+		v, err := parse(number)
 		if err == nil && counts {
-			err = r.setSide(&r.rows[i], c[k], v)
+			err = r.setSide(&r.rows[i], name, v)
 		}
 		if err != nil {
-			return fmt.Errorf("row %s: %w", quote(c[k]), err)
+			return fmt.Errorf("row %s: %w", quote(name), err)
 		}
 	}
 	return nil
@@ -131,9 +131,6 @@ func (r *mpsReader) finishRows() (err error) {
 		r.notef("the objective has no linear term, since no row has type N")
 	} else {
 		p.Constant = 0 - givenOr(r.rows[r.objective].rhs, 0) // never −0
-	}
-	if r.senseComment > 0 && !r.senseGiven {
-		r.notef("line %d: took the objective as one to minimise, although a comment says Maximize; add OBJSENSE MAX for that", r.senseComment)
 	}
 	return nil
 }

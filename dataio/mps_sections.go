@@ -68,7 +68,7 @@ func (r *mpsReader) readLine(line []byte) error {
 		return nil
 	}
 	if line[0] == '*' || string(first) == "*" {
-		if string(line) == "*SENSE:Maximize" { // as PuLP writes it
+		if string(line) == "*SENSE:Maximize" { // PuLP's only record of the sense
 			r.senseComment = r.text.line
 		}
 		return nil
@@ -78,6 +78,7 @@ func (r *mpsReader) readLine(line []byte) error {
 		// A keyword may also be the name that a line of data starts with.
 		keyword := strings.ToUpper(string(first[:min(len(first), 16)]))
 		h, known := mpsHeadings[keyword]
+		_, rest = cutWord(cutSequenceNumber(line))
 		if known && (len(rest) == 0 || !amongData || h.hasArguments && keyword != "NAME") {
 			return r.openSection(keyword, h, bytes.TrimSpace(rest))
 		}
