@@ -107,11 +107,22 @@ func (k *Krylov) cycle(ctx context.Context, x kernel.Vector) Status {
 			return status
 		}
 		size := k.trueSize()
-		if status != iterating || estimate <= floor || !(size*c.lift < 2*estimate) {
+		switch truthful := size*c.lift < 2*estimate; {
+		case status != iterating || estimate <= floor || !truthful && !k.rowsLag(reached, size):
 			return k.conclude(x, &c, reached, size, status)
+		case truthful:
+			target = estimate * min(0.9*k.Tolerance/reached.accuracy, 0.5)
+		default:
+			target = estimate / 16
 		}
-		target = estimate * min(0.9*k.Tolerance/reached.accuracy, 0.5)
 	}
+}
+
+// rowsLag reports whether the recurrence's norm has reached its floor while the test's has not. Rounding errors in the rows
+// that a preconditioner weighs most then mask the others, which improve only if the cycle goes on.
+func (k *Krylov) rowsLag(reached residualMeasure, size float64) bool {
+	s := k.system
+	return s.m != nil && size >= k.leastSize/2 && reached.accuracy > 16*max(s.epsilon, s.roundingError(s.dev.Norms(k.candidate)))
 }
 
 // advance steps until the estimate is at the target, or there is a status.

@@ -174,3 +174,22 @@ func TestAnExactFactorisationLeavesOneIteration(t *testing.T) {
 		}
 	})
 }
+
+// The diagonal spans many orders and b does not follow it, so the norm that MINRES minimises reaches its floor first.
+func TestRowsOfLittleWeightConvergeToo(t *testing.T) {
+	onBothPrecisions(t, func(c krylovBench) {
+		const n, m = 8, 5
+		for seed := range uint64(10) {
+			kkt, entries := mat.NewSymDense(n+m, nil), seededNormals(n*m, seed)
+			for j := range n {
+				kkt.SetSym(j, j, c.pick(1e-12, 1e-6))
+				for i := range m {
+					kkt.SetSym(n+i, n+i, -1)
+					kkt.SetSym(n+i, j, math.Trunc(entries[i*n+j]))
+				}
+			}
+			diagonal := made(linsolve.JacobiOf(c.Context(), linop.Block{Operator: c.operator(kkt)}))
+			c.converge(linsolve.MINRES, kkt, productOf(kkt, seededNormals(n+m, 1)), linsolve.Preconditioned(diagonal))
+		}
+	})
+}
