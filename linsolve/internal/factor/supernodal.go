@@ -1,0 +1,231 @@
+package factor
+
+import (
+	"context"
+	"errors"
+
+	"github.com/resolvent/resolvent/internal/cpu/blas"
+	"github.com/resolvent/resolvent/internal/cpu/pool"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
+	"github.com/resolvent/resolvent/internal/num/host"
+)
+
+// supernodal is a left-looking factorisation: a supernode collects the updates of its descendants in a fixed order,
+// and is then factorised as a dense panel. Unlike a multifrontal method it stores no updates, of which the many
+// leaves of a KKT matrix would each make a large one.
+type supernodal struct {
+	*layout
+	schedule
+	kind    Kind
+	order   []int32
+	machine host.Machine
+	engine  *blas.Engine
+	workers []worker
+
+	// triangles holds the panels of L and of Uᵀ, which are the same for LDL. Their diagonals are not read.
+	triangles [2][]float64
+	d         []float64
+	// swaps holds the exchanges of rows within each supernode of LU.
+	swaps []int32
+	work  []float64
+	// block holds the rows of a supernode for SolveMany.
+	block []float64
+
+	job                  job
+	outcomes             []outcome // of the branches
+	branchTask, tileTask pool.Task
+}
+
+// job holds the arguments of the factorisation under way.
+type job struct {
+	ctx              context.Context
+	values, diagonal []float64
+	rule             blas.Pivots
+	shared           int // the supernode of the trunk
+}
+
+type outcome struct {
+	replaced int
+	err      error
+}
+
+// worker is a thread's workspace.
+type worker struct {
+	engine *blas.Engine
+	// local maps a row to its place in the supernode at hand, and relative holds those of a descendant's rows.
+	local, relative []int32
+	product, scaled []float64
+	gathered        []float64
+	four            [group]float64
+	_               [64]byte // keeps the next worker off this cache line
+}
+
+func (p *partition) bytes(kind Kind, threads int) float64 {
+	total, n := p.sizes(), float64(p.first[p.len()])
+	side, tallest := float64(min(total.tallest, widestTile)), float64(total.tallest)
+	layout := 4*total.rows + 4*linkWords*total.links + 56*float64(p.len()) + 4*n
+	worker := 4*n + 8*side*(side+1) + 8*tallest + 1024
+	return layout + 8*float64(kind)*total.entries + 20*n + 8*blockWidth*tallest + float64(threads)*worker + blas.Bytes(threads, total.tallest)
+}
+
+func newSupernodal(ctx context.Context, p *Plan, a lowerRows, machine host.Machine) (*supernodal, error) {
+	total, n := p.supernodes.sizes(), len(p.Order)
+	l, err := newLayout(ctx, p.supernodes, total, a)
+	if err != nil {
+		return nil, err
+	}
+	engine, err := blas.New(machine.Set, machine.Pool, max(total.tallest, blockWidth))
+	if err != nil {
+		return nil, err
+	}
+	var heap allocator
+	f := &supernodal{
+		layout: l, schedule: newSchedule(p.supernodes), kind: p.kind, order: p.Order, machine: machine, engine: engine,
+		workers: make([]worker, machine.Pool.Threads()), d: take[float64](&heap, n), work: take[float64](&heap, n),
+	}
+	f.triangles[0] = take[float64](&heap, int(total.entries))
+	if p.kind == LU {
+		f.triangles[1], f.swaps = take[float64](&heap, int(total.entries)), take[int32](&heap, n)
+	} else {
+		f.triangles[1], f.block = f.triangles[0], take[float64](&heap, blockWidth*total.tallest)
+	}
+	side := min(total.tallest, widestTile)
+	for i := range f.workers {
+		f.workers[i] = worker{
+			engine: engine.Worker(i), local: take[int32](&heap, n), relative: take[int32](&heap, side),
+			product: take[float64](&heap, side*side), scaled: take[float64](&heap, side*total.tallest), gathered: take[float64](&heap, total.tallest+simd.Padded(1)),
+		}
+	}
+	f.outcomes = make([]outcome, len(f.branches))
+	f.branchTask, f.tileTask = f.factoriseBranch, f.updateSharedTile
+	return f, heap.err
+}
+
+func (f *supernodal) Pivots() []float64 { return f.d }
+
+func (f *supernodal) panel(triangle, s int) blas.Matrix {
+	height := f.height(s)
+	return blas.Columns(f.triangles[triangle][f.panelStart[s]:f.panelStart[s+1]], height, f.width(s), height)
+}
+
+func (f *supernodal) Factorise(ctx context.Context, values, diagonal []float64, rule blas.Pivots) (replaced int, err error) {
+	f.job = job{ctx: ctx, values: values, diagonal: diagonal, rule: rule}
+	f.engine.Watch(ctx)
+	defer func() {
+		f.job = job{}
+		f.engine.Watch(context.Background())
+	}()
+	f.machine.Pool.Run(len(f.branches), f.branchTask)
+	for _, o := range f.outcomes {
+		if replaced += o.replaced; o.err != nil {
+			return replaced, o.err
+		}
+	}
+	for _, s := range f.trunk {
+		f.job.shared = int(s)
+		f.assemble(int(s), &f.workers[0])
+		f.machine.Pool.Run(f.tiling(int(s), true).len(), f.tileTask)
+		count, err := f.eliminate(int(s), f.engine)
+		if replaced += count; err != nil {
+			return replaced, err
+		}
+	}
+	return replaced, ctx.Err()
+}
+
+func (f *supernodal) factoriseBranch(branch, thread int) {
+	var o outcome
+	w := &f.workers[thread]
+	for s := f.branches[branch].lo; s < f.branches[branch].hi && o.err == nil; s++ {
+		f.assemble(s, w)
+		tiles := f.tiling(s, false)
+		for t := range tiles.len() {
+			f.updateTile(s, tiles, t, w.local, w)
+		}
+		count, err := f.eliminate(s, w.engine)
+		o = outcome{o.replaced + count, err}
+	}
+	f.outcomes[branch] = o
+}
+
+func (f *supernodal) updateSharedTile(t, thread int) {
+	f.updateTile(f.job.shared, f.tiling(f.job.shared, true), t, f.workers[0].local, &f.workers[thread])
+}
+
+// assemble sets the panels of s to the entries of A, and numbers its rows.
+func (f *supernodal) assemble(s int, w *worker) {
+	first, width, height := int(f.first[s]), f.width(s), f.height(s)
+	lower, upper := f.triangles[0][f.panelStart[s]:f.panelStart[s+1]], f.triangles[1][f.panelStart[s]:f.panelStart[s+1]]
+	clear(lower)
+	if f.kind == LU {
+		clear(upper)
+	}
+	for j, v := range f.job.diagonal[first:][:width] {
+		lower[j*height+j], w.local[first+j] = v, int32(j)
+	}
+	for k, i := range f.rowsBelow(s) {
+		w.local[i] = int32(width + k)
+	}
+	for k := f.entryStart[s]; k < f.entryStart[s+1]; k++ {
+		if source := f.sources[k]; source >= 0 {
+			lower[f.places[k]] = f.job.values[source]
+		} else {
+			upper[f.places[k]] = f.job.values[^source]
+		}
+	}
+}
+
+// eliminate factorises a supernode that has all its updates.
+func (f *supernodal) eliminate(s int, engine *blas.Engine) (replaced int, err error) {
+	if err := f.job.ctx.Err(); err != nil {
+		return 0, err
+	}
+	first, end, rule := f.first[s], f.first[s+1], f.job.rule
+	if rule.Signs != nil {
+		rule.Signs = rule.Signs[first:end]
+	}
+	if f.kind == LU {
+		replaced, err = eliminateLU(engine, f.panel(0, s), f.panel(1, s), f.d[first:end], f.swaps[first:end], rule)
+	} else {
+		replaced, err = engine.LDL(f.panel(0, s), blas.Matrix{}, f.d[first:end], rule)
+	}
+	if err != nil {
+		if bad, ok := errors.AsType[*blas.PivotError](err); ok {
+			bad.Index += int(first)
+		}
+	}
+	return replaced, err
+}
+
+// eliminateLU pivots within the square at the top of the panels, of which each holds one triangle. It leaves Uᵀ with a
+// unit diagonal, so that updates and solves treat it as they treat L.
+func eliminateLU(engine *blas.Engine, lower, upper blas.Matrix, d []float64, swaps []int32, rule blas.Pivots) (int, error) {
+	height, width := lower.Rows, lower.Cols
+	mirror(lower.T(), upper)
+	replaced, err := engine.LU(lower, upper.Block(width, 0, height-width, width).T(), blas.Matrix{}, swaps, rule)
+	if err != nil {
+		return replaced, err
+	}
+	mirror(upper, lower.T())
+	for j := range d {
+		d[j] = lower.Data[j*height+j]
+		column, scale := upper.Data[j*height:][j+1:height], 1/d[j]
+		for i := range column {
+			column[i] *= scale
+		}
+	}
+	return replaced, nil
+}
+
+// mirror copies what is below the diagonal of the leading square.
+func mirror(dst, src blas.Matrix) {
+	const strip = 16 // columns at a time, for the sake of the one that is read by rows
+	n := min(src.Rows, src.Cols)
+	for lo := 0; lo < n; lo += strip {
+		for i := lo + 1; i < n; i++ {
+			for j := lo; j < min(i, lo+strip); j++ {
+				dst.Data[i*dst.Down+j*dst.Across] = src.Data[i*src.Down+j*src.Across]
+			}
+		}
+	}
+}

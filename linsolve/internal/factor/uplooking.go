@@ -1,0 +1,178 @@
+package factor
+
+import (
+	"context"
+	"math"
+
+	"github.com/resolvent/resolvent/internal/cpu/blas"
+)
+
+// upLooking computes L a row at a time, each by a sparse triangular solve, and keeps it by columns without its diagonal.
+type upLooking struct {
+	a             lowerRows
+	order, parent []int32
+	start         []int
+	rows          []int32
+	values, d     []float64
+	work          []float64
+	// filled counts the entries that a column has so far, and visited is the last row that reached it.
+	filled, visited, reach []int32
+}
+
+func newUpLooking(p *Plan, a lowerRows) (*upLooking, error) {
+	n := len(p.Order)
+	var heap allocator
+	f := &upLooking{
+		a: a, order: p.Order, parent: p.tree.Parent, start: take[int](&heap, n+1),
+		rows: take[int32](&heap, int(p.Entries)-n), values: take[float64](&heap, int(p.Entries)-n),
+		d: take[float64](&heap, n), work: take[float64](&heap, n),
+		filled: take[int32](&heap, n), visited: take[int32](&heap, n), reach: take[int32](&heap, n),
+	}
+	if heap.err != nil {
+		return nil, heap.err
+	}
+	for j, count := range p.tree.Counts {
+		f.start[j+1] = f.start[j] + int(count) - 1
+	}
+	return f, nil
+}
+
+func (f *upLooking) Pivots() []float64 { return f.d }
+
+func (f *upLooking) Factorise(ctx context.Context, values, diagonal []float64, rule blas.Pivots) (replaced int, err error) {
+	clear(f.work)
+	for i, pivot := range diagonal {
+		if i%1024 == 0 && ctx.Err() != nil {
+			return replaced, ctx.Err()
+		}
+		pivot -= f.eliminate(int32(i), f.scatterRow(int32(i), values))
+		if f.d[i], err = accept(&rule, i, pivot); err != nil {
+			return replaced, err
+		}
+		if f.d[i] != pivot {
+			replaced++
+		}
+	}
+	return replaced, nil
+}
+
+// accept returns the pivot to use in column j.
+func accept(rule *blas.Pivots, j int, pivot float64) (float64, error) {
+	sign := math.Copysign(1, pivot)
+	if rule.Signs != nil && rule.Signs[j] != 0 {
+		sign = float64(rule.Signs[j])
+	}
+	if math.Abs(pivot) <= math.MaxFloat64 {
+		if sign*pivot > rule.Threshold {
+			return pivot, nil
+		}
+		if rule.Replacement > 0 {
+			return sign * rule.Replacement, nil
+		}
+	}
+	return 0, &blas.PivotError{Index: j, Value: pivot}
+}
+
+// scatterRow puts row i of A into the work vector. It returns the columns of that row of L, which lie on the paths
+// from its entries up the tree, each before its ancestors.
+func (f *upLooking) scatterRow(i int32, values []float64) []int32 {
+	visited, reach, parent := f.visited, f.reach, f.parent
+	visited[i], f.filled[i] = i, 0
+	top := len(reach)
+	for k := f.a.start[i]; k < f.a.start[i+1]; k++ {
+		j := f.a.earlier[k]
+		f.work[j] = values[f.a.source[k]]
+		length := 0
+		for ; visited[j] != i; j = parent[j] {
+			visited[j], reach[length] = i, j
+			length++
+		}
+		for length > 0 {
+			top, length = top-1, length-1
+			reach[top] = reach[length]
+		}
+	}
+	return reach[top:]
+}
+
+// eliminate appends row i to L, and returns what it takes from the diagonal.
+func (f *upLooking) eliminate(i int32, columns []int32) (taken float64) {
+	work := f.work
+	for _, j := range columns {
+		y, first, count := work[j], f.start[j], int(f.filled[j])
+		rows, values := f.rows[first:first+count+1], f.values[first:first+count+1]
+		l := y / f.d[j]
+		subtractScattered(work, rows[:count], values, y)
+		rows[count], values[count] = i, l
+		work[j] = 0
+		f.filled[j]++
+		taken += l * y
+	}
+	return taken
+}
+
+// subtractScattered takes factor·values from the given rows of x.
+func subtractScattered(x []float64, rows []int32, values []float64, factor float64) {
+	values = values[:len(rows)]
+	for k, i := range rows {
+		x[i] -= factor * values[k]
+	}
+}
+
+// dotGathered returns the inner product of values with the given rows of x.
+func dotGathered(x []float64, rows []int32, values []float64) (sum float64) {
+	values = values[:len(rows)]
+	// The first rows are the last to have been computed, so they come last.
+	for k := len(rows) - 1; k >= 0; k-- {
+		sum += values[k] * x[rows[k]]
+	}
+	return sum
+}
+
+func (f *upLooking) column(j int) (rows []int32, values []float64) {
+	return f.rows[f.start[j]:f.start[j+1]], f.values[f.start[j]:]
+}
+
+func (f *upLooking) Solve(x, b []float64, _ bool) {
+	work := f.work
+	for j, v := range f.order {
+		work[j] = b[v]
+	}
+	for j := range work {
+		rows, values := f.column(j)
+		subtractScattered(work, rows, values, work[j])
+	}
+	for j := len(work) - 1; j >= 0; j-- {
+		rows, values := f.column(j)
+		work[j] = work[j]/f.d[j] - dotGathered(work, rows, values)
+		x[f.order[j]] = work[j]
+	}
+}
+
+func (f *upLooking) SolveMany(x blas.Matrix) {
+	row := func(j int32) []float64 { return x.Data[int(f.order[j])*x.Down:][:x.Cols] }
+	for j, pivot := range f.d {
+		rows, values := f.column(j)
+		known := row(int32(j))
+		for k, i := range rows {
+			subtractMultiple(row(i), known, values[k])
+		}
+		for c := range known {
+			known[c] /= pivot
+		}
+	}
+	for j := len(f.d) - 1; j >= 0; j-- {
+		rows, values := f.column(j)
+		unknown := row(int32(j))
+		for k, i := range rows {
+			subtractMultiple(unknown, row(i), values[k])
+		}
+	}
+}
+
+func subtractMultiple(y, x []float64, factor float64) {
+	x = x[:len(y)]
+	for i := range y {
+		y[i] -= factor * x[i]
+	}
+}

@@ -1,0 +1,100 @@
+package linsolve_test
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/james-bowman/sparse"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/resolvent/resolvent/linsolve"
+)
+
+func sparseLDL(t testing.TB, a mat.Matrix, r linsolve.Regularisation, options ...linsolve.FactorOption) *linsolve.SparseLDL {
+	t.Helper()
+	f, err := linsolve.NewSparseLDL(t.Context(), a, r, options...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return f
+}
+
+func symmetricSparseCases() map[string]*sparse.CSR {
+	cases := map[string]*sparse.CSR{
+		"one entry": flowOnGrid(0, 1), "chain": flowOnGrid(0, 500), "square": flowOnGrid(0, 70, 61), "cube": flowOnGrid(0, 13, 14, 15),
+		"diagonal": randomQuasiDefinite(1, 50, 0, 0.5), "tall panels": randomQuasiDefinite(2, 1100, 5, 0.3),
+	}
+	for seed := range 24 {
+		cases[fmt.Sprint("random ", seed)] = randomQuasiDefinite(uint64(seed), 5+13*seed, 1+seed%5, float64(seed%3)/2)
+	}
+	return cases
+}
+
+func TestSparseLDLSolvesAtRoundingLevel(t *testing.T) {
+	for name, a := range symmetricSparseCases() {
+		f := sparseLDL(t, a, linsolve.Regularisation{})
+		b := normalEntries(1, f.Dim())
+		x := slices.Clone(b)
+		f.Solve(x, x)
+		if _, normwise := sparseErrors(a, x, b); !(normwise <= sparseRounding) {
+			t.Errorf("%s: the backward error is %g", name, normwise)
+		}
+		copy(x, b)
+		accuracy := f.SolveRefined(x, x, 0)
+		if componentwise, _ := sparseErrors(a, x, b); !(componentwise <= sparseRounding && accuracy.BackwardError <= sparseRounding) {
+			t.Errorf("%s: the refined backward error is %g, reported as %+v", name, componentwise, accuracy)
+		}
+	}
+}
+
+func TestSparseLDLSolvesManyAsItSolvesOne(t *testing.T) {
+	for _, a := range []*sparse.CSR{flowOnGrid(0, 40), randomQuasiDefinite(3, 300, 4, 0.5)} {
+		f := sparseLDL(t, a, linsolve.Regularisation{})
+		n := f.Dim()
+		for _, count := range []int{1, 3, 53} {
+			b := mat.NewDense(n, count+2, normalEntries(2, n*(count+2))).Slice(0, n, 1, count+1).(*mat.Dense)
+			x := mat.NewDense(n, count, nil)
+			f.SolveMany(x, b)
+			for j := range count {
+				if _, normwise := sparseErrors(a, mat.Col(nil, j, x), mat.Col(nil, j, b)); !(normwise <= sparseRounding) {
+					t.Errorf("order %d, column %d of %d: the backward error is %g", n, j, count, normwise)
+				}
+			}
+			f.SolveMany(b, b)
+			if !mat.Equal(b, x) {
+				t.Errorf("order %d, %d columns: solving in place differs", n, count)
+			}
+		}
+	}
+}
+
+func TestSparseLDLTakesEveryFormOfAMatrix(t *testing.T) {
+	a := randomQuasiDefinite(4, 60, 2, 0.4)
+	lower := mapEntries(a, func(i, j int, v float64) (float64, bool) { return v, j <= i })
+	dense, b := a.ToDense(), normalEntries(3, 60)
+	var want mat.VecDense
+	if err := want.SolveVec(dense, mat.NewVecDense(60, b)); err != nil {
+		t.Fatal(err)
+	}
+	// Each entry as two halves, and each row backwards.
+	raw, start, columns, values := a.RawMatrix(), []int{0}, []int{}, []float64{}
+	for i := range 60 {
+		for k := raw.Indptr[i+1] - 1; k >= raw.Indptr[i]; k-- {
+			columns, values = append(columns, raw.Ind[k], raw.Ind[k]), append(values, raw.Data[k]/2, raw.Data[k]/2)
+		}
+		start = append(start, len(columns))
+	}
+	for name, form := range map[string]mat.Matrix{
+		"CSR": a, "CSC": a.ToCSC(), "COO": a.ToCOO(), "DOK": a.ToDOK(), "unmerged": sparse.NewCSR(60, 60, start, columns, values),
+		"lower": lower, "upper": lower.T(), "lower by columns": lower.ToCSC(), "transposed": mat.Transpose{Matrix: lower},
+		"dense": dense, "dense by columns": dense.T(), "dense triangle": lower.ToDense(), "symmetric": mat.NewSymDense(60, dense.RawMatrix().Data),
+	} {
+		x := make([]float64, 60)
+		accuracy := sparseLDL(t, form, linsolve.Regularisation{}).SolveRefined(x, b, 0)
+		if !floats.EqualApprox(x, want.RawVector().Data, 1e-12) || accuracy.BackwardError > sparseRounding {
+			t.Errorf("%s: %g from gonum's solution, with %+v", name, floats.Distance(x, want.RawVector().Data, 2), accuracy)
+		}
+	}
+}
