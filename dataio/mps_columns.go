@@ -44,7 +44,8 @@ func (r *mpsReader) turnToColumn(name []byte) (err error) {
 	if len(name) == 0 {
 		return errors.New("the first column has no name")
 	}
-	if r.column = r.columnNames.find(name); r.column >= 0 {
+	r.column = r.columnNames.find(name)
+	if r.column >= 0 {
 		r.remark("joined the column %s to the earlier one of that name", name)
 	} else if r.column, err = r.addColumn(name); err != nil {
 		return err
@@ -85,7 +86,8 @@ func (r *mpsReader) addEntry(i int, number []byte) error {
 		return r.linear.add(int(row.constraint), r.column, v)
 	case i == r.objective:
 		cost := &r.columns[r.column].cost
-		if *cost += v; math.IsInf(*cost, 0) {
+		*cost += v
+		if math.IsInf(*cost, 0) {
 			return fmt.Errorf("duplicate entries add up to %v", *cost)
 		}
 	}

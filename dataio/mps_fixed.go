@@ -14,7 +14,8 @@ func (c *mpsCard) splitFixed(line []byte) (spaced []byte, fits bool) {
 	line = cutSequenceNumber(line)
 	at := 0
 	for k, field := range fixedFields {
-		if at = skipBlanks(line, at); at == len(line) {
+		at = skipBlanks(line, at)
+		if at == len(line) {
 			break
 		}
 		if at < field.from {

@@ -79,7 +79,8 @@ func (r *mpsReader) finishQuadratic() error {
 	if err != nil {
 		return err
 	}
-	if dropZeros(p); p.NNZ() > 0 {
+	dropZeros(p)
+	if p.NNZ() > 0 {
 		r.program.P = p
 	}
 	return nil

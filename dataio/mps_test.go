@@ -292,7 +292,8 @@ func wantSoundProgram(t *testing.T, p *Program) {
 		}
 		wantCanonical(t, matrix)
 		matrix.DoNonZero(func(i, j int, v float64) {
-			if finite = append(finite, v); v == 0 || matrix == p.P && matrix.At(j, i) != v {
+			finite = append(finite, v)
+			if v == 0 || matrix == p.P && matrix.At(j, i) != v {
 				t.Fatalf("the entry %v at (%d, %d) is zero or has no mirror image", v, i, j)
 			}
 		})
