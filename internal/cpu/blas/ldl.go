@@ -9,20 +9,79 @@ package blas
 // d gets D too. schur holds A₂₂ and gets S, or is the zero Matrix if the caller forms S itself. Nothing above a diagonal
 // is read or written. LDL returns how many pivots it replaced, and a *PivotError or the context's error.
 func (e *Engine) LDL(panel, schur Matrix, d []float64, rule Pivots) (replaced int, err error) {
-	p := pivoting{Pivots: rule}
 	m, k := panel.Rows, panel.Cols
-	for j := range k {
-		e.RankUpdate(panel.Block(j, j, m-j, 1), Subtract, panel.Block(j, 0, m-j, j), d[:j])
-		if d[j], err = p.accept(j, *panel.At(j, j)); err != nil {
-			return p.replaced, err
-		}
-		*panel.At(j, j) = d[j]
-		for i := j + 1; i < m; i++ {
-			*panel.At(i, j) /= d[j]
-		}
-	}
-	if schur.Rows > 0 {
+	panel.requireColumns(max(m, k), k)
+	e.requireRoom(m)
+	p := pivoting{Pivots: rule}
+	if err = e.ldl(panel, d[:k], &p, 0); err == nil && schur.Rows > 0 {
 		e.RankUpdate(schur, Subtract, panel.Block(k, 0, m-k, k), d[:k])
 	}
-	return p.replaced, e.ctx.Err()
+	return p.replaced, e.outcome(err)
+}
+
+// ldlOrder is the most rows that are factorised a group of columns at a time.
+const ldlOrder = 128
+
+// ldl factorises a panel whose first pivot has the given index.
+func (e *Engine) ldl(a Matrix, d []float64, p *pivoting, index int) error {
+	m, k := a.Rows, a.Cols
+	if m <= ldlOrder || k <= group {
+		return e.ldlByGroups(a, d, p, index)
+	}
+	h := k
+	if k > ldlOrder {
+		h = half(k)
+	}
+	top, below := a.Block(0, 0, h, h), a.Block(h, 0, m-h, h)
+	if err := e.outcome(e.ldl(top, d[:h], p, index)); err != nil {
+		return err
+	}
+	e.solve(solve{b: below.T(), t: top, d: d[:h], diagonal: NonUnit})
+	if h == k {
+		return nil
+	}
+	rest := a.Block(h, h, m-h, k-h)
+	e.RankUpdate(rest, Subtract, below, d[:h])
+	return e.ldl(rest, d[h:], p, index+h)
+}
+
+// ldlByGroups brings each group of columns up to date just before it is factorised, so that each is written once.
+func (e *Engine) ldlByGroups(a Matrix, d []float64, p *pivoting, index int) error {
+	for j := 0; j < a.Cols; j += group {
+		m, n := a.Rows-j, min(group, a.Cols-j)
+		columns := a.Block(j, j, m, n)
+		if j > 0 {
+			left := a.Block(j, 0, m, j)
+			e.lowerTiles(columns, Subtract, left, e.rightOperand(e.packedB, left.Block(0, 0, n, j).T(), d[:j], m), 0)
+		}
+		if err := ldlOfCorner(columns, d[j:j+n], (*[group * group]float64)(e.triangles), p, index+j); err != nil {
+			return err
+		}
+		if m > n {
+			e.kernels.Substitute(columns.Data, e.triangles, n, m-n, n, a.Across)
+		}
+	}
+	return nil
+}
+
+// ldlOfCorner factorises the top of at most a group of columns, and writes D·Lᵀ to u as Substitute reads it.
+func ldlOfCorner(a Matrix, d []float64, u *[group * group]float64, p *pivoting, index int) error {
+	n := len(d)
+	for j := range n {
+		column := a.Data[j*a.Across:][:n]
+		pivot, err := p.accept(index+j, column[j])
+		if err != nil {
+			return err
+		}
+		reciprocal := 1 / pivot
+		d[j], column[j], u[j*group+j] = pivot, pivot, reciprocal
+		for k := j + 1; k < n; k++ {
+			later, factor := a.Data[k*a.Across:][:n], column[k]*reciprocal
+			for i := k; i < n; i++ {
+				later[i] -= factor * column[i]
+			}
+			u[k*group+j], column[k] = column[k], factor
+		}
+	}
+	return nil
 }

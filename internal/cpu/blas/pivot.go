@@ -1,8 +1,10 @@
 package blas
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Pivots is the rule for the pivots of a factorisation. The zero rule refuses only those that are zero or not finite.
@@ -24,25 +26,58 @@ type PivotError struct {
 
 func (e *PivotError) Error() string { return fmt.Sprintf("pivot %d is %g", e.Index, e.Value) }
 
-// pivoting applies a rule during one factorisation.
-type pivoting struct {
-	Pivots
-	replaced int
-}
+// tiny is the largest number whose reciprocal overflows. As a pivot it counts as zero.
+const tiny = 0x1p-1024
 
-// accept returns the pivot to use in column j.
-func (p *pivoting) accept(j int, pivot float64) (float64, error) {
+// Accept returns the pivot to use in column j, or a *PivotError.
+func (p *Pivots) Accept(j int, pivot float64) (used float64, replaced bool, err error) {
 	sign := math.Copysign(1, pivot)
 	if p.Signs != nil && p.Signs[j] != 0 {
 		sign = float64(p.Signs[j])
 	}
 	finite := math.Abs(pivot) <= math.MaxFloat64
 	switch {
-	case finite && sign*pivot > p.Threshold:
-		return pivot, nil
+	case finite && sign*pivot > p.Threshold && sign*pivot > tiny:
+		return pivot, false, nil
 	case finite && p.Replacement > 0:
-		p.replaced++
-		return sign * p.Replacement, nil
+		return sign * p.Replacement, true, nil
 	}
-	return 0, &PivotError{j, pivot}
+	return 0, false, &PivotError{j, pivot}
+}
+
+// pivoting applies a rule during one factorisation.
+type pivoting struct {
+	Pivots
+	replaced int
+}
+
+func (p *pivoting) accept(j int, pivot float64) (float64, error) {
+	used, replaced, err := p.Accept(j, pivot)
+	if replaced {
+		p.replaced++
+	}
+	return used, err
+}
+
+// outcome prefers the context's error to that of a pivot, which may stem from unfinished work.
+func (e *Engine) outcome(err error) error { return cmp.Or(e.ctx.Err(), err) }
+
+// largest returns the first entry of the largest magnitude, or the first NaN. An empty x has the magnitude 0.
+func (e *Engine) largest(x []float64) (index int, magnitude float64) {
+	sum, _, magnitude := e.kernels.Norms(x)
+	if math.IsNaN(sum) {
+		return slices.IndexFunc(x, math.IsNaN), sum
+	}
+	for i, v := range x {
+		if math.Float64bits(v)<<1 == math.Float64bits(magnitude)<<1 {
+			return i, magnitude
+		}
+	}
+	return 0, 0
+}
+
+// divide sets dst = x/pivot.
+func (e *Engine) divide(dst, x []float64, pivot float64) {
+	e.corner[0] = 1 / pivot
+	e.kernels.Pack(dst[:len(x)], x, e.corner, len(x), 1, 0, 0)
 }

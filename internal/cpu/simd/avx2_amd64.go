@@ -104,6 +104,26 @@ func sparseAddAVX2F64(y []float64, starts []int, columns []int32, values []float
 //go:noescape
 func scatterAVX2F64(y []float64, x []float64, places []int32, values []float64, transposed bool)
 
+// tilesAVX2F64 equals tiles in portable Go.
+//
+//go:noescape
+func tilesAVX2F64(c []float64, a []float64, b []float64, rows int, cols int, depth int, cStride int, aStride int, bDown int, bAcross int, bPanel int, sign float64, add bool)
+
+// substituteAVX2F64 equals substitute in portable Go.
+//
+//go:noescape
+func substituteAVX2F64(x []float64, u []float64, first int, rows int, cols int, stride int)
+
+// packAVX2F64 equals pack in portable Go.
+//
+//go:noescape
+func packAVX2F64(dst []float64, src []float64, scales []float64, rows int, cols int, dstStride int, srcStride int)
+
+// transposeAVX2F64 equals transpose in portable Go.
+//
+//go:noescape
+func transposeAVX2F64(dst []float64, src []float64, rows int, cols int, dstStride int, srcStride int)
+
 // priceAVX2F64 equals price in portable Go.
 //
 //go:noescape
@@ -253,6 +273,26 @@ func sparseAddAVX2F32(y []float32, starts []int, columns []int32, values []float
 //
 //go:noescape
 func scatterAVX2F32(y []float32, x []float32, places []int32, values []float32, transposed bool)
+
+// tilesAVX2F32 equals tiles in portable Go.
+//
+//go:noescape
+func tilesAVX2F32(c []float32, a []float32, b []float32, rows int, cols int, depth int, cStride int, aStride int, bDown int, bAcross int, bPanel int, sign float32, add bool)
+
+// substituteAVX2F32 equals substitute in portable Go.
+//
+//go:noescape
+func substituteAVX2F32(x []float32, u []float32, first int, rows int, cols int, stride int)
+
+// packAVX2F32 equals pack in portable Go.
+//
+//go:noescape
+func packAVX2F32(dst []float32, src []float32, scales []float32, rows int, cols int, dstStride int, srcStride int)
+
+// transposeAVX2F32 equals transpose in portable Go.
+//
+//go:noescape
+func transposeAVX2F32(dst []float32, src []float32, rows int, cols int, dstStride int, srcStride int)
 
 // priceAVX2F32 equals price in portable Go.
 //

@@ -3548,6 +3548,1407 @@ done2:
 	VZEROUPPER
 	RET
 
+// func tilesAVX2F64(c []float64, a []float64, b []float64, rows int, cols int, depth int, cStride int, aStride int, bDown int, bAcross int, bPanel int, sign float64, add bool)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·tilesAVX2F64(SB), NOSPLIT, $24-145
+	MOVQ c_base+0(FP), AX
+	MOVQ AX, (SP)
+	MOVQ b_base+48(FP), AX
+	MOVQ AX, 8(SP)
+	MOVQ cols+80(FP), AX
+	MOVQ AX, 16(SP)
+
+columns1:
+	CMPQ 16(SP), $0x04
+	JL   skip2
+	MOVQ a_base+24(FP), CX
+	MOVQ rows+72(FP), DX
+	MOVQ (SP), AX
+
+rows4:
+	CMPQ       DX, $+12
+	JL         skip5
+	CMPQ       depth+88(FP), $0x18
+	JL         skip6
+	MOVQ       cStride+96(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       AX, SI
+	LEAQ       (BX)(BX*2), DI
+	PREFETCHT0 (SI)
+	PREFETCHT0 64(SI)
+	PREFETCHT0 88(SI)
+	PREFETCHT0 (SI)(BX*1)
+	PREFETCHT0 64(SI)(BX*1)
+	PREFETCHT0 88(SI)(BX*1)
+	PREFETCHT0 (SI)(BX*2)
+	PREFETCHT0 64(SI)(BX*2)
+	PREFETCHT0 88(SI)(BX*2)
+	PREFETCHT0 (SI)(DI*1)
+	PREFETCHT0 64(SI)(DI*1)
+	PREFETCHT0 88(SI)(DI*1)
+
+skip6:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	MOVQ   bAcross+120(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   8(SP), DI
+	LEAQ   (SI)(SI*2), R8
+	MOVQ   CX, BX
+	MOVQ   aStride+104(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   bDown+112(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   depth+88(FP), R11
+
+loop7:
+	VMOVUPS      (BX), Y12
+	VMOVUPS      32(BX), Y13
+	VMOVUPS      64(BX), Y14
+	VBROADCASTSD (DI), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD (DI)(SI*1), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD (DI)(SI*2), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD (DI)(R8*1), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
+	ADDQ         R9, BX
+	ADDQ         R10, DI
+	DECQ         R11
+	JNZ          loop7
+	VBROADCASTSD sign+136(FP), Y12
+	MOVQ         cStride+96(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         AX, SI
+	LEAQ         (BX)(BX*2), DI
+	CMPB         add+144(FP), $0x00
+	JE           skip9
+	VFMADD213PD  (SI), Y12, Y0
+	VFMADD213PD  32(SI), Y12, Y1
+	VFMADD213PD  64(SI), Y12, Y2
+	VFMADD213PD  (SI)(BX*1), Y12, Y3
+	VFMADD213PD  32(SI)(BX*1), Y12, Y4
+	VFMADD213PD  64(SI)(BX*1), Y12, Y5
+	VFMADD213PD  (SI)(BX*2), Y12, Y6
+	VFMADD213PD  32(SI)(BX*2), Y12, Y7
+	VFMADD213PD  64(SI)(BX*2), Y12, Y8
+	VFMADD213PD  (SI)(DI*1), Y12, Y9
+	VFMADD213PD  32(SI)(DI*1), Y12, Y10
+	VFMADD213PD  64(SI)(DI*1), Y12, Y11
+	VMOVUPS      Y0, (SI)
+	VMOVUPS      Y1, 32(SI)
+	VMOVUPS      Y2, 64(SI)
+	VMOVUPS      Y3, (SI)(BX*1)
+	VMOVUPS      Y4, 32(SI)(BX*1)
+	VMOVUPS      Y5, 64(SI)(BX*1)
+	VMOVUPS      Y6, (SI)(BX*2)
+	VMOVUPS      Y7, 32(SI)(BX*2)
+	VMOVUPS      Y8, 64(SI)(BX*2)
+	VMOVUPS      Y9, (SI)(DI*1)
+	VMOVUPS      Y10, 32(SI)(DI*1)
+	VMOVUPS      Y11, 64(SI)(DI*1)
+	JMP          done8
+
+skip9:
+	VMULPD  Y12, Y0, Y0
+	VMULPD  Y12, Y1, Y1
+	VMULPD  Y12, Y2, Y2
+	VMULPD  Y12, Y3, Y3
+	VMULPD  Y12, Y4, Y4
+	VMULPD  Y12, Y5, Y5
+	VMULPD  Y12, Y6, Y6
+	VMULPD  Y12, Y7, Y7
+	VMULPD  Y12, Y8, Y8
+	VMULPD  Y12, Y9, Y9
+	VMULPD  Y12, Y10, Y10
+	VMULPD  Y12, Y11, Y11
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	VMOVUPS Y3, (SI)(BX*1)
+	VMOVUPS Y4, 32(SI)(BX*1)
+	VMOVUPS Y5, 64(SI)(BX*1)
+	VMOVUPS Y6, (SI)(BX*2)
+	VMOVUPS Y7, 32(SI)(BX*2)
+	VMOVUPS Y8, 64(SI)(BX*2)
+	VMOVUPS Y9, (SI)(DI*1)
+	VMOVUPS Y10, 32(SI)(DI*1)
+	VMOVUPS Y11, 64(SI)(DI*1)
+
+done8:
+	ADDQ $+96, AX
+	ADDQ $+96, CX
+	SUBQ $+12, DX
+	JMP  rows4
+
+skip5:
+	CMPQ   DX, $+8
+	JLE    skip10
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	MOVQ   bAcross+120(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   8(SP), DI
+	LEAQ   (SI)(SI*2), R8
+	MOVQ   CX, BX
+	MOVQ   aStride+104(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   bDown+112(FP), R10
+	SHLQ   $0x03, R10
+	MOVQ   depth+88(FP), R11
+
+loop11:
+	VMOVUPS      (BX), Y8
+	VMOVUPS      32(BX), Y9
+	VBROADCASTSD (DI), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (DI)(SI*1), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (DI)(SI*2), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (DI)(R8*1), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         R9, BX
+	ADDQ         R10, DI
+	DECQ         R11
+	JNZ          loop11
+	VBROADCASTSD sign+136(FP), Y8
+	MOVQ         cStride+96(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         AX, SI
+	LEAQ         (BX)(BX*2), DI
+	CMPB         add+144(FP), $0x00
+	JE           skip13
+	VFMADD213PD  (SI), Y8, Y0
+	VFMADD213PD  32(SI), Y8, Y1
+	VFMADD213PD  (SI)(BX*1), Y8, Y2
+	VFMADD213PD  32(SI)(BX*1), Y8, Y3
+	VFMADD213PD  (SI)(BX*2), Y8, Y4
+	VFMADD213PD  32(SI)(BX*2), Y8, Y5
+	VFMADD213PD  (SI)(DI*1), Y8, Y6
+	VFMADD213PD  32(SI)(DI*1), Y8, Y7
+	VMOVUPS      Y0, (SI)
+	VMOVUPS      Y1, 32(SI)
+	VMOVUPS      Y2, (SI)(BX*1)
+	VMOVUPS      Y3, 32(SI)(BX*1)
+	VMOVUPS      Y4, (SI)(BX*2)
+	VMOVUPS      Y5, 32(SI)(BX*2)
+	VMOVUPS      Y6, (SI)(DI*1)
+	VMOVUPS      Y7, 32(SI)(DI*1)
+	JMP          done12
+
+skip13:
+	VMULPD  Y8, Y0, Y0
+	VMULPD  Y8, Y1, Y1
+	VMULPD  Y8, Y2, Y2
+	VMULPD  Y8, Y3, Y3
+	VMULPD  Y8, Y4, Y4
+	VMULPD  Y8, Y5, Y5
+	VMULPD  Y8, Y6, Y6
+	VMULPD  Y8, Y7, Y7
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, (SI)(BX*1)
+	VMOVUPS Y3, 32(SI)(BX*1)
+	VMOVUPS Y4, (SI)(BX*2)
+	VMOVUPS Y5, 32(SI)(BX*2)
+	VMOVUPS Y6, (SI)(DI*1)
+	VMOVUPS Y7, 32(SI)(DI*1)
+
+done12:
+	ADDQ $+64, AX
+	ADDQ $+64, CX
+	SUBQ $+8, DX
+
+skip10:
+	CMPQ         DX, $+4
+	JLE          skip14
+	SUBQ         $+4, DX
+	VMOVQ        DX, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf8<>+0(SB), Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VXORPS       Y4, Y4, Y4
+	VXORPS       Y5, Y5, Y5
+	VXORPS       Y6, Y6, Y6
+	VXORPS       Y7, Y7, Y7
+	VXORPS       Y8, Y8, Y8
+	MOVQ         bAcross+120(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         8(SP), BX
+	LEAQ         (DX)(DX*2), SI
+	MOVQ         aStride+104(FP), DI
+	SHLQ         $0x03, DI
+	MOVQ         bDown+112(FP), R8
+	SHLQ         $0x03, R8
+	MOVQ         depth+88(FP), R9
+
+loop15:
+	VMOVUPS      (CX), Y9
+	VMASKMOVPS   32(CX), Y0, Y10
+	VBROADCASTSD (BX), Y11
+	VFMADD231PD  Y9, Y11, Y1
+	VFMADD231PD  Y10, Y11, Y2
+	VBROADCASTSD (BX)(DX*1), Y11
+	VFMADD231PD  Y9, Y11, Y3
+	VFMADD231PD  Y10, Y11, Y4
+	VBROADCASTSD (BX)(DX*2), Y11
+	VFMADD231PD  Y9, Y11, Y5
+	VFMADD231PD  Y10, Y11, Y6
+	VBROADCASTSD (BX)(SI*1), Y11
+	VFMADD231PD  Y9, Y11, Y7
+	VFMADD231PD  Y10, Y11, Y8
+	ADDQ         DI, CX
+	ADDQ         R8, BX
+	DECQ         R9
+	JNZ          loop15
+	VBROADCASTSD sign+136(FP), Y9
+	MOVQ         cStride+96(FP), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	CMPB         add+144(FP), $0x00
+	JE           skip17
+	VFMADD213PD  (AX), Y9, Y1
+	VMASKMOVPS   32(AX), Y0, Y10
+	VFMADD213PD  Y10, Y9, Y2
+	VFMADD213PD  (AX)(CX*1), Y9, Y3
+	VMASKMOVPS   32(AX)(CX*1), Y0, Y10
+	VFMADD213PD  Y10, Y9, Y4
+	VFMADD213PD  (AX)(CX*2), Y9, Y5
+	VMASKMOVPS   32(AX)(CX*2), Y0, Y10
+	VFMADD213PD  Y10, Y9, Y6
+	VFMADD213PD  (AX)(DX*1), Y9, Y7
+	VMASKMOVPS   32(AX)(DX*1), Y0, Y10
+	VFMADD213PD  Y10, Y9, Y8
+	VMOVUPS      Y1, (AX)
+	VMASKMOVPS   Y2, Y0, 32(AX)
+	VMOVUPS      Y3, (AX)(CX*1)
+	VMASKMOVPS   Y4, Y0, 32(AX)(CX*1)
+	VMOVUPS      Y5, (AX)(CX*2)
+	VMASKMOVPS   Y6, Y0, 32(AX)(CX*2)
+	VMOVUPS      Y7, (AX)(DX*1)
+	VMASKMOVPS   Y8, Y0, 32(AX)(DX*1)
+	JMP          done16
+
+skip17:
+	VMULPD     Y9, Y1, Y1
+	VMULPD     Y9, Y2, Y2
+	VMULPD     Y9, Y3, Y3
+	VMULPD     Y9, Y4, Y4
+	VMULPD     Y9, Y5, Y5
+	VMULPD     Y9, Y6, Y6
+	VMULPD     Y9, Y7, Y7
+	VMULPD     Y9, Y8, Y8
+	VMOVUPS    Y1, (AX)
+	VMASKMOVPS Y2, Y0, 32(AX)
+	VMOVUPS    Y3, (AX)(CX*1)
+	VMASKMOVPS Y4, Y0, 32(AX)(CX*1)
+	VMOVUPS    Y5, (AX)(CX*2)
+	VMASKMOVPS Y6, Y0, 32(AX)(CX*2)
+	VMOVUPS    Y7, (AX)(DX*1)
+	VMASKMOVPS Y8, Y0, 32(AX)(DX*1)
+
+done16:
+	JMP done3
+
+skip14:
+	CMPQ         DX, $+0
+	JLE          skip18
+	SUBQ         $+0, DX
+	VMOVQ        DX, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf8<>+0(SB), Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VXORPS       Y4, Y4, Y4
+	MOVQ         bAcross+120(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         8(SP), BX
+	LEAQ         (DX)(DX*2), SI
+	MOVQ         aStride+104(FP), DI
+	SHLQ         $0x03, DI
+	MOVQ         bDown+112(FP), R8
+	SHLQ         $0x03, R8
+	MOVQ         depth+88(FP), R9
+
+loop19:
+	VMASKMOVPS   (CX), Y0, Y5
+	VBROADCASTSD (BX), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (BX)(DX*1), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD (BX)(DX*2), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD (BX)(SI*1), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         DI, CX
+	ADDQ         R8, BX
+	DECQ         R9
+	JNZ          loop19
+	VBROADCASTSD sign+136(FP), Y5
+	MOVQ         cStride+96(FP), CX
+	SHLQ         $0x03, CX
+	LEAQ         (CX)(CX*2), DX
+	CMPB         add+144(FP), $0x00
+	JE           skip21
+	VMASKMOVPS   (AX), Y0, Y6
+	VFMADD213PD  Y6, Y5, Y1
+	VMASKMOVPS   (AX)(CX*1), Y0, Y6
+	VFMADD213PD  Y6, Y5, Y2
+	VMASKMOVPS   (AX)(CX*2), Y0, Y6
+	VFMADD213PD  Y6, Y5, Y3
+	VMASKMOVPS   (AX)(DX*1), Y0, Y6
+	VFMADD213PD  Y6, Y5, Y4
+	VMASKMOVPS   Y1, Y0, (AX)
+	VMASKMOVPS   Y2, Y0, (AX)(CX*1)
+	VMASKMOVPS   Y3, Y0, (AX)(CX*2)
+	VMASKMOVPS   Y4, Y0, (AX)(DX*1)
+	JMP          done20
+
+skip21:
+	VMULPD     Y5, Y1, Y1
+	VMULPD     Y5, Y2, Y2
+	VMULPD     Y5, Y3, Y3
+	VMULPD     Y5, Y4, Y4
+	VMASKMOVPS Y1, Y0, (AX)
+	VMASKMOVPS Y2, Y0, (AX)(CX*1)
+	VMASKMOVPS Y3, Y0, (AX)(CX*2)
+	VMASKMOVPS Y4, Y0, (AX)(DX*1)
+
+done20:
+	JMP done3
+
+skip18:
+done3:
+	SUBQ $0x04, 16(SP)
+	MOVQ cStride+96(FP), AX
+	SHLQ $0x05, AX
+	ADDQ AX, (SP)
+	MOVQ bPanel+128(FP), AX
+	SHLQ $0x03, AX
+	ADDQ AX, 8(SP)
+	JMP  columns1
+
+skip2:
+	CMPQ 16(SP), $0x02
+	JL   skip23
+	MOVQ a_base+24(FP), CX
+	MOVQ rows+72(FP), DX
+	MOVQ (SP), AX
+
+rows25:
+	CMPQ       DX, $+12
+	JL         skip26
+	CMPQ       depth+88(FP), $0x18
+	JL         skip27
+	MOVQ       cStride+96(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       AX, SI
+	PREFETCHT0 (SI)
+	PREFETCHT0 64(SI)
+	PREFETCHT0 88(SI)
+	PREFETCHT0 (SI)(BX*1)
+	PREFETCHT0 64(SI)(BX*1)
+	PREFETCHT0 88(SI)(BX*1)
+
+skip27:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	MOVQ   bAcross+120(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   8(SP), DI
+	MOVQ   CX, BX
+	MOVQ   aStride+104(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   bDown+112(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   depth+88(FP), R10
+
+loop28:
+	VMOVUPS      (BX), Y6
+	VMOVUPS      32(BX), Y7
+	VMOVUPS      64(BX), Y8
+	VBROADCASTSD (DI), Y9
+	VFMADD231PD  Y6, Y9, Y0
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD (DI)(SI*1), Y9
+	VFMADD231PD  Y6, Y9, Y3
+	VFMADD231PD  Y7, Y9, Y4
+	VFMADD231PD  Y8, Y9, Y5
+	ADDQ         R8, BX
+	ADDQ         R9, DI
+	DECQ         R10
+	JNZ          loop28
+	VBROADCASTSD sign+136(FP), Y6
+	MOVQ         cStride+96(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         AX, SI
+	CMPB         add+144(FP), $0x00
+	JE           skip30
+	VFMADD213PD  (SI), Y6, Y0
+	VFMADD213PD  32(SI), Y6, Y1
+	VFMADD213PD  64(SI), Y6, Y2
+	VFMADD213PD  (SI)(BX*1), Y6, Y3
+	VFMADD213PD  32(SI)(BX*1), Y6, Y4
+	VFMADD213PD  64(SI)(BX*1), Y6, Y5
+	VMOVUPS      Y0, (SI)
+	VMOVUPS      Y1, 32(SI)
+	VMOVUPS      Y2, 64(SI)
+	VMOVUPS      Y3, (SI)(BX*1)
+	VMOVUPS      Y4, 32(SI)(BX*1)
+	VMOVUPS      Y5, 64(SI)(BX*1)
+	JMP          done29
+
+skip30:
+	VMULPD  Y6, Y0, Y0
+	VMULPD  Y6, Y1, Y1
+	VMULPD  Y6, Y2, Y2
+	VMULPD  Y6, Y3, Y3
+	VMULPD  Y6, Y4, Y4
+	VMULPD  Y6, Y5, Y5
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	VMOVUPS Y3, (SI)(BX*1)
+	VMOVUPS Y4, 32(SI)(BX*1)
+	VMOVUPS Y5, 64(SI)(BX*1)
+
+done29:
+	ADDQ $+96, AX
+	ADDQ $+96, CX
+	SUBQ $+12, DX
+	JMP  rows25
+
+skip26:
+	CMPQ   DX, $+8
+	JLE    skip31
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	MOVQ   bAcross+120(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   8(SP), DI
+	MOVQ   CX, BX
+	MOVQ   aStride+104(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   bDown+112(FP), R9
+	SHLQ   $0x03, R9
+	MOVQ   depth+88(FP), R10
+
+loop32:
+	VMOVUPS      (BX), Y4
+	VMOVUPS      32(BX), Y5
+	VBROADCASTSD (DI), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (DI)(SI*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         R8, BX
+	ADDQ         R9, DI
+	DECQ         R10
+	JNZ          loop32
+	VBROADCASTSD sign+136(FP), Y4
+	MOVQ         cStride+96(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         AX, SI
+	CMPB         add+144(FP), $0x00
+	JE           skip34
+	VFMADD213PD  (SI), Y4, Y0
+	VFMADD213PD  32(SI), Y4, Y1
+	VFMADD213PD  (SI)(BX*1), Y4, Y2
+	VFMADD213PD  32(SI)(BX*1), Y4, Y3
+	VMOVUPS      Y0, (SI)
+	VMOVUPS      Y1, 32(SI)
+	VMOVUPS      Y2, (SI)(BX*1)
+	VMOVUPS      Y3, 32(SI)(BX*1)
+	JMP          done33
+
+skip34:
+	VMULPD  Y4, Y0, Y0
+	VMULPD  Y4, Y1, Y1
+	VMULPD  Y4, Y2, Y2
+	VMULPD  Y4, Y3, Y3
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, (SI)(BX*1)
+	VMOVUPS Y3, 32(SI)(BX*1)
+
+done33:
+	ADDQ $+64, AX
+	ADDQ $+64, CX
+	SUBQ $+8, DX
+
+skip31:
+	CMPQ         DX, $+4
+	JLE          skip35
+	SUBQ         $+4, DX
+	VMOVQ        DX, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf8<>+0(SB), Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VXORPS       Y4, Y4, Y4
+	MOVQ         bAcross+120(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         8(SP), BX
+	MOVQ         aStride+104(FP), SI
+	SHLQ         $0x03, SI
+	MOVQ         bDown+112(FP), DI
+	SHLQ         $0x03, DI
+	MOVQ         depth+88(FP), R8
+
+loop36:
+	VMOVUPS      (CX), Y5
+	VMASKMOVPS   32(CX), Y0, Y6
+	VBROADCASTSD (BX), Y7
+	VFMADD231PD  Y5, Y7, Y1
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD (BX)(DX*1), Y7
+	VFMADD231PD  Y5, Y7, Y3
+	VFMADD231PD  Y6, Y7, Y4
+	ADDQ         SI, CX
+	ADDQ         DI, BX
+	DECQ         R8
+	JNZ          loop36
+	VBROADCASTSD sign+136(FP), Y5
+	MOVQ         cStride+96(FP), CX
+	SHLQ         $0x03, CX
+	CMPB         add+144(FP), $0x00
+	JE           skip38
+	VFMADD213PD  (AX), Y5, Y1
+	VMASKMOVPS   32(AX), Y0, Y6
+	VFMADD213PD  Y6, Y5, Y2
+	VFMADD213PD  (AX)(CX*1), Y5, Y3
+	VMASKMOVPS   32(AX)(CX*1), Y0, Y6
+	VFMADD213PD  Y6, Y5, Y4
+	VMOVUPS      Y1, (AX)
+	VMASKMOVPS   Y2, Y0, 32(AX)
+	VMOVUPS      Y3, (AX)(CX*1)
+	VMASKMOVPS   Y4, Y0, 32(AX)(CX*1)
+	JMP          done37
+
+skip38:
+	VMULPD     Y5, Y1, Y1
+	VMULPD     Y5, Y2, Y2
+	VMULPD     Y5, Y3, Y3
+	VMULPD     Y5, Y4, Y4
+	VMOVUPS    Y1, (AX)
+	VMASKMOVPS Y2, Y0, 32(AX)
+	VMOVUPS    Y3, (AX)(CX*1)
+	VMASKMOVPS Y4, Y0, 32(AX)(CX*1)
+
+done37:
+	JMP done24
+
+skip35:
+	CMPQ         DX, $+0
+	JLE          skip39
+	SUBQ         $+0, DX
+	VMOVQ        DX, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf8<>+0(SB), Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	MOVQ         bAcross+120(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         8(SP), BX
+	MOVQ         aStride+104(FP), SI
+	SHLQ         $0x03, SI
+	MOVQ         bDown+112(FP), DI
+	SHLQ         $0x03, DI
+	MOVQ         depth+88(FP), R8
+
+loop40:
+	VMASKMOVPS   (CX), Y0, Y3
+	VBROADCASTSD (BX), Y4
+	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD (BX)(DX*1), Y4
+	VFMADD231PD  Y3, Y4, Y2
+	ADDQ         SI, CX
+	ADDQ         DI, BX
+	DECQ         R8
+	JNZ          loop40
+	VBROADCASTSD sign+136(FP), Y3
+	MOVQ         cStride+96(FP), CX
+	SHLQ         $0x03, CX
+	CMPB         add+144(FP), $0x00
+	JE           skip42
+	VMASKMOVPS   (AX), Y0, Y4
+	VFMADD213PD  Y4, Y3, Y1
+	VMASKMOVPS   (AX)(CX*1), Y0, Y4
+	VFMADD213PD  Y4, Y3, Y2
+	VMASKMOVPS   Y1, Y0, (AX)
+	VMASKMOVPS   Y2, Y0, (AX)(CX*1)
+	JMP          done41
+
+skip42:
+	VMULPD     Y3, Y1, Y1
+	VMULPD     Y3, Y2, Y2
+	VMASKMOVPS Y1, Y0, (AX)
+	VMASKMOVPS Y2, Y0, (AX)(CX*1)
+
+done41:
+	JMP done24
+
+skip39:
+done24:
+	SUBQ $0x02, 16(SP)
+	MOVQ cStride+96(FP), AX
+	SHLQ $0x04, AX
+	ADDQ AX, (SP)
+	MOVQ bAcross+120(FP), AX
+	SHLQ $0x04, AX
+	ADDQ AX, 8(SP)
+
+skip23:
+	CMPQ 16(SP), $0x01
+	JL   skip44
+	MOVQ a_base+24(FP), CX
+	MOVQ rows+72(FP), DX
+	MOVQ (SP), AX
+
+rows46:
+	CMPQ       DX, $+12
+	JL         skip47
+	CMPQ       depth+88(FP), $0x18
+	JL         skip48
+	MOVQ       cStride+96(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       AX, BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	PREFETCHT0 88(BX)
+
+skip48:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	MOVQ   bAcross+120(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   8(SP), SI
+	MOVQ   CX, BX
+	MOVQ   aStride+104(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   bDown+112(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   depth+88(FP), R9
+
+loop49:
+	VMOVUPS      (BX), Y3
+	VMOVUPS      32(BX), Y4
+	VMOVUPS      64(BX), Y5
+	VBROADCASTSD (SI), Y6
+	VFMADD231PD  Y3, Y6, Y0
+	VFMADD231PD  Y4, Y6, Y1
+	VFMADD231PD  Y5, Y6, Y2
+	ADDQ         DI, BX
+	ADDQ         R8, SI
+	DECQ         R9
+	JNZ          loop49
+	VBROADCASTSD sign+136(FP), Y3
+	MOVQ         cStride+96(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         AX, BX
+	CMPB         add+144(FP), $0x00
+	JE           skip51
+	VFMADD213PD  (BX), Y3, Y0
+	VFMADD213PD  32(BX), Y3, Y1
+	VFMADD213PD  64(BX), Y3, Y2
+	VMOVUPS      Y0, (BX)
+	VMOVUPS      Y1, 32(BX)
+	VMOVUPS      Y2, 64(BX)
+	JMP          done50
+
+skip51:
+	VMULPD  Y3, Y0, Y0
+	VMULPD  Y3, Y1, Y1
+	VMULPD  Y3, Y2, Y2
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+
+done50:
+	ADDQ $+96, AX
+	ADDQ $+96, CX
+	SUBQ $+12, DX
+	JMP  rows46
+
+skip47:
+	CMPQ   DX, $+8
+	JLE    skip52
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	MOVQ   bAcross+120(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   8(SP), SI
+	MOVQ   CX, BX
+	MOVQ   aStride+104(FP), DI
+	SHLQ   $0x03, DI
+	MOVQ   bDown+112(FP), R8
+	SHLQ   $0x03, R8
+	MOVQ   depth+88(FP), R9
+
+loop53:
+	VMOVUPS      (BX), Y2
+	VMOVUPS      32(BX), Y3
+	VBROADCASTSD (SI), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         DI, BX
+	ADDQ         R8, SI
+	DECQ         R9
+	JNZ          loop53
+	VBROADCASTSD sign+136(FP), Y2
+	MOVQ         cStride+96(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         AX, BX
+	CMPB         add+144(FP), $0x00
+	JE           skip55
+	VFMADD213PD  (BX), Y2, Y0
+	VFMADD213PD  32(BX), Y2, Y1
+	VMOVUPS      Y0, (BX)
+	VMOVUPS      Y1, 32(BX)
+	JMP          done54
+
+skip55:
+	VMULPD  Y2, Y0, Y0
+	VMULPD  Y2, Y1, Y1
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+
+done54:
+	ADDQ $+64, AX
+	ADDQ $+64, CX
+	SUBQ $+8, DX
+
+skip52:
+	CMPQ         DX, $+4
+	JLE          skip56
+	SUBQ         $+4, DX
+	VMOVQ        DX, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf8<>+0(SB), Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	MOVQ         bAcross+120(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         8(SP), DX
+	MOVQ         aStride+104(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         bDown+112(FP), SI
+	SHLQ         $0x03, SI
+	MOVQ         depth+88(FP), DI
+
+loop57:
+	VMOVUPS      (CX), Y3
+	VMASKMOVPS   32(CX), Y0, Y4
+	VBROADCASTSD (DX), Y5
+	VFMADD231PD  Y3, Y5, Y1
+	VFMADD231PD  Y4, Y5, Y2
+	ADDQ         BX, CX
+	ADDQ         SI, DX
+	DECQ         DI
+	JNZ          loop57
+	VBROADCASTSD sign+136(FP), Y3
+	MOVQ         cStride+96(FP), CX
+	SHLQ         $0x03, CX
+	CMPB         add+144(FP), $0x00
+	JE           skip59
+	VFMADD213PD  (AX), Y3, Y1
+	VMASKMOVPS   32(AX), Y0, Y4
+	VFMADD213PD  Y4, Y3, Y2
+	VMOVUPS      Y1, (AX)
+	VMASKMOVPS   Y2, Y0, 32(AX)
+	JMP          done58
+
+skip59:
+	VMULPD     Y3, Y1, Y1
+	VMULPD     Y3, Y2, Y2
+	VMOVUPS    Y1, (AX)
+	VMASKMOVPS Y2, Y0, 32(AX)
+
+done58:
+	JMP done45
+
+skip56:
+	CMPQ         DX, $+0
+	JLE          skip60
+	SUBQ         $+0, DX
+	VMOVQ        DX, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf8<>+0(SB), Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	MOVQ         bAcross+120(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         8(SP), DX
+	MOVQ         aStride+104(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         bDown+112(FP), SI
+	SHLQ         $0x03, SI
+	MOVQ         depth+88(FP), DI
+
+loop61:
+	VMASKMOVPS   (CX), Y0, Y2
+	VBROADCASTSD (DX), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         BX, CX
+	ADDQ         SI, DX
+	DECQ         DI
+	JNZ          loop61
+	VBROADCASTSD sign+136(FP), Y2
+	MOVQ         cStride+96(FP), CX
+	SHLQ         $0x03, CX
+	CMPB         add+144(FP), $0x00
+	JE           skip63
+	VMASKMOVPS   (AX), Y0, Y3
+	VFMADD213PD  Y3, Y2, Y1
+	VMASKMOVPS   Y1, Y0, (AX)
+	JMP          done62
+
+skip63:
+	VMULPD     Y2, Y1, Y1
+	VMASKMOVPS Y1, Y0, (AX)
+
+done62:
+	JMP done45
+
+skip60:
+done45:
+	SUBQ $0x01, 16(SP)
+	MOVQ cStride+96(FP), AX
+	SHLQ $0x03, AX
+	ADDQ AX, (SP)
+	MOVQ bAcross+120(FP), AX
+	SHLQ $0x03, AX
+	ADDQ AX, 8(SP)
+
+skip44:
+	VZEROUPPER
+	RET
+
+// func substituteAVX2F64(x []float64, u []float64, first int, rows int, cols int, stride int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·substituteAVX2F64(SB), NOSPLIT, $0-80
+	MOVQ x_base+0(FP), AX
+	MOVQ u_base+24(FP), CX
+	MOVQ cols+64(FP), DX
+	MOVQ stride+72(FP), BX
+	SHLQ $0x03, BX
+	MOVQ first+48(FP), SI
+	SHLQ $0x03, SI
+	ADDQ SI, AX
+	XORQ SI, SI
+	MOVQ rows+56(FP), DI
+	LEAQ -3(DI), R8
+	CMPQ SI, R8
+	JGE  skip1
+
+loop2:
+	MOVQ         AX, R9
+	VMOVUPS      (R9)(SI*8), Y0
+	VBROADCASTSD (CX), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPS      Y0, (R9)(SI*8)
+	ADDQ         BX, R9
+	CMPQ         DX, $0x01
+	JE           done3
+	VMOVUPS      (R9)(SI*8), Y1
+	VBROADCASTSD 64(CX), Y2
+	VFNMADD231PD Y2, Y0, Y1
+	VBROADCASTSD 72(CX), Y2
+	VMULPD       Y2, Y1, Y1
+	VMOVUPS      Y1, (R9)(SI*8)
+	ADDQ         BX, R9
+	CMPQ         DX, $0x02
+	JE           done3
+	VMOVUPS      (R9)(SI*8), Y2
+	VBROADCASTSD 128(CX), Y3
+	VFNMADD231PD Y3, Y0, Y2
+	VBROADCASTSD 136(CX), Y3
+	VFNMADD231PD Y3, Y1, Y2
+	VBROADCASTSD 144(CX), Y3
+	VMULPD       Y3, Y2, Y2
+	VMOVUPS      Y2, (R9)(SI*8)
+	ADDQ         BX, R9
+	CMPQ         DX, $0x03
+	JE           done3
+	VMOVUPS      (R9)(SI*8), Y3
+	VBROADCASTSD 192(CX), Y4
+	VFNMADD231PD Y4, Y0, Y3
+	VBROADCASTSD 200(CX), Y4
+	VFNMADD231PD Y4, Y1, Y3
+	VBROADCASTSD 208(CX), Y4
+	VFNMADD231PD Y4, Y2, Y3
+	VBROADCASTSD 216(CX), Y4
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      Y3, (R9)(SI*8)
+	ADDQ         BX, R9
+	CMPQ         DX, $0x04
+	JE           done3
+	VMOVUPS      (R9)(SI*8), Y4
+	VBROADCASTSD 256(CX), Y5
+	VFNMADD231PD Y5, Y0, Y4
+	VBROADCASTSD 264(CX), Y5
+	VFNMADD231PD Y5, Y1, Y4
+	VBROADCASTSD 272(CX), Y5
+	VFNMADD231PD Y5, Y2, Y4
+	VBROADCASTSD 280(CX), Y5
+	VFNMADD231PD Y5, Y3, Y4
+	VBROADCASTSD 288(CX), Y5
+	VMULPD       Y5, Y4, Y4
+	VMOVUPS      Y4, (R9)(SI*8)
+	ADDQ         BX, R9
+	CMPQ         DX, $0x05
+	JE           done3
+	VMOVUPS      (R9)(SI*8), Y5
+	VBROADCASTSD 320(CX), Y6
+	VFNMADD231PD Y6, Y0, Y5
+	VBROADCASTSD 328(CX), Y6
+	VFNMADD231PD Y6, Y1, Y5
+	VBROADCASTSD 336(CX), Y6
+	VFNMADD231PD Y6, Y2, Y5
+	VBROADCASTSD 344(CX), Y6
+	VFNMADD231PD Y6, Y3, Y5
+	VBROADCASTSD 352(CX), Y6
+	VFNMADD231PD Y6, Y4, Y5
+	VBROADCASTSD 360(CX), Y6
+	VMULPD       Y6, Y5, Y5
+	VMOVUPS      Y5, (R9)(SI*8)
+	ADDQ         BX, R9
+	CMPQ         DX, $0x06
+	JE           done3
+	VMOVUPS      (R9)(SI*8), Y6
+	VBROADCASTSD 384(CX), Y7
+	VFNMADD231PD Y7, Y0, Y6
+	VBROADCASTSD 392(CX), Y7
+	VFNMADD231PD Y7, Y1, Y6
+	VBROADCASTSD 400(CX), Y7
+	VFNMADD231PD Y7, Y2, Y6
+	VBROADCASTSD 408(CX), Y7
+	VFNMADD231PD Y7, Y3, Y6
+	VBROADCASTSD 416(CX), Y7
+	VFNMADD231PD Y7, Y4, Y6
+	VBROADCASTSD 424(CX), Y7
+	VFNMADD231PD Y7, Y5, Y6
+	VBROADCASTSD 432(CX), Y7
+	VMULPD       Y7, Y6, Y6
+	VMOVUPS      Y6, (R9)(SI*8)
+	ADDQ         BX, R9
+	CMPQ         DX, $0x07
+	JE           done3
+	VMOVUPS      (R9)(SI*8), Y7
+	VBROADCASTSD 448(CX), Y8
+	VFNMADD231PD Y8, Y0, Y7
+	VBROADCASTSD 456(CX), Y0
+	VFNMADD231PD Y0, Y1, Y7
+	VBROADCASTSD 464(CX), Y0
+	VFNMADD231PD Y0, Y2, Y7
+	VBROADCASTSD 472(CX), Y0
+	VFNMADD231PD Y0, Y3, Y7
+	VBROADCASTSD 480(CX), Y0
+	VFNMADD231PD Y0, Y4, Y7
+	VBROADCASTSD 488(CX), Y0
+	VFNMADD231PD Y0, Y5, Y7
+	VBROADCASTSD 496(CX), Y0
+	VFNMADD231PD Y0, Y6, Y7
+	VBROADCASTSD 504(CX), Y0
+	VMULPD       Y0, Y7, Y7
+	VMOVUPS      Y7, (R9)(SI*8)
+
+done3:
+	ADDQ $+4, SI
+	CMPQ SI, R8
+	JL   loop2
+
+skip1:
+	SUBQ         SI, DI
+	JLE          skip4
+	VMOVQ        DI, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf8<>+0(SB), Y0, Y0
+	VMASKMOVPS   (AX)(SI*8), Y0, Y1
+	VBROADCASTSD (CX), Y2
+	VMULPD       Y2, Y1, Y1
+	VMASKMOVPS   Y1, Y0, (AX)(SI*8)
+	ADDQ         BX, AX
+	CMPQ         DX, $0x01
+	JE           done5
+	VMASKMOVPS   (AX)(SI*8), Y0, Y2
+	VBROADCASTSD 64(CX), Y3
+	VFNMADD231PD Y3, Y1, Y2
+	VBROADCASTSD 72(CX), Y3
+	VMULPD       Y3, Y2, Y2
+	VMASKMOVPS   Y2, Y0, (AX)(SI*8)
+	ADDQ         BX, AX
+	CMPQ         DX, $0x02
+	JE           done5
+	VMASKMOVPS   (AX)(SI*8), Y0, Y3
+	VBROADCASTSD 128(CX), Y4
+	VFNMADD231PD Y4, Y1, Y3
+	VBROADCASTSD 136(CX), Y4
+	VFNMADD231PD Y4, Y2, Y3
+	VBROADCASTSD 144(CX), Y4
+	VMULPD       Y4, Y3, Y3
+	VMASKMOVPS   Y3, Y0, (AX)(SI*8)
+	ADDQ         BX, AX
+	CMPQ         DX, $0x03
+	JE           done5
+	VMASKMOVPS   (AX)(SI*8), Y0, Y4
+	VBROADCASTSD 192(CX), Y5
+	VFNMADD231PD Y5, Y1, Y4
+	VBROADCASTSD 200(CX), Y5
+	VFNMADD231PD Y5, Y2, Y4
+	VBROADCASTSD 208(CX), Y5
+	VFNMADD231PD Y5, Y3, Y4
+	VBROADCASTSD 216(CX), Y5
+	VMULPD       Y5, Y4, Y4
+	VMASKMOVPS   Y4, Y0, (AX)(SI*8)
+	ADDQ         BX, AX
+	CMPQ         DX, $0x04
+	JE           done5
+	VMASKMOVPS   (AX)(SI*8), Y0, Y5
+	VBROADCASTSD 256(CX), Y6
+	VFNMADD231PD Y6, Y1, Y5
+	VBROADCASTSD 264(CX), Y6
+	VFNMADD231PD Y6, Y2, Y5
+	VBROADCASTSD 272(CX), Y6
+	VFNMADD231PD Y6, Y3, Y5
+	VBROADCASTSD 280(CX), Y6
+	VFNMADD231PD Y6, Y4, Y5
+	VBROADCASTSD 288(CX), Y6
+	VMULPD       Y6, Y5, Y5
+	VMASKMOVPS   Y5, Y0, (AX)(SI*8)
+	ADDQ         BX, AX
+	CMPQ         DX, $0x05
+	JE           done5
+	VMASKMOVPS   (AX)(SI*8), Y0, Y6
+	VBROADCASTSD 320(CX), Y7
+	VFNMADD231PD Y7, Y1, Y6
+	VBROADCASTSD 328(CX), Y7
+	VFNMADD231PD Y7, Y2, Y6
+	VBROADCASTSD 336(CX), Y7
+	VFNMADD231PD Y7, Y3, Y6
+	VBROADCASTSD 344(CX), Y7
+	VFNMADD231PD Y7, Y4, Y6
+	VBROADCASTSD 352(CX), Y7
+	VFNMADD231PD Y7, Y5, Y6
+	VBROADCASTSD 360(CX), Y7
+	VMULPD       Y7, Y6, Y6
+	VMASKMOVPS   Y6, Y0, (AX)(SI*8)
+	ADDQ         BX, AX
+	CMPQ         DX, $0x06
+	JE           done5
+	VMASKMOVPS   (AX)(SI*8), Y0, Y7
+	VBROADCASTSD 384(CX), Y8
+	VFNMADD231PD Y8, Y1, Y7
+	VBROADCASTSD 392(CX), Y8
+	VFNMADD231PD Y8, Y2, Y7
+	VBROADCASTSD 400(CX), Y8
+	VFNMADD231PD Y8, Y3, Y7
+	VBROADCASTSD 408(CX), Y8
+	VFNMADD231PD Y8, Y4, Y7
+	VBROADCASTSD 416(CX), Y8
+	VFNMADD231PD Y8, Y5, Y7
+	VBROADCASTSD 424(CX), Y8
+	VFNMADD231PD Y8, Y6, Y7
+	VBROADCASTSD 432(CX), Y8
+	VMULPD       Y8, Y7, Y7
+	VMASKMOVPS   Y7, Y0, (AX)(SI*8)
+	ADDQ         BX, AX
+	CMPQ         DX, $0x07
+	JE           done5
+	VMASKMOVPS   (AX)(SI*8), Y0, Y8
+	VBROADCASTSD 448(CX), Y9
+	VFNMADD231PD Y9, Y1, Y8
+	VBROADCASTSD 456(CX), Y1
+	VFNMADD231PD Y1, Y2, Y8
+	VBROADCASTSD 464(CX), Y1
+	VFNMADD231PD Y1, Y3, Y8
+	VBROADCASTSD 472(CX), Y1
+	VFNMADD231PD Y1, Y4, Y8
+	VBROADCASTSD 480(CX), Y1
+	VFNMADD231PD Y1, Y5, Y8
+	VBROADCASTSD 488(CX), Y1
+	VFNMADD231PD Y1, Y6, Y8
+	VBROADCASTSD 496(CX), Y1
+	VFNMADD231PD Y1, Y7, Y8
+	VBROADCASTSD 504(CX), Y1
+	VMULPD       Y1, Y8, Y8
+	VMASKMOVPS   Y8, Y0, (AX)(SI*8)
+
+done5:
+skip4:
+	VZEROUPPER
+	RET
+
+// func packAVX2F64(dst []float64, src []float64, scales []float64, rows int, cols int, dstStride int, srcStride int)
+// Requires: AVX, AVX2
+TEXT ·packAVX2F64(SB), NOSPLIT, $0-104
+	MOVQ  dst_base+0(FP), AX
+	MOVQ  src_base+24(FP), CX
+	MOVQ  scales_base+48(FP), DX
+	MOVQ  rows+72(FP), BX
+	MOVQ  dstStride+88(FP), SI
+	SHLQ  $0x03, SI
+	MOVQ  srcStride+96(FP), DI
+	SHLQ  $0x03, DI
+	TESTQ DX, DX
+	JZ    skip2
+	XORQ  R8, R8
+	MOVQ  cols+80(FP), R9
+	CMPQ  R8, R9
+	JGE   skip3
+
+loop4:
+	VBROADCASTSD (DX)(R8*8), Y0
+	XORQ         R10, R10
+	LEAQ         -11(BX), R11
+	CMPQ         R10, R11
+	JGE          skip5
+
+loop6:
+	VMOVUPS (CX)(R10*8), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPS Y1, (AX)(R10*8)
+	VMOVUPS 32(CX)(R10*8), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPS Y1, 32(AX)(R10*8)
+	VMOVUPS 64(CX)(R10*8), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPS Y1, 64(AX)(R10*8)
+	ADDQ    $+12, R10
+	CMPQ    R10, R11
+	JL      loop6
+
+skip5:
+	LEAQ -3(BX), R11
+	CMPQ R10, R11
+	JGE  skip7
+
+loop8:
+	VMOVUPS (CX)(R10*8), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPS Y1, (AX)(R10*8)
+	ADDQ    $+4, R10
+	CMPQ    R10, R11
+	JL      loop8
+
+skip7:
+	MOVQ         BX, R11
+	SUBQ         R10, R11
+	JLE          skip9
+	VMOVQ        R11, X1
+	VPBROADCASTD X1, Y1
+	VPCMPGTD     lanesOf8<>+0(SB), Y1, Y1
+	VMASKMOVPS   (CX)(R10*8), Y1, Y2
+	VMULPD       Y0, Y2, Y2
+	VMASKMOVPS   Y2, Y1, (AX)(R10*8)
+
+skip9:
+	ADDQ SI, AX
+	ADDQ DI, CX
+	ADDQ $+1, R8
+	CMPQ R8, R9
+	JL   loop4
+
+skip3:
+	JMP done1
+
+skip2:
+	XORQ DX, DX
+	MOVQ cols+80(FP), R8
+	CMPQ DX, R8
+	JGE  skip10
+
+loop11:
+	XORQ R9, R9
+	LEAQ -11(BX), R10
+	CMPQ R9, R10
+	JGE  skip12
+
+loop13:
+	VMOVUPS (CX)(R9*8), Y0
+	VMOVUPS Y0, (AX)(R9*8)
+	VMOVUPS 32(CX)(R9*8), Y0
+	VMOVUPS Y0, 32(AX)(R9*8)
+	VMOVUPS 64(CX)(R9*8), Y0
+	VMOVUPS Y0, 64(AX)(R9*8)
+	ADDQ    $+12, R9
+	CMPQ    R9, R10
+	JL      loop13
+
+skip12:
+	LEAQ -3(BX), R10
+	CMPQ R9, R10
+	JGE  skip14
+
+loop15:
+	VMOVUPS (CX)(R9*8), Y0
+	VMOVUPS Y0, (AX)(R9*8)
+	ADDQ    $+4, R9
+	CMPQ    R9, R10
+	JL      loop15
+
+skip14:
+	MOVQ         BX, R10
+	SUBQ         R9, R10
+	JLE          skip16
+	VMOVQ        R10, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf8<>+0(SB), Y0, Y0
+	VMASKMOVPS   (CX)(R9*8), Y0, Y1
+	VMASKMOVPS   Y1, Y0, (AX)(R9*8)
+
+skip16:
+	ADDQ SI, AX
+	ADDQ DI, CX
+	ADDQ $+1, DX
+	CMPQ DX, R8
+	JL   loop11
+
+skip10:
+done1:
+	VZEROUPPER
+	RET
+
+// func transposeAVX2F64(dst []float64, src []float64, rows int, cols int, dstStride int, srcStride int)
+// Requires: AVX
+TEXT ·transposeAVX2F64(SB), NOSPLIT, $0-80
+	XORQ AX, AX
+	MOVQ rows+48(FP), CX
+	MOVQ cols+56(FP), DX
+	MOVQ dstStride+64(FP), BX
+	SHLQ $0x03, BX
+	MOVQ srcStride+72(FP), SI
+	SHLQ $0x03, SI
+	LEAQ -3(CX), DI
+	CMPQ AX, DI
+	JGE  skip1
+
+loop2:
+	MOVQ  dst_base+0(FP), R9
+	XORQ  R10, R10
+	MOVQ  AX, R8
+	IMULQ SI, R8
+	ADDQ  src_base+24(FP), R8
+	LEAQ  (R9)(AX*8), R9
+	LEAQ  (SI)(SI*2), R11
+	LEAQ  -1(DX), R12
+	CMPQ  R10, R12
+	JGE   skip3
+
+loop4:
+	VMOVUPS     (R8), X0
+	VINSERTF128 $0x01, (R8)(SI*2), Y0, Y0
+	VMOVUPS     (R8)(SI*1), X1
+	VINSERTF128 $0x01, (R8)(R11*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPS     Y2, (R9)
+	ADDQ        BX, R9
+	VMOVUPS     Y3, (R9)
+	ADDQ        BX, R9
+	ADDQ        $0x10, R8
+	ADDQ        $+2, R10
+	CMPQ        R10, R12
+	JL          loop4
+
+skip3:
+	CMPQ R10, DX
+	JGE  skip5
+
+loop6:
+	VMOVSD (R8), X0
+	VMOVSD X0, (R9)
+	VMOVSD (R8)(SI*1), X0
+	VMOVSD X0, 8(R9)
+	VMOVSD (R8)(SI*2), X0
+	VMOVSD X0, 16(R9)
+	VMOVSD (R8)(R11*1), X0
+	VMOVSD X0, 24(R9)
+	ADDQ   BX, R9
+	ADDQ   $0x08, R8
+	ADDQ   $+1, R10
+	CMPQ   R10, DX
+	JL     loop6
+
+skip5:
+	ADDQ $+4, AX
+	CMPQ AX, DI
+	JL   loop2
+
+skip1:
+	CMPQ AX, CX
+	JGE  skip7
+
+loop8:
+	MOVQ  dst_base+0(FP), R8
+	XORQ  R9, R9
+	MOVQ  AX, DI
+	IMULQ SI, DI
+	ADDQ  src_base+24(FP), DI
+	LEAQ  (R8)(AX*8), R8
+	CMPQ  R9, DX
+	JGE   skip9
+
+loop10:
+	VMOVSD (DI), X0
+	VMOVSD X0, (R8)
+	ADDQ   BX, R8
+	ADDQ   $0x08, DI
+	ADDQ   $+1, R9
+	CMPQ   R9, DX
+	JL     loop10
+
+skip9:
+	ADDQ $+1, AX
+	CMPQ AX, CX
+	JL   loop8
+
+skip7:
+	VZEROUPPER
+	RET
+
 // func priceAVX2F64(lanes []float64, c []float64, ahead []float64, v []float64, best []float64, owner []float64, u float64, label float64)
 // Requires: AVX, AVX2, MMX+
 TEXT ·priceAVX2F64(SB), NOSPLIT, $0-160
@@ -10786,6 +12187,1432 @@ loop11:
 
 skip10:
 done2:
+	VZEROUPPER
+	RET
+
+// func tilesAVX2F32(c []float32, a []float32, b []float32, rows int, cols int, depth int, cStride int, aStride int, bDown int, bAcross int, bPanel int, sign float32, add bool)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·tilesAVX2F32(SB), NOSPLIT, $24-141
+	MOVQ c_base+0(FP), AX
+	MOVQ AX, (SP)
+	MOVQ b_base+48(FP), AX
+	MOVQ AX, 8(SP)
+	MOVQ cols+80(FP), AX
+	MOVQ AX, 16(SP)
+
+columns1:
+	CMPQ 16(SP), $0x04
+	JL   skip2
+	MOVQ a_base+24(FP), CX
+	MOVQ rows+72(FP), DX
+	MOVQ (SP), AX
+
+rows4:
+	CMPQ       DX, $+24
+	JL         skip5
+	CMPQ       depth+88(FP), $0x18
+	JL         skip6
+	MOVQ       cStride+96(FP), BX
+	SHLQ       $0x02, BX
+	MOVQ       AX, SI
+	LEAQ       (BX)(BX*2), DI
+	PREFETCHT0 (SI)
+	PREFETCHT0 64(SI)
+	PREFETCHT0 92(SI)
+	PREFETCHT0 (SI)(BX*1)
+	PREFETCHT0 64(SI)(BX*1)
+	PREFETCHT0 92(SI)(BX*1)
+	PREFETCHT0 (SI)(BX*2)
+	PREFETCHT0 64(SI)(BX*2)
+	PREFETCHT0 92(SI)(BX*2)
+	PREFETCHT0 (SI)(DI*1)
+	PREFETCHT0 64(SI)(DI*1)
+	PREFETCHT0 92(SI)(DI*1)
+
+skip6:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	MOVQ   bAcross+120(FP), SI
+	SHLQ   $0x02, SI
+	MOVQ   8(SP), DI
+	LEAQ   (SI)(SI*2), R8
+	MOVQ   CX, BX
+	MOVQ   aStride+104(FP), R9
+	SHLQ   $0x02, R9
+	MOVQ   bDown+112(FP), R10
+	SHLQ   $0x02, R10
+	MOVQ   depth+88(FP), R11
+
+loop7:
+	VMOVUPS      (BX), Y12
+	VMOVUPS      32(BX), Y13
+	VMOVUPS      64(BX), Y14
+	VBROADCASTSS (DI), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y1
+	VFMADD231PS  Y14, Y15, Y2
+	VBROADCASTSS (DI)(SI*1), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y5
+	VBROADCASTSS (DI)(SI*2), Y15
+	VFMADD231PS  Y12, Y15, Y6
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y8
+	VBROADCASTSS (DI)(R8*1), Y15
+	VFMADD231PS  Y12, Y15, Y9
+	VFMADD231PS  Y13, Y15, Y10
+	VFMADD231PS  Y14, Y15, Y11
+	ADDQ         R9, BX
+	ADDQ         R10, DI
+	DECQ         R11
+	JNZ          loop7
+	VBROADCASTSS sign+136(FP), Y12
+	MOVQ         cStride+96(FP), BX
+	SHLQ         $0x02, BX
+	MOVQ         AX, SI
+	LEAQ         (BX)(BX*2), DI
+	CMPB         add+140(FP), $0x00
+	JE           skip9
+	VFMADD213PS  (SI), Y12, Y0
+	VFMADD213PS  32(SI), Y12, Y1
+	VFMADD213PS  64(SI), Y12, Y2
+	VFMADD213PS  (SI)(BX*1), Y12, Y3
+	VFMADD213PS  32(SI)(BX*1), Y12, Y4
+	VFMADD213PS  64(SI)(BX*1), Y12, Y5
+	VFMADD213PS  (SI)(BX*2), Y12, Y6
+	VFMADD213PS  32(SI)(BX*2), Y12, Y7
+	VFMADD213PS  64(SI)(BX*2), Y12, Y8
+	VFMADD213PS  (SI)(DI*1), Y12, Y9
+	VFMADD213PS  32(SI)(DI*1), Y12, Y10
+	VFMADD213PS  64(SI)(DI*1), Y12, Y11
+	VMOVUPS      Y0, (SI)
+	VMOVUPS      Y1, 32(SI)
+	VMOVUPS      Y2, 64(SI)
+	VMOVUPS      Y3, (SI)(BX*1)
+	VMOVUPS      Y4, 32(SI)(BX*1)
+	VMOVUPS      Y5, 64(SI)(BX*1)
+	VMOVUPS      Y6, (SI)(BX*2)
+	VMOVUPS      Y7, 32(SI)(BX*2)
+	VMOVUPS      Y8, 64(SI)(BX*2)
+	VMOVUPS      Y9, (SI)(DI*1)
+	VMOVUPS      Y10, 32(SI)(DI*1)
+	VMOVUPS      Y11, 64(SI)(DI*1)
+	JMP          done8
+
+skip9:
+	VMULPS  Y12, Y0, Y0
+	VMULPS  Y12, Y1, Y1
+	VMULPS  Y12, Y2, Y2
+	VMULPS  Y12, Y3, Y3
+	VMULPS  Y12, Y4, Y4
+	VMULPS  Y12, Y5, Y5
+	VMULPS  Y12, Y6, Y6
+	VMULPS  Y12, Y7, Y7
+	VMULPS  Y12, Y8, Y8
+	VMULPS  Y12, Y9, Y9
+	VMULPS  Y12, Y10, Y10
+	VMULPS  Y12, Y11, Y11
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	VMOVUPS Y3, (SI)(BX*1)
+	VMOVUPS Y4, 32(SI)(BX*1)
+	VMOVUPS Y5, 64(SI)(BX*1)
+	VMOVUPS Y6, (SI)(BX*2)
+	VMOVUPS Y7, 32(SI)(BX*2)
+	VMOVUPS Y8, 64(SI)(BX*2)
+	VMOVUPS Y9, (SI)(DI*1)
+	VMOVUPS Y10, 32(SI)(DI*1)
+	VMOVUPS Y11, 64(SI)(DI*1)
+
+done8:
+	ADDQ $+96, AX
+	ADDQ $+96, CX
+	SUBQ $+24, DX
+	JMP  rows4
+
+skip5:
+	CMPQ   DX, $+16
+	JLE    skip10
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	MOVQ   bAcross+120(FP), SI
+	SHLQ   $0x02, SI
+	MOVQ   8(SP), DI
+	LEAQ   (SI)(SI*2), R8
+	MOVQ   CX, BX
+	MOVQ   aStride+104(FP), R9
+	SHLQ   $0x02, R9
+	MOVQ   bDown+112(FP), R10
+	SHLQ   $0x02, R10
+	MOVQ   depth+88(FP), R11
+
+loop11:
+	VMOVUPS      (BX), Y8
+	VMOVUPS      32(BX), Y9
+	VBROADCASTSS (DI), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS (DI)(SI*1), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y3
+	VBROADCASTSS (DI)(SI*2), Y10
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS (DI)(R8*1), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         R9, BX
+	ADDQ         R10, DI
+	DECQ         R11
+	JNZ          loop11
+	VBROADCASTSS sign+136(FP), Y8
+	MOVQ         cStride+96(FP), BX
+	SHLQ         $0x02, BX
+	MOVQ         AX, SI
+	LEAQ         (BX)(BX*2), DI
+	CMPB         add+140(FP), $0x00
+	JE           skip13
+	VFMADD213PS  (SI), Y8, Y0
+	VFMADD213PS  32(SI), Y8, Y1
+	VFMADD213PS  (SI)(BX*1), Y8, Y2
+	VFMADD213PS  32(SI)(BX*1), Y8, Y3
+	VFMADD213PS  (SI)(BX*2), Y8, Y4
+	VFMADD213PS  32(SI)(BX*2), Y8, Y5
+	VFMADD213PS  (SI)(DI*1), Y8, Y6
+	VFMADD213PS  32(SI)(DI*1), Y8, Y7
+	VMOVUPS      Y0, (SI)
+	VMOVUPS      Y1, 32(SI)
+	VMOVUPS      Y2, (SI)(BX*1)
+	VMOVUPS      Y3, 32(SI)(BX*1)
+	VMOVUPS      Y4, (SI)(BX*2)
+	VMOVUPS      Y5, 32(SI)(BX*2)
+	VMOVUPS      Y6, (SI)(DI*1)
+	VMOVUPS      Y7, 32(SI)(DI*1)
+	JMP          done12
+
+skip13:
+	VMULPS  Y8, Y0, Y0
+	VMULPS  Y8, Y1, Y1
+	VMULPS  Y8, Y2, Y2
+	VMULPS  Y8, Y3, Y3
+	VMULPS  Y8, Y4, Y4
+	VMULPS  Y8, Y5, Y5
+	VMULPS  Y8, Y6, Y6
+	VMULPS  Y8, Y7, Y7
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, (SI)(BX*1)
+	VMOVUPS Y3, 32(SI)(BX*1)
+	VMOVUPS Y4, (SI)(BX*2)
+	VMOVUPS Y5, 32(SI)(BX*2)
+	VMOVUPS Y6, (SI)(DI*1)
+	VMOVUPS Y7, 32(SI)(DI*1)
+
+done12:
+	ADDQ $+64, AX
+	ADDQ $+64, CX
+	SUBQ $+16, DX
+
+skip10:
+	CMPQ         DX, $+8
+	JLE          skip14
+	SUBQ         $+8, DX
+	VMOVQ        DX, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf4<>+0(SB), Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VXORPS       Y4, Y4, Y4
+	VXORPS       Y5, Y5, Y5
+	VXORPS       Y6, Y6, Y6
+	VXORPS       Y7, Y7, Y7
+	VXORPS       Y8, Y8, Y8
+	MOVQ         bAcross+120(FP), DX
+	SHLQ         $0x02, DX
+	MOVQ         8(SP), BX
+	LEAQ         (DX)(DX*2), SI
+	MOVQ         aStride+104(FP), DI
+	SHLQ         $0x02, DI
+	MOVQ         bDown+112(FP), R8
+	SHLQ         $0x02, R8
+	MOVQ         depth+88(FP), R9
+
+loop15:
+	VMOVUPS      (CX), Y9
+	VMASKMOVPS   32(CX), Y0, Y10
+	VBROADCASTSS (BX), Y11
+	VFMADD231PS  Y9, Y11, Y1
+	VFMADD231PS  Y10, Y11, Y2
+	VBROADCASTSS (BX)(DX*1), Y11
+	VFMADD231PS  Y9, Y11, Y3
+	VFMADD231PS  Y10, Y11, Y4
+	VBROADCASTSS (BX)(DX*2), Y11
+	VFMADD231PS  Y9, Y11, Y5
+	VFMADD231PS  Y10, Y11, Y6
+	VBROADCASTSS (BX)(SI*1), Y11
+	VFMADD231PS  Y9, Y11, Y7
+	VFMADD231PS  Y10, Y11, Y8
+	ADDQ         DI, CX
+	ADDQ         R8, BX
+	DECQ         R9
+	JNZ          loop15
+	VBROADCASTSS sign+136(FP), Y9
+	MOVQ         cStride+96(FP), CX
+	SHLQ         $0x02, CX
+	LEAQ         (CX)(CX*2), DX
+	CMPB         add+140(FP), $0x00
+	JE           skip17
+	VFMADD213PS  (AX), Y9, Y1
+	VMASKMOVPS   32(AX), Y0, Y10
+	VFMADD213PS  Y10, Y9, Y2
+	VFMADD213PS  (AX)(CX*1), Y9, Y3
+	VMASKMOVPS   32(AX)(CX*1), Y0, Y10
+	VFMADD213PS  Y10, Y9, Y4
+	VFMADD213PS  (AX)(CX*2), Y9, Y5
+	VMASKMOVPS   32(AX)(CX*2), Y0, Y10
+	VFMADD213PS  Y10, Y9, Y6
+	VFMADD213PS  (AX)(DX*1), Y9, Y7
+	VMASKMOVPS   32(AX)(DX*1), Y0, Y10
+	VFMADD213PS  Y10, Y9, Y8
+	VMOVUPS      Y1, (AX)
+	VMASKMOVPS   Y2, Y0, 32(AX)
+	VMOVUPS      Y3, (AX)(CX*1)
+	VMASKMOVPS   Y4, Y0, 32(AX)(CX*1)
+	VMOVUPS      Y5, (AX)(CX*2)
+	VMASKMOVPS   Y6, Y0, 32(AX)(CX*2)
+	VMOVUPS      Y7, (AX)(DX*1)
+	VMASKMOVPS   Y8, Y0, 32(AX)(DX*1)
+	JMP          done16
+
+skip17:
+	VMULPS     Y9, Y1, Y1
+	VMULPS     Y9, Y2, Y2
+	VMULPS     Y9, Y3, Y3
+	VMULPS     Y9, Y4, Y4
+	VMULPS     Y9, Y5, Y5
+	VMULPS     Y9, Y6, Y6
+	VMULPS     Y9, Y7, Y7
+	VMULPS     Y9, Y8, Y8
+	VMOVUPS    Y1, (AX)
+	VMASKMOVPS Y2, Y0, 32(AX)
+	VMOVUPS    Y3, (AX)(CX*1)
+	VMASKMOVPS Y4, Y0, 32(AX)(CX*1)
+	VMOVUPS    Y5, (AX)(CX*2)
+	VMASKMOVPS Y6, Y0, 32(AX)(CX*2)
+	VMOVUPS    Y7, (AX)(DX*1)
+	VMASKMOVPS Y8, Y0, 32(AX)(DX*1)
+
+done16:
+	JMP done3
+
+skip14:
+	CMPQ         DX, $+0
+	JLE          skip18
+	SUBQ         $+0, DX
+	VMOVQ        DX, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf4<>+0(SB), Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VXORPS       Y4, Y4, Y4
+	MOVQ         bAcross+120(FP), DX
+	SHLQ         $0x02, DX
+	MOVQ         8(SP), BX
+	LEAQ         (DX)(DX*2), SI
+	MOVQ         aStride+104(FP), DI
+	SHLQ         $0x02, DI
+	MOVQ         bDown+112(FP), R8
+	SHLQ         $0x02, R8
+	MOVQ         depth+88(FP), R9
+
+loop19:
+	VMASKMOVPS   (CX), Y0, Y5
+	VBROADCASTSS (BX), Y6
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS (BX)(DX*1), Y6
+	VFMADD231PS  Y5, Y6, Y2
+	VBROADCASTSS (BX)(DX*2), Y6
+	VFMADD231PS  Y5, Y6, Y3
+	VBROADCASTSS (BX)(SI*1), Y6
+	VFMADD231PS  Y5, Y6, Y4
+	ADDQ         DI, CX
+	ADDQ         R8, BX
+	DECQ         R9
+	JNZ          loop19
+	VBROADCASTSS sign+136(FP), Y5
+	MOVQ         cStride+96(FP), CX
+	SHLQ         $0x02, CX
+	LEAQ         (CX)(CX*2), DX
+	CMPB         add+140(FP), $0x00
+	JE           skip21
+	VMASKMOVPS   (AX), Y0, Y6
+	VFMADD213PS  Y6, Y5, Y1
+	VMASKMOVPS   (AX)(CX*1), Y0, Y6
+	VFMADD213PS  Y6, Y5, Y2
+	VMASKMOVPS   (AX)(CX*2), Y0, Y6
+	VFMADD213PS  Y6, Y5, Y3
+	VMASKMOVPS   (AX)(DX*1), Y0, Y6
+	VFMADD213PS  Y6, Y5, Y4
+	VMASKMOVPS   Y1, Y0, (AX)
+	VMASKMOVPS   Y2, Y0, (AX)(CX*1)
+	VMASKMOVPS   Y3, Y0, (AX)(CX*2)
+	VMASKMOVPS   Y4, Y0, (AX)(DX*1)
+	JMP          done20
+
+skip21:
+	VMULPS     Y5, Y1, Y1
+	VMULPS     Y5, Y2, Y2
+	VMULPS     Y5, Y3, Y3
+	VMULPS     Y5, Y4, Y4
+	VMASKMOVPS Y1, Y0, (AX)
+	VMASKMOVPS Y2, Y0, (AX)(CX*1)
+	VMASKMOVPS Y3, Y0, (AX)(CX*2)
+	VMASKMOVPS Y4, Y0, (AX)(DX*1)
+
+done20:
+	JMP done3
+
+skip18:
+done3:
+	SUBQ $0x04, 16(SP)
+	MOVQ cStride+96(FP), AX
+	SHLQ $0x04, AX
+	ADDQ AX, (SP)
+	MOVQ bPanel+128(FP), AX
+	SHLQ $0x02, AX
+	ADDQ AX, 8(SP)
+	JMP  columns1
+
+skip2:
+	CMPQ 16(SP), $0x02
+	JL   skip23
+	MOVQ a_base+24(FP), CX
+	MOVQ rows+72(FP), DX
+	MOVQ (SP), AX
+
+rows25:
+	CMPQ       DX, $+24
+	JL         skip26
+	CMPQ       depth+88(FP), $0x18
+	JL         skip27
+	MOVQ       cStride+96(FP), BX
+	SHLQ       $0x02, BX
+	MOVQ       AX, SI
+	PREFETCHT0 (SI)
+	PREFETCHT0 64(SI)
+	PREFETCHT0 92(SI)
+	PREFETCHT0 (SI)(BX*1)
+	PREFETCHT0 64(SI)(BX*1)
+	PREFETCHT0 92(SI)(BX*1)
+
+skip27:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	MOVQ   bAcross+120(FP), SI
+	SHLQ   $0x02, SI
+	MOVQ   8(SP), DI
+	MOVQ   CX, BX
+	MOVQ   aStride+104(FP), R8
+	SHLQ   $0x02, R8
+	MOVQ   bDown+112(FP), R9
+	SHLQ   $0x02, R9
+	MOVQ   depth+88(FP), R10
+
+loop28:
+	VMOVUPS      (BX), Y6
+	VMOVUPS      32(BX), Y7
+	VMOVUPS      64(BX), Y8
+	VBROADCASTSS (DI), Y9
+	VFMADD231PS  Y6, Y9, Y0
+	VFMADD231PS  Y7, Y9, Y1
+	VFMADD231PS  Y8, Y9, Y2
+	VBROADCASTSS (DI)(SI*1), Y9
+	VFMADD231PS  Y6, Y9, Y3
+	VFMADD231PS  Y7, Y9, Y4
+	VFMADD231PS  Y8, Y9, Y5
+	ADDQ         R8, BX
+	ADDQ         R9, DI
+	DECQ         R10
+	JNZ          loop28
+	VBROADCASTSS sign+136(FP), Y6
+	MOVQ         cStride+96(FP), BX
+	SHLQ         $0x02, BX
+	MOVQ         AX, SI
+	CMPB         add+140(FP), $0x00
+	JE           skip30
+	VFMADD213PS  (SI), Y6, Y0
+	VFMADD213PS  32(SI), Y6, Y1
+	VFMADD213PS  64(SI), Y6, Y2
+	VFMADD213PS  (SI)(BX*1), Y6, Y3
+	VFMADD213PS  32(SI)(BX*1), Y6, Y4
+	VFMADD213PS  64(SI)(BX*1), Y6, Y5
+	VMOVUPS      Y0, (SI)
+	VMOVUPS      Y1, 32(SI)
+	VMOVUPS      Y2, 64(SI)
+	VMOVUPS      Y3, (SI)(BX*1)
+	VMOVUPS      Y4, 32(SI)(BX*1)
+	VMOVUPS      Y5, 64(SI)(BX*1)
+	JMP          done29
+
+skip30:
+	VMULPS  Y6, Y0, Y0
+	VMULPS  Y6, Y1, Y1
+	VMULPS  Y6, Y2, Y2
+	VMULPS  Y6, Y3, Y3
+	VMULPS  Y6, Y4, Y4
+	VMULPS  Y6, Y5, Y5
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, 64(SI)
+	VMOVUPS Y3, (SI)(BX*1)
+	VMOVUPS Y4, 32(SI)(BX*1)
+	VMOVUPS Y5, 64(SI)(BX*1)
+
+done29:
+	ADDQ $+96, AX
+	ADDQ $+96, CX
+	SUBQ $+24, DX
+	JMP  rows25
+
+skip26:
+	CMPQ   DX, $+16
+	JLE    skip31
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	MOVQ   bAcross+120(FP), SI
+	SHLQ   $0x02, SI
+	MOVQ   8(SP), DI
+	MOVQ   CX, BX
+	MOVQ   aStride+104(FP), R8
+	SHLQ   $0x02, R8
+	MOVQ   bDown+112(FP), R9
+	SHLQ   $0x02, R9
+	MOVQ   depth+88(FP), R10
+
+loop32:
+	VMOVUPS      (BX), Y4
+	VMOVUPS      32(BX), Y5
+	VBROADCASTSS (DI), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VBROADCASTSS (DI)(SI*1), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	ADDQ         R8, BX
+	ADDQ         R9, DI
+	DECQ         R10
+	JNZ          loop32
+	VBROADCASTSS sign+136(FP), Y4
+	MOVQ         cStride+96(FP), BX
+	SHLQ         $0x02, BX
+	MOVQ         AX, SI
+	CMPB         add+140(FP), $0x00
+	JE           skip34
+	VFMADD213PS  (SI), Y4, Y0
+	VFMADD213PS  32(SI), Y4, Y1
+	VFMADD213PS  (SI)(BX*1), Y4, Y2
+	VFMADD213PS  32(SI)(BX*1), Y4, Y3
+	VMOVUPS      Y0, (SI)
+	VMOVUPS      Y1, 32(SI)
+	VMOVUPS      Y2, (SI)(BX*1)
+	VMOVUPS      Y3, 32(SI)(BX*1)
+	JMP          done33
+
+skip34:
+	VMULPS  Y4, Y0, Y0
+	VMULPS  Y4, Y1, Y1
+	VMULPS  Y4, Y2, Y2
+	VMULPS  Y4, Y3, Y3
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	VMOVUPS Y2, (SI)(BX*1)
+	VMOVUPS Y3, 32(SI)(BX*1)
+
+done33:
+	ADDQ $+64, AX
+	ADDQ $+64, CX
+	SUBQ $+16, DX
+
+skip31:
+	CMPQ         DX, $+8
+	JLE          skip35
+	SUBQ         $+8, DX
+	VMOVQ        DX, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf4<>+0(SB), Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VXORPS       Y4, Y4, Y4
+	MOVQ         bAcross+120(FP), DX
+	SHLQ         $0x02, DX
+	MOVQ         8(SP), BX
+	MOVQ         aStride+104(FP), SI
+	SHLQ         $0x02, SI
+	MOVQ         bDown+112(FP), DI
+	SHLQ         $0x02, DI
+	MOVQ         depth+88(FP), R8
+
+loop36:
+	VMOVUPS      (CX), Y5
+	VMASKMOVPS   32(CX), Y0, Y6
+	VBROADCASTSS (BX), Y7
+	VFMADD231PS  Y5, Y7, Y1
+	VFMADD231PS  Y6, Y7, Y2
+	VBROADCASTSS (BX)(DX*1), Y7
+	VFMADD231PS  Y5, Y7, Y3
+	VFMADD231PS  Y6, Y7, Y4
+	ADDQ         SI, CX
+	ADDQ         DI, BX
+	DECQ         R8
+	JNZ          loop36
+	VBROADCASTSS sign+136(FP), Y5
+	MOVQ         cStride+96(FP), CX
+	SHLQ         $0x02, CX
+	CMPB         add+140(FP), $0x00
+	JE           skip38
+	VFMADD213PS  (AX), Y5, Y1
+	VMASKMOVPS   32(AX), Y0, Y6
+	VFMADD213PS  Y6, Y5, Y2
+	VFMADD213PS  (AX)(CX*1), Y5, Y3
+	VMASKMOVPS   32(AX)(CX*1), Y0, Y6
+	VFMADD213PS  Y6, Y5, Y4
+	VMOVUPS      Y1, (AX)
+	VMASKMOVPS   Y2, Y0, 32(AX)
+	VMOVUPS      Y3, (AX)(CX*1)
+	VMASKMOVPS   Y4, Y0, 32(AX)(CX*1)
+	JMP          done37
+
+skip38:
+	VMULPS     Y5, Y1, Y1
+	VMULPS     Y5, Y2, Y2
+	VMULPS     Y5, Y3, Y3
+	VMULPS     Y5, Y4, Y4
+	VMOVUPS    Y1, (AX)
+	VMASKMOVPS Y2, Y0, 32(AX)
+	VMOVUPS    Y3, (AX)(CX*1)
+	VMASKMOVPS Y4, Y0, 32(AX)(CX*1)
+
+done37:
+	JMP done24
+
+skip35:
+	CMPQ         DX, $+0
+	JLE          skip39
+	SUBQ         $+0, DX
+	VMOVQ        DX, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf4<>+0(SB), Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	MOVQ         bAcross+120(FP), DX
+	SHLQ         $0x02, DX
+	MOVQ         8(SP), BX
+	MOVQ         aStride+104(FP), SI
+	SHLQ         $0x02, SI
+	MOVQ         bDown+112(FP), DI
+	SHLQ         $0x02, DI
+	MOVQ         depth+88(FP), R8
+
+loop40:
+	VMASKMOVPS   (CX), Y0, Y3
+	VBROADCASTSS (BX), Y4
+	VFMADD231PS  Y3, Y4, Y1
+	VBROADCASTSS (BX)(DX*1), Y4
+	VFMADD231PS  Y3, Y4, Y2
+	ADDQ         SI, CX
+	ADDQ         DI, BX
+	DECQ         R8
+	JNZ          loop40
+	VBROADCASTSS sign+136(FP), Y3
+	MOVQ         cStride+96(FP), CX
+	SHLQ         $0x02, CX
+	CMPB         add+140(FP), $0x00
+	JE           skip42
+	VMASKMOVPS   (AX), Y0, Y4
+	VFMADD213PS  Y4, Y3, Y1
+	VMASKMOVPS   (AX)(CX*1), Y0, Y4
+	VFMADD213PS  Y4, Y3, Y2
+	VMASKMOVPS   Y1, Y0, (AX)
+	VMASKMOVPS   Y2, Y0, (AX)(CX*1)
+	JMP          done41
+
+skip42:
+	VMULPS     Y3, Y1, Y1
+	VMULPS     Y3, Y2, Y2
+	VMASKMOVPS Y1, Y0, (AX)
+	VMASKMOVPS Y2, Y0, (AX)(CX*1)
+
+done41:
+	JMP done24
+
+skip39:
+done24:
+	SUBQ $0x02, 16(SP)
+	MOVQ cStride+96(FP), AX
+	SHLQ $0x03, AX
+	ADDQ AX, (SP)
+	MOVQ bAcross+120(FP), AX
+	SHLQ $0x03, AX
+	ADDQ AX, 8(SP)
+
+skip23:
+	CMPQ 16(SP), $0x01
+	JL   skip44
+	MOVQ a_base+24(FP), CX
+	MOVQ rows+72(FP), DX
+	MOVQ (SP), AX
+
+rows46:
+	CMPQ       DX, $+24
+	JL         skip47
+	CMPQ       depth+88(FP), $0x18
+	JL         skip48
+	MOVQ       cStride+96(FP), BX
+	SHLQ       $0x02, BX
+	MOVQ       AX, BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	PREFETCHT0 92(BX)
+
+skip48:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	MOVQ   bAcross+120(FP), BX
+	SHLQ   $0x02, BX
+	MOVQ   8(SP), SI
+	MOVQ   CX, BX
+	MOVQ   aStride+104(FP), DI
+	SHLQ   $0x02, DI
+	MOVQ   bDown+112(FP), R8
+	SHLQ   $0x02, R8
+	MOVQ   depth+88(FP), R9
+
+loop49:
+	VMOVUPS      (BX), Y3
+	VMOVUPS      32(BX), Y4
+	VMOVUPS      64(BX), Y5
+	VBROADCASTSS (SI), Y6
+	VFMADD231PS  Y3, Y6, Y0
+	VFMADD231PS  Y4, Y6, Y1
+	VFMADD231PS  Y5, Y6, Y2
+	ADDQ         DI, BX
+	ADDQ         R8, SI
+	DECQ         R9
+	JNZ          loop49
+	VBROADCASTSS sign+136(FP), Y3
+	MOVQ         cStride+96(FP), BX
+	SHLQ         $0x02, BX
+	MOVQ         AX, BX
+	CMPB         add+140(FP), $0x00
+	JE           skip51
+	VFMADD213PS  (BX), Y3, Y0
+	VFMADD213PS  32(BX), Y3, Y1
+	VFMADD213PS  64(BX), Y3, Y2
+	VMOVUPS      Y0, (BX)
+	VMOVUPS      Y1, 32(BX)
+	VMOVUPS      Y2, 64(BX)
+	JMP          done50
+
+skip51:
+	VMULPS  Y3, Y0, Y0
+	VMULPS  Y3, Y1, Y1
+	VMULPS  Y3, Y2, Y2
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+	VMOVUPS Y2, 64(BX)
+
+done50:
+	ADDQ $+96, AX
+	ADDQ $+96, CX
+	SUBQ $+24, DX
+	JMP  rows46
+
+skip47:
+	CMPQ   DX, $+16
+	JLE    skip52
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	MOVQ   bAcross+120(FP), BX
+	SHLQ   $0x02, BX
+	MOVQ   8(SP), SI
+	MOVQ   CX, BX
+	MOVQ   aStride+104(FP), DI
+	SHLQ   $0x02, DI
+	MOVQ   bDown+112(FP), R8
+	SHLQ   $0x02, R8
+	MOVQ   depth+88(FP), R9
+
+loop53:
+	VMOVUPS      (BX), Y2
+	VMOVUPS      32(BX), Y3
+	VBROADCASTSS (SI), Y4
+	VFMADD231PS  Y2, Y4, Y0
+	VFMADD231PS  Y3, Y4, Y1
+	ADDQ         DI, BX
+	ADDQ         R8, SI
+	DECQ         R9
+	JNZ          loop53
+	VBROADCASTSS sign+136(FP), Y2
+	MOVQ         cStride+96(FP), BX
+	SHLQ         $0x02, BX
+	MOVQ         AX, BX
+	CMPB         add+140(FP), $0x00
+	JE           skip55
+	VFMADD213PS  (BX), Y2, Y0
+	VFMADD213PS  32(BX), Y2, Y1
+	VMOVUPS      Y0, (BX)
+	VMOVUPS      Y1, 32(BX)
+	JMP          done54
+
+skip55:
+	VMULPS  Y2, Y0, Y0
+	VMULPS  Y2, Y1, Y1
+	VMOVUPS Y0, (BX)
+	VMOVUPS Y1, 32(BX)
+
+done54:
+	ADDQ $+64, AX
+	ADDQ $+64, CX
+	SUBQ $+16, DX
+
+skip52:
+	CMPQ         DX, $+8
+	JLE          skip56
+	SUBQ         $+8, DX
+	VMOVQ        DX, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf4<>+0(SB), Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	MOVQ         bAcross+120(FP), DX
+	SHLQ         $0x02, DX
+	MOVQ         8(SP), DX
+	MOVQ         aStride+104(FP), BX
+	SHLQ         $0x02, BX
+	MOVQ         bDown+112(FP), SI
+	SHLQ         $0x02, SI
+	MOVQ         depth+88(FP), DI
+
+loop57:
+	VMOVUPS      (CX), Y3
+	VMASKMOVPS   32(CX), Y0, Y4
+	VBROADCASTSS (DX), Y5
+	VFMADD231PS  Y3, Y5, Y1
+	VFMADD231PS  Y4, Y5, Y2
+	ADDQ         BX, CX
+	ADDQ         SI, DX
+	DECQ         DI
+	JNZ          loop57
+	VBROADCASTSS sign+136(FP), Y3
+	MOVQ         cStride+96(FP), CX
+	SHLQ         $0x02, CX
+	CMPB         add+140(FP), $0x00
+	JE           skip59
+	VFMADD213PS  (AX), Y3, Y1
+	VMASKMOVPS   32(AX), Y0, Y4
+	VFMADD213PS  Y4, Y3, Y2
+	VMOVUPS      Y1, (AX)
+	VMASKMOVPS   Y2, Y0, 32(AX)
+	JMP          done58
+
+skip59:
+	VMULPS     Y3, Y1, Y1
+	VMULPS     Y3, Y2, Y2
+	VMOVUPS    Y1, (AX)
+	VMASKMOVPS Y2, Y0, 32(AX)
+
+done58:
+	JMP done45
+
+skip56:
+	CMPQ         DX, $+0
+	JLE          skip60
+	SUBQ         $+0, DX
+	VMOVQ        DX, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf4<>+0(SB), Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	MOVQ         bAcross+120(FP), DX
+	SHLQ         $0x02, DX
+	MOVQ         8(SP), DX
+	MOVQ         aStride+104(FP), BX
+	SHLQ         $0x02, BX
+	MOVQ         bDown+112(FP), SI
+	SHLQ         $0x02, SI
+	MOVQ         depth+88(FP), DI
+
+loop61:
+	VMASKMOVPS   (CX), Y0, Y2
+	VBROADCASTSS (DX), Y3
+	VFMADD231PS  Y2, Y3, Y1
+	ADDQ         BX, CX
+	ADDQ         SI, DX
+	DECQ         DI
+	JNZ          loop61
+	VBROADCASTSS sign+136(FP), Y2
+	MOVQ         cStride+96(FP), CX
+	SHLQ         $0x02, CX
+	CMPB         add+140(FP), $0x00
+	JE           skip63
+	VMASKMOVPS   (AX), Y0, Y3
+	VFMADD213PS  Y3, Y2, Y1
+	VMASKMOVPS   Y1, Y0, (AX)
+	JMP          done62
+
+skip63:
+	VMULPS     Y2, Y1, Y1
+	VMASKMOVPS Y1, Y0, (AX)
+
+done62:
+	JMP done45
+
+skip60:
+done45:
+	SUBQ $0x01, 16(SP)
+	MOVQ cStride+96(FP), AX
+	SHLQ $0x02, AX
+	ADDQ AX, (SP)
+	MOVQ bAcross+120(FP), AX
+	SHLQ $0x02, AX
+	ADDQ AX, 8(SP)
+
+skip44:
+	VZEROUPPER
+	RET
+
+// func substituteAVX2F32(x []float32, u []float32, first int, rows int, cols int, stride int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·substituteAVX2F32(SB), NOSPLIT, $0-80
+	MOVQ x_base+0(FP), AX
+	MOVQ u_base+24(FP), CX
+	MOVQ cols+64(FP), DX
+	MOVQ stride+72(FP), BX
+	SHLQ $0x02, BX
+	MOVQ first+48(FP), SI
+	SHLQ $0x02, SI
+	ADDQ SI, AX
+	XORQ SI, SI
+	MOVQ rows+56(FP), DI
+	LEAQ -7(DI), R8
+	CMPQ SI, R8
+	JGE  skip1
+
+loop2:
+	MOVQ         AX, R9
+	VMOVUPS      (R9)(SI*4), Y0
+	VBROADCASTSS (CX), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      Y0, (R9)(SI*4)
+	ADDQ         BX, R9
+	CMPQ         DX, $0x01
+	JE           done3
+	VMOVUPS      (R9)(SI*4), Y1
+	VBROADCASTSS 32(CX), Y2
+	VFNMADD231PS Y2, Y0, Y1
+	VBROADCASTSS 36(CX), Y2
+	VMULPS       Y2, Y1, Y1
+	VMOVUPS      Y1, (R9)(SI*4)
+	ADDQ         BX, R9
+	CMPQ         DX, $0x02
+	JE           done3
+	VMOVUPS      (R9)(SI*4), Y2
+	VBROADCASTSS 64(CX), Y3
+	VFNMADD231PS Y3, Y0, Y2
+	VBROADCASTSS 68(CX), Y3
+	VFNMADD231PS Y3, Y1, Y2
+	VBROADCASTSS 72(CX), Y3
+	VMULPS       Y3, Y2, Y2
+	VMOVUPS      Y2, (R9)(SI*4)
+	ADDQ         BX, R9
+	CMPQ         DX, $0x03
+	JE           done3
+	VMOVUPS      (R9)(SI*4), Y3
+	VBROADCASTSS 96(CX), Y4
+	VFNMADD231PS Y4, Y0, Y3
+	VBROADCASTSS 100(CX), Y4
+	VFNMADD231PS Y4, Y1, Y3
+	VBROADCASTSS 104(CX), Y4
+	VFNMADD231PS Y4, Y2, Y3
+	VBROADCASTSS 108(CX), Y4
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      Y3, (R9)(SI*4)
+	ADDQ         BX, R9
+	CMPQ         DX, $0x04
+	JE           done3
+	VMOVUPS      (R9)(SI*4), Y4
+	VBROADCASTSS 128(CX), Y5
+	VFNMADD231PS Y5, Y0, Y4
+	VBROADCASTSS 132(CX), Y5
+	VFNMADD231PS Y5, Y1, Y4
+	VBROADCASTSS 136(CX), Y5
+	VFNMADD231PS Y5, Y2, Y4
+	VBROADCASTSS 140(CX), Y5
+	VFNMADD231PS Y5, Y3, Y4
+	VBROADCASTSS 144(CX), Y5
+	VMULPS       Y5, Y4, Y4
+	VMOVUPS      Y4, (R9)(SI*4)
+	ADDQ         BX, R9
+	CMPQ         DX, $0x05
+	JE           done3
+	VMOVUPS      (R9)(SI*4), Y5
+	VBROADCASTSS 160(CX), Y6
+	VFNMADD231PS Y6, Y0, Y5
+	VBROADCASTSS 164(CX), Y6
+	VFNMADD231PS Y6, Y1, Y5
+	VBROADCASTSS 168(CX), Y6
+	VFNMADD231PS Y6, Y2, Y5
+	VBROADCASTSS 172(CX), Y6
+	VFNMADD231PS Y6, Y3, Y5
+	VBROADCASTSS 176(CX), Y6
+	VFNMADD231PS Y6, Y4, Y5
+	VBROADCASTSS 180(CX), Y6
+	VMULPS       Y6, Y5, Y5
+	VMOVUPS      Y5, (R9)(SI*4)
+	ADDQ         BX, R9
+	CMPQ         DX, $0x06
+	JE           done3
+	VMOVUPS      (R9)(SI*4), Y6
+	VBROADCASTSS 192(CX), Y7
+	VFNMADD231PS Y7, Y0, Y6
+	VBROADCASTSS 196(CX), Y7
+	VFNMADD231PS Y7, Y1, Y6
+	VBROADCASTSS 200(CX), Y7
+	VFNMADD231PS Y7, Y2, Y6
+	VBROADCASTSS 204(CX), Y7
+	VFNMADD231PS Y7, Y3, Y6
+	VBROADCASTSS 208(CX), Y7
+	VFNMADD231PS Y7, Y4, Y6
+	VBROADCASTSS 212(CX), Y7
+	VFNMADD231PS Y7, Y5, Y6
+	VBROADCASTSS 216(CX), Y7
+	VMULPS       Y7, Y6, Y6
+	VMOVUPS      Y6, (R9)(SI*4)
+	ADDQ         BX, R9
+	CMPQ         DX, $0x07
+	JE           done3
+	VMOVUPS      (R9)(SI*4), Y7
+	VBROADCASTSS 224(CX), Y8
+	VFNMADD231PS Y8, Y0, Y7
+	VBROADCASTSS 228(CX), Y0
+	VFNMADD231PS Y0, Y1, Y7
+	VBROADCASTSS 232(CX), Y0
+	VFNMADD231PS Y0, Y2, Y7
+	VBROADCASTSS 236(CX), Y0
+	VFNMADD231PS Y0, Y3, Y7
+	VBROADCASTSS 240(CX), Y0
+	VFNMADD231PS Y0, Y4, Y7
+	VBROADCASTSS 244(CX), Y0
+	VFNMADD231PS Y0, Y5, Y7
+	VBROADCASTSS 248(CX), Y0
+	VFNMADD231PS Y0, Y6, Y7
+	VBROADCASTSS 252(CX), Y0
+	VMULPS       Y0, Y7, Y7
+	VMOVUPS      Y7, (R9)(SI*4)
+
+done3:
+	ADDQ $+8, SI
+	CMPQ SI, R8
+	JL   loop2
+
+skip1:
+	SUBQ         SI, DI
+	JLE          skip4
+	VMOVQ        DI, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf4<>+0(SB), Y0, Y0
+	VMASKMOVPS   (AX)(SI*4), Y0, Y1
+	VBROADCASTSS (CX), Y2
+	VMULPS       Y2, Y1, Y1
+	VMASKMOVPS   Y1, Y0, (AX)(SI*4)
+	ADDQ         BX, AX
+	CMPQ         DX, $0x01
+	JE           done5
+	VMASKMOVPS   (AX)(SI*4), Y0, Y2
+	VBROADCASTSS 32(CX), Y3
+	VFNMADD231PS Y3, Y1, Y2
+	VBROADCASTSS 36(CX), Y3
+	VMULPS       Y3, Y2, Y2
+	VMASKMOVPS   Y2, Y0, (AX)(SI*4)
+	ADDQ         BX, AX
+	CMPQ         DX, $0x02
+	JE           done5
+	VMASKMOVPS   (AX)(SI*4), Y0, Y3
+	VBROADCASTSS 64(CX), Y4
+	VFNMADD231PS Y4, Y1, Y3
+	VBROADCASTSS 68(CX), Y4
+	VFNMADD231PS Y4, Y2, Y3
+	VBROADCASTSS 72(CX), Y4
+	VMULPS       Y4, Y3, Y3
+	VMASKMOVPS   Y3, Y0, (AX)(SI*4)
+	ADDQ         BX, AX
+	CMPQ         DX, $0x03
+	JE           done5
+	VMASKMOVPS   (AX)(SI*4), Y0, Y4
+	VBROADCASTSS 96(CX), Y5
+	VFNMADD231PS Y5, Y1, Y4
+	VBROADCASTSS 100(CX), Y5
+	VFNMADD231PS Y5, Y2, Y4
+	VBROADCASTSS 104(CX), Y5
+	VFNMADD231PS Y5, Y3, Y4
+	VBROADCASTSS 108(CX), Y5
+	VMULPS       Y5, Y4, Y4
+	VMASKMOVPS   Y4, Y0, (AX)(SI*4)
+	ADDQ         BX, AX
+	CMPQ         DX, $0x04
+	JE           done5
+	VMASKMOVPS   (AX)(SI*4), Y0, Y5
+	VBROADCASTSS 128(CX), Y6
+	VFNMADD231PS Y6, Y1, Y5
+	VBROADCASTSS 132(CX), Y6
+	VFNMADD231PS Y6, Y2, Y5
+	VBROADCASTSS 136(CX), Y6
+	VFNMADD231PS Y6, Y3, Y5
+	VBROADCASTSS 140(CX), Y6
+	VFNMADD231PS Y6, Y4, Y5
+	VBROADCASTSS 144(CX), Y6
+	VMULPS       Y6, Y5, Y5
+	VMASKMOVPS   Y5, Y0, (AX)(SI*4)
+	ADDQ         BX, AX
+	CMPQ         DX, $0x05
+	JE           done5
+	VMASKMOVPS   (AX)(SI*4), Y0, Y6
+	VBROADCASTSS 160(CX), Y7
+	VFNMADD231PS Y7, Y1, Y6
+	VBROADCASTSS 164(CX), Y7
+	VFNMADD231PS Y7, Y2, Y6
+	VBROADCASTSS 168(CX), Y7
+	VFNMADD231PS Y7, Y3, Y6
+	VBROADCASTSS 172(CX), Y7
+	VFNMADD231PS Y7, Y4, Y6
+	VBROADCASTSS 176(CX), Y7
+	VFNMADD231PS Y7, Y5, Y6
+	VBROADCASTSS 180(CX), Y7
+	VMULPS       Y7, Y6, Y6
+	VMASKMOVPS   Y6, Y0, (AX)(SI*4)
+	ADDQ         BX, AX
+	CMPQ         DX, $0x06
+	JE           done5
+	VMASKMOVPS   (AX)(SI*4), Y0, Y7
+	VBROADCASTSS 192(CX), Y8
+	VFNMADD231PS Y8, Y1, Y7
+	VBROADCASTSS 196(CX), Y8
+	VFNMADD231PS Y8, Y2, Y7
+	VBROADCASTSS 200(CX), Y8
+	VFNMADD231PS Y8, Y3, Y7
+	VBROADCASTSS 204(CX), Y8
+	VFNMADD231PS Y8, Y4, Y7
+	VBROADCASTSS 208(CX), Y8
+	VFNMADD231PS Y8, Y5, Y7
+	VBROADCASTSS 212(CX), Y8
+	VFNMADD231PS Y8, Y6, Y7
+	VBROADCASTSS 216(CX), Y8
+	VMULPS       Y8, Y7, Y7
+	VMASKMOVPS   Y7, Y0, (AX)(SI*4)
+	ADDQ         BX, AX
+	CMPQ         DX, $0x07
+	JE           done5
+	VMASKMOVPS   (AX)(SI*4), Y0, Y8
+	VBROADCASTSS 224(CX), Y9
+	VFNMADD231PS Y9, Y1, Y8
+	VBROADCASTSS 228(CX), Y1
+	VFNMADD231PS Y1, Y2, Y8
+	VBROADCASTSS 232(CX), Y1
+	VFNMADD231PS Y1, Y3, Y8
+	VBROADCASTSS 236(CX), Y1
+	VFNMADD231PS Y1, Y4, Y8
+	VBROADCASTSS 240(CX), Y1
+	VFNMADD231PS Y1, Y5, Y8
+	VBROADCASTSS 244(CX), Y1
+	VFNMADD231PS Y1, Y6, Y8
+	VBROADCASTSS 248(CX), Y1
+	VFNMADD231PS Y1, Y7, Y8
+	VBROADCASTSS 252(CX), Y1
+	VMULPS       Y1, Y8, Y8
+	VMASKMOVPS   Y8, Y0, (AX)(SI*4)
+
+done5:
+skip4:
+	VZEROUPPER
+	RET
+
+// func packAVX2F32(dst []float32, src []float32, scales []float32, rows int, cols int, dstStride int, srcStride int)
+// Requires: AVX, AVX2
+TEXT ·packAVX2F32(SB), NOSPLIT, $0-104
+	MOVQ  dst_base+0(FP), AX
+	MOVQ  src_base+24(FP), CX
+	MOVQ  scales_base+48(FP), DX
+	MOVQ  rows+72(FP), BX
+	MOVQ  dstStride+88(FP), SI
+	SHLQ  $0x02, SI
+	MOVQ  srcStride+96(FP), DI
+	SHLQ  $0x02, DI
+	TESTQ DX, DX
+	JZ    skip2
+	XORQ  R8, R8
+	MOVQ  cols+80(FP), R9
+	CMPQ  R8, R9
+	JGE   skip3
+
+loop4:
+	VBROADCASTSS (DX)(R8*4), Y0
+	XORQ         R10, R10
+	LEAQ         -23(BX), R11
+	CMPQ         R10, R11
+	JGE          skip5
+
+loop6:
+	VMOVUPS (CX)(R10*4), Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, (AX)(R10*4)
+	VMOVUPS 32(CX)(R10*4), Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, 32(AX)(R10*4)
+	VMOVUPS 64(CX)(R10*4), Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, 64(AX)(R10*4)
+	ADDQ    $+24, R10
+	CMPQ    R10, R11
+	JL      loop6
+
+skip5:
+	LEAQ -7(BX), R11
+	CMPQ R10, R11
+	JGE  skip7
+
+loop8:
+	VMOVUPS (CX)(R10*4), Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, (AX)(R10*4)
+	ADDQ    $+8, R10
+	CMPQ    R10, R11
+	JL      loop8
+
+skip7:
+	MOVQ         BX, R11
+	SUBQ         R10, R11
+	JLE          skip9
+	VMOVQ        R11, X1
+	VPBROADCASTD X1, Y1
+	VPCMPGTD     lanesOf4<>+0(SB), Y1, Y1
+	VMASKMOVPS   (CX)(R10*4), Y1, Y2
+	VMULPS       Y0, Y2, Y2
+	VMASKMOVPS   Y2, Y1, (AX)(R10*4)
+
+skip9:
+	ADDQ SI, AX
+	ADDQ DI, CX
+	ADDQ $+1, R8
+	CMPQ R8, R9
+	JL   loop4
+
+skip3:
+	JMP done1
+
+skip2:
+	XORQ DX, DX
+	MOVQ cols+80(FP), R8
+	CMPQ DX, R8
+	JGE  skip10
+
+loop11:
+	XORQ R9, R9
+	LEAQ -23(BX), R10
+	CMPQ R9, R10
+	JGE  skip12
+
+loop13:
+	VMOVUPS (CX)(R9*4), Y0
+	VMOVUPS Y0, (AX)(R9*4)
+	VMOVUPS 32(CX)(R9*4), Y0
+	VMOVUPS Y0, 32(AX)(R9*4)
+	VMOVUPS 64(CX)(R9*4), Y0
+	VMOVUPS Y0, 64(AX)(R9*4)
+	ADDQ    $+24, R9
+	CMPQ    R9, R10
+	JL      loop13
+
+skip12:
+	LEAQ -7(BX), R10
+	CMPQ R9, R10
+	JGE  skip14
+
+loop15:
+	VMOVUPS (CX)(R9*4), Y0
+	VMOVUPS Y0, (AX)(R9*4)
+	ADDQ    $+8, R9
+	CMPQ    R9, R10
+	JL      loop15
+
+skip14:
+	MOVQ         BX, R10
+	SUBQ         R9, R10
+	JLE          skip16
+	VMOVQ        R10, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     lanesOf4<>+0(SB), Y0, Y0
+	VMASKMOVPS   (CX)(R9*4), Y0, Y1
+	VMASKMOVPS   Y1, Y0, (AX)(R9*4)
+
+skip16:
+	ADDQ SI, AX
+	ADDQ DI, CX
+	ADDQ $+1, DX
+	CMPQ DX, R8
+	JL   loop11
+
+skip10:
+done1:
+	VZEROUPPER
+	RET
+
+// func transposeAVX2F32(dst []float32, src []float32, rows int, cols int, dstStride int, srcStride int)
+// Requires: AVX
+TEXT ·transposeAVX2F32(SB), NOSPLIT, $0-80
+	XORQ AX, AX
+	MOVQ rows+48(FP), CX
+	MOVQ cols+56(FP), DX
+	MOVQ dstStride+64(FP), BX
+	SHLQ $0x02, BX
+	MOVQ srcStride+72(FP), SI
+	SHLQ $0x02, SI
+	LEAQ -7(CX), DI
+	CMPQ AX, DI
+	JGE  skip1
+
+loop2:
+	MOVQ  dst_base+0(FP), R9
+	XORQ  R10, R10
+	MOVQ  AX, R8
+	IMULQ SI, R8
+	ADDQ  src_base+24(FP), R8
+	LEAQ  (R9)(AX*4), R9
+	LEAQ  (SI)(SI*2), R11
+	LEAQ  (R8)(SI*4), R12
+	LEAQ  -3(DX), R13
+	CMPQ  R10, R13
+	JGE   skip3
+
+loop4:
+	VMOVUPS     (R8), X0
+	VINSERTF128 $0x01, (R12), Y0, Y0
+	VMOVUPS     (R8)(SI*1), X1
+	VINSERTF128 $0x01, (R12)(SI*1), Y1, Y1
+	VMOVUPS     (R8)(SI*2), X2
+	VINSERTF128 $0x01, (R12)(SI*2), Y2, Y2
+	VMOVUPS     (R8)(R11*1), X3
+	VINSERTF128 $0x01, (R12)(R11*1), Y3, Y3
+	VUNPCKLPS   Y2, Y0, Y4
+	VUNPCKHPS   Y2, Y0, Y5
+	VUNPCKLPS   Y3, Y1, Y6
+	VUNPCKHPS   Y3, Y1, Y7
+	VUNPCKLPS   Y6, Y4, Y8
+	VUNPCKHPS   Y6, Y4, Y4
+	VUNPCKLPS   Y7, Y5, Y6
+	VUNPCKHPS   Y7, Y5, Y5
+	VMOVUPS     Y8, (R9)
+	ADDQ        BX, R9
+	VMOVUPS     Y4, (R9)
+	ADDQ        BX, R9
+	VMOVUPS     Y6, (R9)
+	ADDQ        BX, R9
+	VMOVUPS     Y5, (R9)
+	ADDQ        BX, R9
+	ADDQ        $0x10, R8
+	ADDQ        $0x10, R12
+	ADDQ        $+4, R10
+	CMPQ        R10, R13
+	JL          loop4
+
+skip3:
+	CMPQ R10, DX
+	JGE  skip5
+
+loop6:
+	VMOVSS (R8), X0
+	VMOVSS X0, (R9)
+	VMOVSS (R8)(SI*1), X0
+	VMOVSS X0, 4(R9)
+	VMOVSS (R8)(SI*2), X0
+	VMOVSS X0, 8(R9)
+	VMOVSS (R8)(R11*1), X0
+	VMOVSS X0, 12(R9)
+	VMOVSS (R12), X0
+	VMOVSS X0, 16(R9)
+	VMOVSS (R12)(SI*1), X0
+	VMOVSS X0, 20(R9)
+	VMOVSS (R12)(SI*2), X0
+	VMOVSS X0, 24(R9)
+	VMOVSS (R12)(R11*1), X0
+	VMOVSS X0, 28(R9)
+	ADDQ   BX, R9
+	ADDQ   $0x04, R8
+	ADDQ   $0x04, R12
+	ADDQ   $+1, R10
+	CMPQ   R10, DX
+	JL     loop6
+
+skip5:
+	ADDQ $+8, AX
+	CMPQ AX, DI
+	JL   loop2
+
+skip1:
+	CMPQ AX, CX
+	JGE  skip7
+
+loop8:
+	MOVQ  dst_base+0(FP), R8
+	XORQ  R9, R9
+	MOVQ  AX, DI
+	IMULQ SI, DI
+	ADDQ  src_base+24(FP), DI
+	LEAQ  (R8)(AX*4), R8
+	CMPQ  R9, DX
+	JGE   skip9
+
+loop10:
+	VMOVSS (DI), X0
+	VMOVSS X0, (R8)
+	ADDQ   BX, R8
+	ADDQ   $0x04, DI
+	ADDQ   $+1, R9
+	CMPQ   R9, DX
+	JL     loop10
+
+skip9:
+	ADDQ $+1, AX
+	CMPQ AX, CX
+	JL   loop8
+
+skip7:
 	VZEROUPPER
 	RET
 

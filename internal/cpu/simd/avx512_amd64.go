@@ -104,6 +104,26 @@ func sparseAddAVX512F64(y []float64, starts []int, columns []int32, values []flo
 //go:noescape
 func scatterAVX512F64(y []float64, x []float64, places []int32, values []float64, transposed bool)
 
+// tilesAVX512F64 equals tiles in portable Go.
+//
+//go:noescape
+func tilesAVX512F64(c []float64, a []float64, b []float64, rows int, cols int, depth int, cStride int, aStride int, bDown int, bAcross int, bPanel int, sign float64, add bool)
+
+// substituteAVX512F64 equals substitute in portable Go.
+//
+//go:noescape
+func substituteAVX512F64(x []float64, u []float64, first int, rows int, cols int, stride int)
+
+// packAVX512F64 equals pack in portable Go.
+//
+//go:noescape
+func packAVX512F64(dst []float64, src []float64, scales []float64, rows int, cols int, dstStride int, srcStride int)
+
+// transposeAVX512F64 equals transpose in portable Go.
+//
+//go:noescape
+func transposeAVX512F64(dst []float64, src []float64, rows int, cols int, dstStride int, srcStride int)
+
 // priceAVX512F64 equals price in portable Go.
 //
 //go:noescape
@@ -253,6 +273,26 @@ func sparseAddAVX512F32(y []float32, starts []int, columns []int32, values []flo
 //
 //go:noescape
 func scatterAVX512F32(y []float32, x []float32, places []int32, values []float32, transposed bool)
+
+// tilesAVX512F32 equals tiles in portable Go.
+//
+//go:noescape
+func tilesAVX512F32(c []float32, a []float32, b []float32, rows int, cols int, depth int, cStride int, aStride int, bDown int, bAcross int, bPanel int, sign float32, add bool)
+
+// substituteAVX512F32 equals substitute in portable Go.
+//
+//go:noescape
+func substituteAVX512F32(x []float32, u []float32, first int, rows int, cols int, stride int)
+
+// packAVX512F32 equals pack in portable Go.
+//
+//go:noescape
+func packAVX512F32(dst []float32, src []float32, scales []float32, rows int, cols int, dstStride int, srcStride int)
+
+// transposeAVX512F32 equals transpose in portable Go.
+//
+//go:noescape
+func transposeAVX512F32(dst []float32, src []float32, rows int, cols int, dstStride int, srcStride int)
 
 // priceAVX512F32 equals price in portable Go.
 //

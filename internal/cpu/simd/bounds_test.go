@@ -9,6 +9,8 @@ import (
 	"slices"
 	"testing"
 	"unsafe"
+
+	"github.com/resolvent/resolvent/internal/testing/guard"
 )
 
 const (
@@ -33,7 +35,7 @@ type arena struct {
 
 func place[E any](a *arena, n int) []E {
 	if len(a.arrays) == len(a.regions) {
-		a.regions = append(a.regions, guardedPages(a.t, regionBytes))
+		a.regions = append(a.regions, guard.Pages(a.t, regionBytes))
 	}
 	var entry E
 	region, size := a.regions[len(a.arrays)], int(unsafe.Sizeof(entry))
@@ -135,7 +137,7 @@ func testRoutines[T Float](t *testing.T, routines *Routines[T]) {
 }
 
 func TestGuardPagesCatchAnOverrun(t *testing.T) {
-	if len(guardedPages(t, 1)) == 1 {
+	if len(guard.Pages(t, 1)) == 1 {
 		t.Skip("no guard pages on this system")
 	}
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))

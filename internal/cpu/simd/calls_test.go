@@ -16,6 +16,10 @@ func calls[T Float]() map[string]call[T] {
 		"GroupSquares": callGroupSquares[T],
 		"GroupScale":   callGroupScale[T],
 		"GroupFactors": callGroupFactors[T],
+		"Tiles":        callTiles[T],
+		"Substitute":   callSubstitute[T],
+		"Pack":         callPack[T],
+		"Transpose":    callTranspose[T],
 		"Multiply": func(r *Routines[T], a *arena, n int) {
 			r.Multiply(numbers[T](a, n), numbers[T](a, n), numbers[T](a, n), optional[T](a, n), 2, -3)
 		},

@@ -42,6 +42,7 @@ func _() {
 	_ = same[Sums-5]
 	_ = same[Threshold-7]
 	_ = same[TileSide-65536]
+	_ = same[TriangleOrder-8]
 	_ = same[Upper-10]
 	_ = same[Uppers-10]
 	_ = same[Weights-8]
@@ -64,6 +65,7 @@ func useNEON(set *Set) {
 	set.Float64.Keep = keepNEONF64
 	set.Float64.Multiply = multiplyNEONF64
 	set.Float64.Norms = normsNEONF64
+	set.Float64.Pack = packNEONF64
 	set.Float64.Picks = picksNEONF64
 	set.Float64.Pointwise = pointwiseNEONF64
 	set.Float64.Price = priceNEONF64
@@ -74,8 +76,11 @@ func useNEON(set *Set) {
 	set.Float64.SlideDown = slideDownNEONF64
 	set.Float64.SparseAdd = sparseAddNEONF64
 	set.Float64.SparseDots = sparseDotsNEONF64
+	set.Float64.Substitute = substituteNEONF64
 	set.Float64.TapPairs = tapPairsNEONF64
 	set.Float64.Taps = tapsNEONF64
+	set.Float64.Tiles = tilesNEONF64
+	set.Float64.Transpose = transposeNEONF64
 	set.Float64.Update = updateNEONF64
 	set.Float64.Variation = variationNEONF64
 	set.Float32.Above = aboveNEONF32
@@ -93,6 +98,7 @@ func useNEON(set *Set) {
 	set.Float32.Keep = keepNEONF32
 	set.Float32.Multiply = multiplyNEONF32
 	set.Float32.Norms = normsNEONF32
+	set.Float32.Pack = packNEONF32
 	set.Float32.Picks = picksNEONF32
 	set.Float32.Pointwise = pointwiseNEONF32
 	set.Float32.Price = priceNEONF32
@@ -103,8 +109,11 @@ func useNEON(set *Set) {
 	set.Float32.SlideDown = slideDownNEONF32
 	set.Float32.SparseAdd = sparseAddNEONF32
 	set.Float32.SparseDots = sparseDotsNEONF32
+	set.Float32.Substitute = substituteNEONF32
 	set.Float32.TapPairs = tapPairsNEONF32
 	set.Float32.Taps = tapsNEONF32
+	set.Float32.Tiles = tilesNEONF32
+	set.Float32.Transpose = transposeNEONF32
 	set.Float32.Update = updateNEONF32
 	set.Float32.Variation = variationNEONF32
 }
@@ -184,6 +193,11 @@ func multiplyNEONF64(dst []float64, d []float64, x []float64, add []float64, alp
 //go:noescape
 func normsNEONF64(x []float64) (abs float64, squares float64, largest float64)
 
+// packNEONF64 equals pack in portable Go.
+//
+//go:noescape
+func packNEONF64(dst []float64, src []float64, scales []float64, rows int, cols int, dstStride int, srcStride int)
+
 // picksNEONF64 equals picks in portable Go.
 //
 //go:noescape
@@ -234,6 +248,11 @@ func sparseAddNEONF64(y []float64, starts []int, columns []int32, values []float
 //go:noescape
 func sparseDotsNEONF64(out []float64, starts []int, columns []int32, values []float64, x []float64)
 
+// substituteNEONF64 equals substitute in portable Go.
+//
+//go:noescape
+func substituteNEONF64(x []float64, u []float64, first int, rows int, cols int, stride int)
+
 // tapPairsNEONF64 equals tapPairs in portable Go.
 //
 //go:noescape
@@ -243,6 +262,16 @@ func tapPairsNEONF64(first []float64, second []float64, src []float64, offsets [
 //
 //go:noescape
 func tapsNEONF64(dst []float64, src []float64, offsets []int, coefs []float64, add []float64, beta float64)
+
+// tilesNEONF64 equals tiles in portable Go.
+//
+//go:noescape
+func tilesNEONF64(c []float64, a []float64, b []float64, rows int, cols int, depth int, cStride int, aStride int, bDown int, bAcross int, bPanel int, sign float64, add bool)
+
+// transposeNEONF64 equals transpose in portable Go.
+//
+//go:noescape
+func transposeNEONF64(dst []float64, src []float64, rows int, cols int, dstStride int, srcStride int)
 
 // updateNEONF64 equals update in portable Go.
 //
@@ -329,6 +358,11 @@ func multiplyNEONF32(dst []float32, d []float32, x []float32, add []float32, alp
 //go:noescape
 func normsNEONF32(x []float32) (abs float64, squares float64, largest float64)
 
+// packNEONF32 equals pack in portable Go.
+//
+//go:noescape
+func packNEONF32(dst []float32, src []float32, scales []float32, rows int, cols int, dstStride int, srcStride int)
+
 // picksNEONF32 equals picks in portable Go.
 //
 //go:noescape
@@ -379,6 +413,11 @@ func sparseAddNEONF32(y []float32, starts []int, columns []int32, values []float
 //go:noescape
 func sparseDotsNEONF32(out []float32, starts []int, columns []int32, values []float32, x []float32)
 
+// substituteNEONF32 equals substitute in portable Go.
+//
+//go:noescape
+func substituteNEONF32(x []float32, u []float32, first int, rows int, cols int, stride int)
+
 // tapPairsNEONF32 equals tapPairs in portable Go.
 //
 //go:noescape
@@ -388,6 +427,16 @@ func tapPairsNEONF32(first []float32, second []float32, src []float32, offsets [
 //
 //go:noescape
 func tapsNEONF32(dst []float32, src []float32, offsets []int, coefs []float32, add []float32, beta float32)
+
+// tilesNEONF32 equals tiles in portable Go.
+//
+//go:noescape
+func tilesNEONF32(c []float32, a []float32, b []float32, rows int, cols int, depth int, cStride int, aStride int, bDown int, bAcross int, bPanel int, sign float32, add bool)
+
+// transposeNEONF32 equals transpose in portable Go.
+//
+//go:noescape
+func transposeNEONF32(dst []float32, src []float32, rows int, cols int, dstStride int, srcStride int)
 
 // updateNEONF32 equals update in portable Go.
 //

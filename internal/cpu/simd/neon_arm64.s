@@ -2357,6 +2357,135 @@ skip5:
 	FMOVD F0, largest+40(FP)
 	RET
 
+TEXT ·packNEONF64(SB), NOSPLIT, $0-104
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD scales_base+48(FP), R2
+	MOVD rows+72(FP), R3
+	MOVD dstStride+88(FP), R4
+	MOVD srcStride+96(FP), R5
+	CBZ R2, skip2
+	MOVD cols+80(FP), R6
+	MOVD ZR, R7
+	SUB $1, R6, R8
+	CMP R8, R7
+	BGT skip3
+loop4:
+	VLD1R.P 8(R2), [V0.D2]
+	MOVD ZR, R6
+	SUB $12, R3, R9
+	CMP R9, R6
+	BGT skip5
+loop6:
+	ADD R6<<3, R1, R10
+	FLDPQ 0(R10), (F1, F2)
+	FLDPQ 32(R10), (F3, F4)
+	FLDPQ 64(R10), (F5, F6)
+	WORD $0x6e60dc27 // fmul v7.2d, v1.2d, v0.2d
+	WORD $0x6e60dc41 // fmul v1.2d, v2.2d, v0.2d
+	WORD $0x6e60dc62 // fmul v2.2d, v3.2d, v0.2d
+	WORD $0x6e60dc83 // fmul v3.2d, v4.2d, v0.2d
+	WORD $0x6e60dca4 // fmul v4.2d, v5.2d, v0.2d
+	WORD $0x6e60dcc5 // fmul v5.2d, v6.2d, v0.2d
+	ADD R6<<3, R0, R10
+	FSTPQ (F7, F1), 0(R10)
+	FSTPQ (F2, F3), 32(R10)
+	FSTPQ (F4, F5), 64(R10)
+	ADD $12, R6
+	CMP R9, R6
+	BLE loop6
+skip5:
+	SUB $4, R3, R9
+	CMP R9, R6
+	BGT skip7
+loop8:
+	ADD R6<<3, R1, R10
+	FLDPQ 0(R10), (F1, F2)
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	WORD $0x6e60dc41 // fmul v1.2d, v2.2d, v0.2d
+	ADD R6<<3, R0, R10
+	FSTPQ (F3, F1), 0(R10)
+	ADD $4, R6
+	CMP R9, R6
+	BLE loop8
+skip7:
+	SUB $1, R3, R9
+	CMP R9, R6
+	BGT skip9
+loop10:
+	ADD R6<<3, R1, R10
+	FMOVD (R10), F1
+	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
+	ADD R6<<3, R0, R10
+	FMOVD F2, (R10)
+	ADD $1, R6
+	CMP R9, R6
+	BLE loop10
+skip9:
+	ADD R4<<3, R0, R0
+	ADD R5<<3, R1, R1
+	ADD $1, R7
+	CMP R8, R7
+	BLE loop4
+skip3:
+	B done1
+skip2:
+	MOVD cols+80(FP), R2
+	MOVD ZR, R6
+	SUB $1, R2, R7
+	CMP R7, R6
+	BGT skip11
+loop12:
+	MOVD ZR, R2
+	SUB $12, R3, R8
+	CMP R8, R2
+	BGT skip13
+loop14:
+	ADD R2<<3, R1, R9
+	FLDPQ 0(R9), (F0, F1)
+	FLDPQ 32(R9), (F2, F3)
+	FLDPQ 64(R9), (F4, F5)
+	ADD R2<<3, R0, R9
+	FSTPQ (F0, F1), 0(R9)
+	FSTPQ (F2, F3), 32(R9)
+	FSTPQ (F4, F5), 64(R9)
+	ADD $12, R2
+	CMP R8, R2
+	BLE loop14
+skip13:
+	SUB $4, R3, R8
+	CMP R8, R2
+	BGT skip15
+loop16:
+	ADD R2<<3, R1, R9
+	FLDPQ 0(R9), (F0, F1)
+	ADD R2<<3, R0, R9
+	FSTPQ (F0, F1), 0(R9)
+	ADD $4, R2
+	CMP R8, R2
+	BLE loop16
+skip15:
+	SUB $1, R3, R8
+	CMP R8, R2
+	BGT skip17
+loop18:
+	ADD R2<<3, R1, R9
+	FMOVD (R9), F0
+	ADD R2<<3, R0, R9
+	FMOVD F0, (R9)
+	ADD $1, R2
+	CMP R8, R2
+	BLE loop18
+skip17:
+	ADD R4<<3, R0, R0
+	ADD R5<<3, R1, R1
+	ADD $1, R6
+	CMP R7, R6
+	BLE loop12
+skip11:
+done1:
+	RET
+
 TEXT ·picksNEONF64(SB), NOSPLIT, $0-72
 	MOVD out_base+0(FP), R0
 	MOVD out_len+8(FP), R1
@@ -6307,6 +6436,362 @@ skip5:
 skip1:
 	RET
 
+TEXT ·substituteNEONF64(SB), NOSPLIT, $0-80
+	MOVD x_base+0(FP), R0
+	MOVD first+48(FP), R1
+	ADD R1<<3, R0, R2
+	MOVD u_base+24(FP), R0
+	MOVD cols+64(FP), R1
+	MOVD stride+72(FP), R3
+	LSL $3, R3, R4
+	MOVD ZR, R3
+	MOVD rows+56(FP), R5
+	SUB $4, R5, R6
+	CMP R6, R3
+	BGT skip1
+loop2:
+	ADD R3<<3, R2, R7
+	FLDPQ 0(R7), (F0, F1)
+	VLD1R (R0), [V2.D2]
+	WORD $0x6e62dc00 // fmul v0.2d, v0.2d, v2.2d
+	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
+	FSTPQ (F0, F1), 0(R7)
+	ADD R4, R7
+	CMP $1, R1
+	BEQ done3
+	FLDPQ 0(R7), (F2, F3)
+	ADD $64, R0, R8
+	VLD1R (R8), [V4.D2]
+	VFMLS V4.D2, V0.D2, V2.D2
+	VFMLS V4.D2, V1.D2, V3.D2
+	ADD $72, R0, R8
+	VLD1R (R8), [V4.D2]
+	WORD $0x6e64dc42 // fmul v2.2d, v2.2d, v4.2d
+	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
+	FSTPQ (F2, F3), 0(R7)
+	ADD R4, R7
+	CMP $2, R1
+	BEQ done3
+	FLDPQ 0(R7), (F4, F5)
+	ADD $128, R0, R8
+	VLD1R (R8), [V6.D2]
+	VFMLS V6.D2, V0.D2, V4.D2
+	VFMLS V6.D2, V1.D2, V5.D2
+	ADD $136, R0, R8
+	VLD1R (R8), [V6.D2]
+	VFMLS V6.D2, V2.D2, V4.D2
+	VFMLS V6.D2, V3.D2, V5.D2
+	ADD $144, R0, R8
+	VLD1R (R8), [V6.D2]
+	WORD $0x6e66dc84 // fmul v4.2d, v4.2d, v6.2d
+	WORD $0x6e66dca5 // fmul v5.2d, v5.2d, v6.2d
+	FSTPQ (F4, F5), 0(R7)
+	ADD R4, R7
+	CMP $3, R1
+	BEQ done3
+	FLDPQ 0(R7), (F6, F7)
+	ADD $192, R0, R8
+	VLD1R (R8), [V8.D2]
+	VFMLS V8.D2, V0.D2, V6.D2
+	VFMLS V8.D2, V1.D2, V7.D2
+	ADD $200, R0, R8
+	VLD1R (R8), [V8.D2]
+	VFMLS V8.D2, V2.D2, V6.D2
+	VFMLS V8.D2, V3.D2, V7.D2
+	ADD $208, R0, R8
+	VLD1R (R8), [V8.D2]
+	VFMLS V8.D2, V4.D2, V6.D2
+	VFMLS V8.D2, V5.D2, V7.D2
+	ADD $216, R0, R8
+	VLD1R (R8), [V8.D2]
+	WORD $0x6e68dcc6 // fmul v6.2d, v6.2d, v8.2d
+	WORD $0x6e68dce7 // fmul v7.2d, v7.2d, v8.2d
+	FSTPQ (F6, F7), 0(R7)
+	ADD R4, R7
+	CMP $4, R1
+	BEQ done3
+	FLDPQ 0(R7), (F8, F9)
+	ADD $256, R0, R8
+	VLD1R (R8), [V10.D2]
+	VFMLS V10.D2, V0.D2, V8.D2
+	VFMLS V10.D2, V1.D2, V9.D2
+	ADD $264, R0, R8
+	VLD1R (R8), [V10.D2]
+	VFMLS V10.D2, V2.D2, V8.D2
+	VFMLS V10.D2, V3.D2, V9.D2
+	ADD $272, R0, R8
+	VLD1R (R8), [V10.D2]
+	VFMLS V10.D2, V4.D2, V8.D2
+	VFMLS V10.D2, V5.D2, V9.D2
+	ADD $280, R0, R8
+	VLD1R (R8), [V10.D2]
+	VFMLS V10.D2, V6.D2, V8.D2
+	VFMLS V10.D2, V7.D2, V9.D2
+	ADD $288, R0, R8
+	VLD1R (R8), [V10.D2]
+	WORD $0x6e6add08 // fmul v8.2d, v8.2d, v10.2d
+	WORD $0x6e6add29 // fmul v9.2d, v9.2d, v10.2d
+	FSTPQ (F8, F9), 0(R7)
+	ADD R4, R7
+	CMP $5, R1
+	BEQ done3
+	FLDPQ 0(R7), (F10, F11)
+	ADD $320, R0, R8
+	VLD1R (R8), [V12.D2]
+	VFMLS V12.D2, V0.D2, V10.D2
+	VFMLS V12.D2, V1.D2, V11.D2
+	ADD $328, R0, R8
+	VLD1R (R8), [V12.D2]
+	VFMLS V12.D2, V2.D2, V10.D2
+	VFMLS V12.D2, V3.D2, V11.D2
+	ADD $336, R0, R8
+	VLD1R (R8), [V12.D2]
+	VFMLS V12.D2, V4.D2, V10.D2
+	VFMLS V12.D2, V5.D2, V11.D2
+	ADD $344, R0, R8
+	VLD1R (R8), [V12.D2]
+	VFMLS V12.D2, V6.D2, V10.D2
+	VFMLS V12.D2, V7.D2, V11.D2
+	ADD $352, R0, R8
+	VLD1R (R8), [V12.D2]
+	VFMLS V12.D2, V8.D2, V10.D2
+	VFMLS V12.D2, V9.D2, V11.D2
+	ADD $360, R0, R8
+	VLD1R (R8), [V12.D2]
+	WORD $0x6e6cdd4a // fmul v10.2d, v10.2d, v12.2d
+	WORD $0x6e6cdd6b // fmul v11.2d, v11.2d, v12.2d
+	FSTPQ (F10, F11), 0(R7)
+	ADD R4, R7
+	CMP $6, R1
+	BEQ done3
+	FLDPQ 0(R7), (F12, F13)
+	ADD $384, R0, R8
+	VLD1R (R8), [V14.D2]
+	VFMLS V14.D2, V0.D2, V12.D2
+	VFMLS V14.D2, V1.D2, V13.D2
+	ADD $392, R0, R8
+	VLD1R (R8), [V14.D2]
+	VFMLS V14.D2, V2.D2, V12.D2
+	VFMLS V14.D2, V3.D2, V13.D2
+	ADD $400, R0, R8
+	VLD1R (R8), [V14.D2]
+	VFMLS V14.D2, V4.D2, V12.D2
+	VFMLS V14.D2, V5.D2, V13.D2
+	ADD $408, R0, R8
+	VLD1R (R8), [V14.D2]
+	VFMLS V14.D2, V6.D2, V12.D2
+	VFMLS V14.D2, V7.D2, V13.D2
+	ADD $416, R0, R8
+	VLD1R (R8), [V14.D2]
+	VFMLS V14.D2, V8.D2, V12.D2
+	VFMLS V14.D2, V9.D2, V13.D2
+	ADD $424, R0, R8
+	VLD1R (R8), [V14.D2]
+	VFMLS V14.D2, V10.D2, V12.D2
+	VFMLS V14.D2, V11.D2, V13.D2
+	ADD $432, R0, R8
+	VLD1R (R8), [V14.D2]
+	WORD $0x6e6edd8c // fmul v12.2d, v12.2d, v14.2d
+	WORD $0x6e6eddad // fmul v13.2d, v13.2d, v14.2d
+	FSTPQ (F12, F13), 0(R7)
+	ADD R4, R7
+	CMP $7, R1
+	BEQ done3
+	FLDPQ 0(R7), (F14, F15)
+	ADD $448, R0, R8
+	VLD1R (R8), [V16.D2]
+	VFMLS V16.D2, V0.D2, V14.D2
+	VFMLS V16.D2, V1.D2, V15.D2
+	ADD $456, R0, R8
+	VLD1R (R8), [V0.D2]
+	VFMLS V0.D2, V2.D2, V14.D2
+	VFMLS V0.D2, V3.D2, V15.D2
+	ADD $464, R0, R8
+	VLD1R (R8), [V0.D2]
+	VFMLS V0.D2, V4.D2, V14.D2
+	VFMLS V0.D2, V5.D2, V15.D2
+	ADD $472, R0, R8
+	VLD1R (R8), [V0.D2]
+	VFMLS V0.D2, V6.D2, V14.D2
+	VFMLS V0.D2, V7.D2, V15.D2
+	ADD $480, R0, R8
+	VLD1R (R8), [V0.D2]
+	VFMLS V0.D2, V8.D2, V14.D2
+	VFMLS V0.D2, V9.D2, V15.D2
+	ADD $488, R0, R8
+	VLD1R (R8), [V0.D2]
+	VFMLS V0.D2, V10.D2, V14.D2
+	VFMLS V0.D2, V11.D2, V15.D2
+	ADD $496, R0, R8
+	VLD1R (R8), [V0.D2]
+	VFMLS V0.D2, V12.D2, V14.D2
+	VFMLS V0.D2, V13.D2, V15.D2
+	ADD $504, R0, R8
+	VLD1R (R8), [V0.D2]
+	WORD $0x6e60ddce // fmul v14.2d, v14.2d, v0.2d
+	WORD $0x6e60ddef // fmul v15.2d, v15.2d, v0.2d
+	FSTPQ (F14, F15), 0(R7)
+done3:
+	ADD $4, R3
+	CMP R6, R3
+	BLE loop2
+skip1:
+	SUB $1, R5, R6
+	CMP R6, R3
+	BGT skip4
+loop5:
+	ADD R3<<3, R2, R5
+	FMOVD (R5), F0
+	VLD1R (R0), [V1.D2]
+	WORD $0x6e61dc00 // fmul v0.2d, v0.2d, v1.2d
+	FMOVD F0, (R5)
+	ADD R4, R5
+	CMP $1, R1
+	BEQ done6
+	FMOVD (R5), F1
+	ADD $64, R0, R7
+	VLD1R (R7), [V2.D2]
+	VFMLS V2.D2, V0.D2, V1.D2
+	ADD $72, R0, R7
+	VLD1R (R7), [V2.D2]
+	WORD $0x6e62dc21 // fmul v1.2d, v1.2d, v2.2d
+	FMOVD F1, (R5)
+	ADD R4, R5
+	CMP $2, R1
+	BEQ done6
+	FMOVD (R5), F2
+	ADD $128, R0, R7
+	VLD1R (R7), [V3.D2]
+	VFMLS V3.D2, V0.D2, V2.D2
+	ADD $136, R0, R7
+	VLD1R (R7), [V3.D2]
+	VFMLS V3.D2, V1.D2, V2.D2
+	ADD $144, R0, R7
+	VLD1R (R7), [V3.D2]
+	WORD $0x6e63dc42 // fmul v2.2d, v2.2d, v3.2d
+	FMOVD F2, (R5)
+	ADD R4, R5
+	CMP $3, R1
+	BEQ done6
+	FMOVD (R5), F3
+	ADD $192, R0, R7
+	VLD1R (R7), [V4.D2]
+	VFMLS V4.D2, V0.D2, V3.D2
+	ADD $200, R0, R7
+	VLD1R (R7), [V4.D2]
+	VFMLS V4.D2, V1.D2, V3.D2
+	ADD $208, R0, R7
+	VLD1R (R7), [V4.D2]
+	VFMLS V4.D2, V2.D2, V3.D2
+	ADD $216, R0, R7
+	VLD1R (R7), [V4.D2]
+	WORD $0x6e64dc63 // fmul v3.2d, v3.2d, v4.2d
+	FMOVD F3, (R5)
+	ADD R4, R5
+	CMP $4, R1
+	BEQ done6
+	FMOVD (R5), F4
+	ADD $256, R0, R7
+	VLD1R (R7), [V5.D2]
+	VFMLS V5.D2, V0.D2, V4.D2
+	ADD $264, R0, R7
+	VLD1R (R7), [V5.D2]
+	VFMLS V5.D2, V1.D2, V4.D2
+	ADD $272, R0, R7
+	VLD1R (R7), [V5.D2]
+	VFMLS V5.D2, V2.D2, V4.D2
+	ADD $280, R0, R7
+	VLD1R (R7), [V5.D2]
+	VFMLS V5.D2, V3.D2, V4.D2
+	ADD $288, R0, R7
+	VLD1R (R7), [V5.D2]
+	WORD $0x6e65dc84 // fmul v4.2d, v4.2d, v5.2d
+	FMOVD F4, (R5)
+	ADD R4, R5
+	CMP $5, R1
+	BEQ done6
+	FMOVD (R5), F5
+	ADD $320, R0, R7
+	VLD1R (R7), [V6.D2]
+	VFMLS V6.D2, V0.D2, V5.D2
+	ADD $328, R0, R7
+	VLD1R (R7), [V6.D2]
+	VFMLS V6.D2, V1.D2, V5.D2
+	ADD $336, R0, R7
+	VLD1R (R7), [V6.D2]
+	VFMLS V6.D2, V2.D2, V5.D2
+	ADD $344, R0, R7
+	VLD1R (R7), [V6.D2]
+	VFMLS V6.D2, V3.D2, V5.D2
+	ADD $352, R0, R7
+	VLD1R (R7), [V6.D2]
+	VFMLS V6.D2, V4.D2, V5.D2
+	ADD $360, R0, R7
+	VLD1R (R7), [V6.D2]
+	WORD $0x6e66dca5 // fmul v5.2d, v5.2d, v6.2d
+	FMOVD F5, (R5)
+	ADD R4, R5
+	CMP $6, R1
+	BEQ done6
+	FMOVD (R5), F6
+	ADD $384, R0, R7
+	VLD1R (R7), [V7.D2]
+	VFMLS V7.D2, V0.D2, V6.D2
+	ADD $392, R0, R7
+	VLD1R (R7), [V7.D2]
+	VFMLS V7.D2, V1.D2, V6.D2
+	ADD $400, R0, R7
+	VLD1R (R7), [V7.D2]
+	VFMLS V7.D2, V2.D2, V6.D2
+	ADD $408, R0, R7
+	VLD1R (R7), [V7.D2]
+	VFMLS V7.D2, V3.D2, V6.D2
+	ADD $416, R0, R7
+	VLD1R (R7), [V7.D2]
+	VFMLS V7.D2, V4.D2, V6.D2
+	ADD $424, R0, R7
+	VLD1R (R7), [V7.D2]
+	VFMLS V7.D2, V5.D2, V6.D2
+	ADD $432, R0, R7
+	VLD1R (R7), [V7.D2]
+	WORD $0x6e67dcc6 // fmul v6.2d, v6.2d, v7.2d
+	FMOVD F6, (R5)
+	ADD R4, R5
+	CMP $7, R1
+	BEQ done6
+	FMOVD (R5), F7
+	ADD $448, R0, R7
+	VLD1R (R7), [V8.D2]
+	VFMLS V8.D2, V0.D2, V7.D2
+	ADD $456, R0, R7
+	VLD1R (R7), [V0.D2]
+	VFMLS V0.D2, V1.D2, V7.D2
+	ADD $464, R0, R7
+	VLD1R (R7), [V0.D2]
+	VFMLS V0.D2, V2.D2, V7.D2
+	ADD $472, R0, R7
+	VLD1R (R7), [V0.D2]
+	VFMLS V0.D2, V3.D2, V7.D2
+	ADD $480, R0, R7
+	VLD1R (R7), [V0.D2]
+	VFMLS V0.D2, V4.D2, V7.D2
+	ADD $488, R0, R7
+	VLD1R (R7), [V0.D2]
+	VFMLS V0.D2, V5.D2, V7.D2
+	ADD $496, R0, R7
+	VLD1R (R7), [V0.D2]
+	VFMLS V0.D2, V6.D2, V7.D2
+	ADD $504, R0, R7
+	VLD1R (R7), [V0.D2]
+	WORD $0x6e60dce7 // fmul v7.2d, v7.2d, v0.2d
+	FMOVD F7, (R5)
+done6:
+	ADD $1, R3
+	CMP R6, R3
+	BLE loop5
+skip4:
+	RET
+
 TEXT ·tapPairsNEONF64(SB), NOSPLIT, $0-120
 	MOVD first_base+0(FP), R0
 	MOVD second_base+24(FP), R1
@@ -6840,6 +7325,939 @@ skip29:
 	CMP R4, R3
 	BLE loop27
 skip26:
+	RET
+
+TEXT ·tilesNEONF64(SB), NOSPLIT, $0-145
+	MOVD c_base+0(FP), R0
+	MOVD b_base+48(FP), R1
+	MOVD ZR, R2
+	MOVD rows+72(FP), R3
+	MOVD cols+80(FP), R4
+	MOVD cStride+96(FP), R5
+	LSL $3, R5, R6
+	MOVD bAcross+120(FP), R5
+	LSL $3, R5, R7
+	SUB $4, R4, R5
+	CMP R5, R2
+	BGT skip1
+loop2:
+	MOVD a_base+24(FP), R8
+	MOVD ZR, R9
+	SUB $12, R3, R10
+	CMP R10, R9
+	BGT skip3
+loop4:
+	ADD R9<<3, R0, R11
+	ADD R9<<3, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	VMOVI $0, V20.B16
+	VMOVI $0, V21.B16
+	VMOVI $0, V22.B16
+	VMOVI $0, V23.B16
+	ADD R7, R1, R13
+	ADD R7, R13, R14
+	ADD R7, R14, R15
+	MOVD ZR, R16
+	MOVD aStride+104(FP), R17
+	LSL $3, R17, R19
+	MOVD bDown+112(FP), R17
+	LSL $3, R17, R20
+	MOVD depth+88(FP), R17
+loop5:
+	FLDPQ 0(R12), (F24, F25)
+	FLDPQ 32(R12), (F26, F27)
+	FLDPQ 64(R12), (F28, F29)
+	FMOVD (R1)(R16), F30
+	WORD $0x4fde1300 // fmla v0.2d, v24.2d, v30.d[0]
+	WORD $0x4fde1321 // fmla v1.2d, v25.2d, v30.d[0]
+	WORD $0x4fde1342 // fmla v2.2d, v26.2d, v30.d[0]
+	WORD $0x4fde1363 // fmla v3.2d, v27.2d, v30.d[0]
+	WORD $0x4fde1384 // fmla v4.2d, v28.2d, v30.d[0]
+	WORD $0x4fde13a5 // fmla v5.2d, v29.2d, v30.d[0]
+	FMOVD (R13)(R16), F30
+	WORD $0x4fde1306 // fmla v6.2d, v24.2d, v30.d[0]
+	WORD $0x4fde1327 // fmla v7.2d, v25.2d, v30.d[0]
+	WORD $0x4fde1348 // fmla v8.2d, v26.2d, v30.d[0]
+	WORD $0x4fde1369 // fmla v9.2d, v27.2d, v30.d[0]
+	WORD $0x4fde138a // fmla v10.2d, v28.2d, v30.d[0]
+	WORD $0x4fde13ab // fmla v11.2d, v29.2d, v30.d[0]
+	FMOVD (R14)(R16), F30
+	WORD $0x4fde130c // fmla v12.2d, v24.2d, v30.d[0]
+	WORD $0x4fde132d // fmla v13.2d, v25.2d, v30.d[0]
+	WORD $0x4fde134e // fmla v14.2d, v26.2d, v30.d[0]
+	WORD $0x4fde136f // fmla v15.2d, v27.2d, v30.d[0]
+	WORD $0x4fde1390 // fmla v16.2d, v28.2d, v30.d[0]
+	WORD $0x4fde13b1 // fmla v17.2d, v29.2d, v30.d[0]
+	FMOVD (R15)(R16), F30
+	WORD $0x4fde1312 // fmla v18.2d, v24.2d, v30.d[0]
+	WORD $0x4fde1333 // fmla v19.2d, v25.2d, v30.d[0]
+	WORD $0x4fde1354 // fmla v20.2d, v26.2d, v30.d[0]
+	WORD $0x4fde1375 // fmla v21.2d, v27.2d, v30.d[0]
+	WORD $0x4fde1396 // fmla v22.2d, v28.2d, v30.d[0]
+	WORD $0x4fde13b7 // fmla v23.2d, v29.2d, v30.d[0]
+	ADD R19, R12
+	ADD R20, R16
+	SUBS $1, R17
+	BNE loop5
+	FMOVD sign+136(FP), F24
+	VDUP V24.D[0], V25.D2
+	MOVBU add+144(FP), R12
+	ADD R6, R11, R13
+	ADD R6, R13, R14
+	ADD R6, R14, R15
+	WORD $0x6e79dc00 // fmul v0.2d, v0.2d, v25.2d
+	WORD $0x6e79dc21 // fmul v1.2d, v1.2d, v25.2d
+	WORD $0x6e79dc42 // fmul v2.2d, v2.2d, v25.2d
+	WORD $0x6e79dc63 // fmul v3.2d, v3.2d, v25.2d
+	WORD $0x6e79dc84 // fmul v4.2d, v4.2d, v25.2d
+	WORD $0x6e79dca5 // fmul v5.2d, v5.2d, v25.2d
+	CBZ R12, skip6
+	FLDPQ 0(R11), (F24, F26)
+	WORD $0x4e78d400 // fadd v0.2d, v0.2d, v24.2d
+	WORD $0x4e7ad421 // fadd v1.2d, v1.2d, v26.2d
+	FLDPQ 32(R11), (F24, F26)
+	WORD $0x4e78d442 // fadd v2.2d, v2.2d, v24.2d
+	WORD $0x4e7ad463 // fadd v3.2d, v3.2d, v26.2d
+	FLDPQ 64(R11), (F24, F26)
+	WORD $0x4e78d484 // fadd v4.2d, v4.2d, v24.2d
+	WORD $0x4e7ad4a5 // fadd v5.2d, v5.2d, v26.2d
+skip6:
+	FSTPQ (F0, F1), 0(R11)
+	FSTPQ (F2, F3), 32(R11)
+	FSTPQ (F4, F5), 64(R11)
+	WORD $0x6e79dcc6 // fmul v6.2d, v6.2d, v25.2d
+	WORD $0x6e79dce7 // fmul v7.2d, v7.2d, v25.2d
+	WORD $0x6e79dd08 // fmul v8.2d, v8.2d, v25.2d
+	WORD $0x6e79dd29 // fmul v9.2d, v9.2d, v25.2d
+	WORD $0x6e79dd4a // fmul v10.2d, v10.2d, v25.2d
+	WORD $0x6e79dd6b // fmul v11.2d, v11.2d, v25.2d
+	CBZ R12, skip7
+	FLDPQ 0(R13), (F0, F1)
+	WORD $0x4e60d4c6 // fadd v6.2d, v6.2d, v0.2d
+	WORD $0x4e61d4e7 // fadd v7.2d, v7.2d, v1.2d
+	FLDPQ 32(R13), (F0, F1)
+	WORD $0x4e60d508 // fadd v8.2d, v8.2d, v0.2d
+	WORD $0x4e61d529 // fadd v9.2d, v9.2d, v1.2d
+	FLDPQ 64(R13), (F0, F1)
+	WORD $0x4e60d54a // fadd v10.2d, v10.2d, v0.2d
+	WORD $0x4e61d56b // fadd v11.2d, v11.2d, v1.2d
+skip7:
+	FSTPQ (F6, F7), 0(R13)
+	FSTPQ (F8, F9), 32(R13)
+	FSTPQ (F10, F11), 64(R13)
+	WORD $0x6e79dd8c // fmul v12.2d, v12.2d, v25.2d
+	WORD $0x6e79ddad // fmul v13.2d, v13.2d, v25.2d
+	WORD $0x6e79ddce // fmul v14.2d, v14.2d, v25.2d
+	WORD $0x6e79ddef // fmul v15.2d, v15.2d, v25.2d
+	WORD $0x6e79de10 // fmul v16.2d, v16.2d, v25.2d
+	WORD $0x6e79de31 // fmul v17.2d, v17.2d, v25.2d
+	CBZ R12, skip8
+	FLDPQ 0(R14), (F0, F1)
+	WORD $0x4e60d58c // fadd v12.2d, v12.2d, v0.2d
+	WORD $0x4e61d5ad // fadd v13.2d, v13.2d, v1.2d
+	FLDPQ 32(R14), (F0, F1)
+	WORD $0x4e60d5ce // fadd v14.2d, v14.2d, v0.2d
+	WORD $0x4e61d5ef // fadd v15.2d, v15.2d, v1.2d
+	FLDPQ 64(R14), (F0, F1)
+	WORD $0x4e60d610 // fadd v16.2d, v16.2d, v0.2d
+	WORD $0x4e61d631 // fadd v17.2d, v17.2d, v1.2d
+skip8:
+	FSTPQ (F12, F13), 0(R14)
+	FSTPQ (F14, F15), 32(R14)
+	FSTPQ (F16, F17), 64(R14)
+	WORD $0x6e79de52 // fmul v18.2d, v18.2d, v25.2d
+	WORD $0x6e79de73 // fmul v19.2d, v19.2d, v25.2d
+	WORD $0x6e79de94 // fmul v20.2d, v20.2d, v25.2d
+	WORD $0x6e79deb5 // fmul v21.2d, v21.2d, v25.2d
+	WORD $0x6e79ded6 // fmul v22.2d, v22.2d, v25.2d
+	WORD $0x6e79def7 // fmul v23.2d, v23.2d, v25.2d
+	CBZ R12, skip9
+	FLDPQ 0(R15), (F0, F1)
+	WORD $0x4e60d652 // fadd v18.2d, v18.2d, v0.2d
+	WORD $0x4e61d673 // fadd v19.2d, v19.2d, v1.2d
+	FLDPQ 32(R15), (F0, F1)
+	WORD $0x4e60d694 // fadd v20.2d, v20.2d, v0.2d
+	WORD $0x4e61d6b5 // fadd v21.2d, v21.2d, v1.2d
+	FLDPQ 64(R15), (F0, F1)
+	WORD $0x4e60d6d6 // fadd v22.2d, v22.2d, v0.2d
+	WORD $0x4e61d6f7 // fadd v23.2d, v23.2d, v1.2d
+skip9:
+	FSTPQ (F18, F19), 0(R15)
+	FSTPQ (F20, F21), 32(R15)
+	FSTPQ (F22, F23), 64(R15)
+	ADD $12, R9
+	CMP R10, R9
+	BLE loop4
+skip3:
+	SUB $4, R3, R10
+	CMP R10, R9
+	BGT skip10
+loop11:
+	ADD R9<<3, R0, R11
+	ADD R9<<3, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	ADD R7, R1, R13
+	ADD R7, R13, R14
+	ADD R7, R14, R15
+	MOVD ZR, R16
+	MOVD aStride+104(FP), R17
+	LSL $3, R17, R19
+	MOVD bDown+112(FP), R17
+	LSL $3, R17, R20
+	MOVD depth+88(FP), R17
+loop12:
+	FLDPQ 0(R12), (F8, F9)
+	FMOVD (R1)(R16), F10
+	WORD $0x4fca1100 // fmla v0.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1121 // fmla v1.2d, v9.2d, v10.d[0]
+	FMOVD (R13)(R16), F10
+	WORD $0x4fca1102 // fmla v2.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1123 // fmla v3.2d, v9.2d, v10.d[0]
+	FMOVD (R14)(R16), F10
+	WORD $0x4fca1104 // fmla v4.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1125 // fmla v5.2d, v9.2d, v10.d[0]
+	FMOVD (R15)(R16), F10
+	WORD $0x4fca1106 // fmla v6.2d, v8.2d, v10.d[0]
+	WORD $0x4fca1127 // fmla v7.2d, v9.2d, v10.d[0]
+	ADD R19, R12
+	ADD R20, R16
+	SUBS $1, R17
+	BNE loop12
+	FMOVD sign+136(FP), F8
+	VDUP V8.D[0], V9.D2
+	MOVBU add+144(FP), R12
+	ADD R6, R11, R13
+	ADD R6, R13, R14
+	ADD R6, R14, R15
+	WORD $0x6e69dc00 // fmul v0.2d, v0.2d, v9.2d
+	WORD $0x6e69dc21 // fmul v1.2d, v1.2d, v9.2d
+	CBZ R12, skip13
+	FLDPQ 0(R11), (F8, F10)
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	WORD $0x4e6ad421 // fadd v1.2d, v1.2d, v10.2d
+skip13:
+	FSTPQ (F0, F1), 0(R11)
+	WORD $0x6e69dc42 // fmul v2.2d, v2.2d, v9.2d
+	WORD $0x6e69dc63 // fmul v3.2d, v3.2d, v9.2d
+	CBZ R12, skip14
+	FLDPQ 0(R13), (F0, F1)
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
+skip14:
+	FSTPQ (F2, F3), 0(R13)
+	WORD $0x6e69dc84 // fmul v4.2d, v4.2d, v9.2d
+	WORD $0x6e69dca5 // fmul v5.2d, v5.2d, v9.2d
+	CBZ R12, skip15
+	FLDPQ 0(R14), (F0, F1)
+	WORD $0x4e60d484 // fadd v4.2d, v4.2d, v0.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+skip15:
+	FSTPQ (F4, F5), 0(R14)
+	WORD $0x6e69dcc6 // fmul v6.2d, v6.2d, v9.2d
+	WORD $0x6e69dce7 // fmul v7.2d, v7.2d, v9.2d
+	CBZ R12, skip16
+	FLDPQ 0(R15), (F0, F1)
+	WORD $0x4e60d4c6 // fadd v6.2d, v6.2d, v0.2d
+	WORD $0x4e61d4e7 // fadd v7.2d, v7.2d, v1.2d
+skip16:
+	FSTPQ (F6, F7), 0(R15)
+	ADD $4, R9
+	CMP R10, R9
+	BLE loop11
+skip10:
+	SUB $2, R3, R10
+	CMP R10, R9
+	BGT skip17
+loop18:
+	ADD R9<<3, R0, R11
+	ADD R9<<3, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	ADD R7, R1, R13
+	ADD R7, R13, R14
+	ADD R7, R14, R15
+	MOVD ZR, R16
+	MOVD aStride+104(FP), R17
+	LSL $3, R17, R19
+	MOVD bDown+112(FP), R17
+	LSL $3, R17, R20
+	MOVD depth+88(FP), R17
+loop19:
+	FMOVQ (R12), F4
+	FMOVD (R1)(R16), F5
+	WORD $0x4fc51080 // fmla v0.2d, v4.2d, v5.d[0]
+	FMOVD (R13)(R16), F5
+	WORD $0x4fc51081 // fmla v1.2d, v4.2d, v5.d[0]
+	FMOVD (R14)(R16), F5
+	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
+	FMOVD (R15)(R16), F5
+	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
+	ADD R19, R12
+	ADD R20, R16
+	SUBS $1, R17
+	BNE loop19
+	FMOVD sign+136(FP), F4
+	VDUP V4.D[0], V5.D2
+	MOVBU add+144(FP), R12
+	ADD R6, R11, R13
+	ADD R6, R13, R14
+	ADD R6, R14, R15
+	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
+	CBZ R12, skip20
+	FMOVQ (R11), F4
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+skip20:
+	FMOVQ F0, (R11)
+	WORD $0x6e65dc21 // fmul v1.2d, v1.2d, v5.2d
+	CBZ R12, skip21
+	FMOVQ (R13), F0
+	WORD $0x4e60d421 // fadd v1.2d, v1.2d, v0.2d
+skip21:
+	FMOVQ F1, (R13)
+	WORD $0x6e65dc42 // fmul v2.2d, v2.2d, v5.2d
+	CBZ R12, skip22
+	FMOVQ (R14), F0
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+skip22:
+	FMOVQ F2, (R14)
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	CBZ R12, skip23
+	FMOVQ (R15), F0
+	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
+skip23:
+	FMOVQ F3, (R15)
+	ADD $2, R9
+	CMP R10, R9
+	BLE loop18
+skip17:
+	SUB $1, R3, R10
+	CMP R10, R9
+	BGT skip24
+loop25:
+	ADD R9<<3, R0, R11
+	ADD R9<<3, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	ADD R7, R1, R13
+	ADD R7, R13, R14
+	ADD R7, R14, R15
+	MOVD ZR, R16
+	MOVD aStride+104(FP), R17
+	LSL $3, R17, R19
+	MOVD bDown+112(FP), R17
+	LSL $3, R17, R20
+	MOVD depth+88(FP), R17
+loop26:
+	FMOVD (R12), F4
+	FMOVD (R1)(R16), F5
+	WORD $0x4fc51080 // fmla v0.2d, v4.2d, v5.d[0]
+	FMOVD (R13)(R16), F5
+	WORD $0x4fc51081 // fmla v1.2d, v4.2d, v5.d[0]
+	FMOVD (R14)(R16), F5
+	WORD $0x4fc51082 // fmla v2.2d, v4.2d, v5.d[0]
+	FMOVD (R15)(R16), F5
+	WORD $0x4fc51083 // fmla v3.2d, v4.2d, v5.d[0]
+	ADD R19, R12
+	ADD R20, R16
+	SUBS $1, R17
+	BNE loop26
+	FMOVD sign+136(FP), F4
+	VDUP V4.D[0], V5.D2
+	MOVBU add+144(FP), R12
+	ADD R6, R11, R13
+	ADD R6, R13, R14
+	ADD R6, R14, R15
+	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
+	CBZ R12, skip27
+	FMOVD (R11), F4
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+skip27:
+	FMOVD F0, (R11)
+	WORD $0x6e65dc21 // fmul v1.2d, v1.2d, v5.2d
+	CBZ R12, skip28
+	FMOVD (R13), F0
+	WORD $0x4e60d421 // fadd v1.2d, v1.2d, v0.2d
+skip28:
+	FMOVD F1, (R13)
+	WORD $0x6e65dc42 // fmul v2.2d, v2.2d, v5.2d
+	CBZ R12, skip29
+	FMOVD (R14), F0
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+skip29:
+	FMOVD F2, (R14)
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	CBZ R12, skip30
+	FMOVD (R15), F0
+	WORD $0x4e60d463 // fadd v3.2d, v3.2d, v0.2d
+skip30:
+	FMOVD F3, (R15)
+	ADD $1, R9
+	CMP R10, R9
+	BLE loop25
+skip24:
+	ADD R6<<2, R0, R0
+	MOVD bPanel+128(FP), R8
+	ADD R8<<3, R1, R1
+	ADD $4, R2
+	CMP R5, R2
+	BLE loop2
+skip1:
+	SUB $2, R4, R5
+	CMP R5, R2
+	BGT skip31
+loop32:
+	MOVD a_base+24(FP), R8
+	MOVD ZR, R9
+	SUB $12, R3, R10
+	CMP R10, R9
+	BGT skip33
+loop34:
+	ADD R9<<3, R0, R11
+	ADD R9<<3, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	ADD R7, R1, R13
+	MOVD ZR, R14
+	MOVD aStride+104(FP), R15
+	LSL $3, R15, R16
+	MOVD bDown+112(FP), R15
+	LSL $3, R15, R17
+	MOVD depth+88(FP), R15
+loop35:
+	FLDPQ 0(R12), (F12, F13)
+	FLDPQ 32(R12), (F14, F15)
+	FLDPQ 64(R12), (F16, F17)
+	FMOVD (R1)(R14), F18
+	WORD $0x4fd21180 // fmla v0.2d, v12.2d, v18.d[0]
+	WORD $0x4fd211a1 // fmla v1.2d, v13.2d, v18.d[0]
+	WORD $0x4fd211c2 // fmla v2.2d, v14.2d, v18.d[0]
+	WORD $0x4fd211e3 // fmla v3.2d, v15.2d, v18.d[0]
+	WORD $0x4fd21204 // fmla v4.2d, v16.2d, v18.d[0]
+	WORD $0x4fd21225 // fmla v5.2d, v17.2d, v18.d[0]
+	FMOVD (R13)(R14), F18
+	WORD $0x4fd21186 // fmla v6.2d, v12.2d, v18.d[0]
+	WORD $0x4fd211a7 // fmla v7.2d, v13.2d, v18.d[0]
+	WORD $0x4fd211c8 // fmla v8.2d, v14.2d, v18.d[0]
+	WORD $0x4fd211e9 // fmla v9.2d, v15.2d, v18.d[0]
+	WORD $0x4fd2120a // fmla v10.2d, v16.2d, v18.d[0]
+	WORD $0x4fd2122b // fmla v11.2d, v17.2d, v18.d[0]
+	ADD R16, R12
+	ADD R17, R14
+	SUBS $1, R15
+	BNE loop35
+	FMOVD sign+136(FP), F12
+	VDUP V12.D[0], V13.D2
+	MOVBU add+144(FP), R12
+	ADD R6, R11, R13
+	WORD $0x6e6ddc00 // fmul v0.2d, v0.2d, v13.2d
+	WORD $0x6e6ddc21 // fmul v1.2d, v1.2d, v13.2d
+	WORD $0x6e6ddc42 // fmul v2.2d, v2.2d, v13.2d
+	WORD $0x6e6ddc63 // fmul v3.2d, v3.2d, v13.2d
+	WORD $0x6e6ddc84 // fmul v4.2d, v4.2d, v13.2d
+	WORD $0x6e6ddca5 // fmul v5.2d, v5.2d, v13.2d
+	CBZ R12, skip36
+	FLDPQ 0(R11), (F12, F14)
+	WORD $0x4e6cd400 // fadd v0.2d, v0.2d, v12.2d
+	WORD $0x4e6ed421 // fadd v1.2d, v1.2d, v14.2d
+	FLDPQ 32(R11), (F12, F14)
+	WORD $0x4e6cd442 // fadd v2.2d, v2.2d, v12.2d
+	WORD $0x4e6ed463 // fadd v3.2d, v3.2d, v14.2d
+	FLDPQ 64(R11), (F12, F14)
+	WORD $0x4e6cd484 // fadd v4.2d, v4.2d, v12.2d
+	WORD $0x4e6ed4a5 // fadd v5.2d, v5.2d, v14.2d
+skip36:
+	FSTPQ (F0, F1), 0(R11)
+	FSTPQ (F2, F3), 32(R11)
+	FSTPQ (F4, F5), 64(R11)
+	WORD $0x6e6ddcc6 // fmul v6.2d, v6.2d, v13.2d
+	WORD $0x6e6ddce7 // fmul v7.2d, v7.2d, v13.2d
+	WORD $0x6e6ddd08 // fmul v8.2d, v8.2d, v13.2d
+	WORD $0x6e6ddd29 // fmul v9.2d, v9.2d, v13.2d
+	WORD $0x6e6ddd4a // fmul v10.2d, v10.2d, v13.2d
+	WORD $0x6e6ddd6b // fmul v11.2d, v11.2d, v13.2d
+	CBZ R12, skip37
+	FLDPQ 0(R13), (F0, F1)
+	WORD $0x4e60d4c6 // fadd v6.2d, v6.2d, v0.2d
+	WORD $0x4e61d4e7 // fadd v7.2d, v7.2d, v1.2d
+	FLDPQ 32(R13), (F0, F1)
+	WORD $0x4e60d508 // fadd v8.2d, v8.2d, v0.2d
+	WORD $0x4e61d529 // fadd v9.2d, v9.2d, v1.2d
+	FLDPQ 64(R13), (F0, F1)
+	WORD $0x4e60d54a // fadd v10.2d, v10.2d, v0.2d
+	WORD $0x4e61d56b // fadd v11.2d, v11.2d, v1.2d
+skip37:
+	FSTPQ (F6, F7), 0(R13)
+	FSTPQ (F8, F9), 32(R13)
+	FSTPQ (F10, F11), 64(R13)
+	ADD $12, R9
+	CMP R10, R9
+	BLE loop34
+skip33:
+	SUB $4, R3, R10
+	CMP R10, R9
+	BGT skip38
+loop39:
+	ADD R9<<3, R0, R11
+	ADD R9<<3, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	ADD R7, R1, R13
+	MOVD ZR, R14
+	MOVD aStride+104(FP), R15
+	LSL $3, R15, R16
+	MOVD bDown+112(FP), R15
+	LSL $3, R15, R17
+	MOVD depth+88(FP), R15
+loop40:
+	FLDPQ 0(R12), (F4, F5)
+	FMOVD (R1)(R14), F6
+	WORD $0x4fc61080 // fmla v0.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a1 // fmla v1.2d, v5.2d, v6.d[0]
+	FMOVD (R13)(R14), F6
+	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	ADD R16, R12
+	ADD R17, R14
+	SUBS $1, R15
+	BNE loop40
+	FMOVD sign+136(FP), F4
+	VDUP V4.D[0], V5.D2
+	MOVBU add+144(FP), R12
+	ADD R6, R11, R13
+	WORD $0x6e65dc00 // fmul v0.2d, v0.2d, v5.2d
+	WORD $0x6e65dc21 // fmul v1.2d, v1.2d, v5.2d
+	CBZ R12, skip41
+	FLDPQ 0(R11), (F4, F6)
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
+skip41:
+	FSTPQ (F0, F1), 0(R11)
+	WORD $0x6e65dc42 // fmul v2.2d, v2.2d, v5.2d
+	WORD $0x6e65dc63 // fmul v3.2d, v3.2d, v5.2d
+	CBZ R12, skip42
+	FLDPQ 0(R13), (F0, F1)
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
+skip42:
+	FSTPQ (F2, F3), 0(R13)
+	ADD $4, R9
+	CMP R10, R9
+	BLE loop39
+skip38:
+	SUB $2, R3, R10
+	CMP R10, R9
+	BGT skip43
+loop44:
+	ADD R9<<3, R0, R11
+	ADD R9<<3, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	ADD R7, R1, R13
+	MOVD ZR, R14
+	MOVD aStride+104(FP), R15
+	LSL $3, R15, R16
+	MOVD bDown+112(FP), R15
+	LSL $3, R15, R17
+	MOVD depth+88(FP), R15
+loop45:
+	FMOVQ (R12), F2
+	FMOVD (R1)(R14), F3
+	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
+	FMOVD (R13)(R14), F3
+	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	ADD R16, R12
+	ADD R17, R14
+	SUBS $1, R15
+	BNE loop45
+	FMOVD sign+136(FP), F2
+	VDUP V2.D[0], V3.D2
+	MOVBU add+144(FP), R12
+	ADD R6, R11, R13
+	WORD $0x6e63dc00 // fmul v0.2d, v0.2d, v3.2d
+	CBZ R12, skip46
+	FMOVQ (R11), F2
+	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
+skip46:
+	FMOVQ F0, (R11)
+	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
+	CBZ R12, skip47
+	FMOVQ (R13), F0
+	WORD $0x4e60d421 // fadd v1.2d, v1.2d, v0.2d
+skip47:
+	FMOVQ F1, (R13)
+	ADD $2, R9
+	CMP R10, R9
+	BLE loop44
+skip43:
+	SUB $1, R3, R10
+	CMP R10, R9
+	BGT skip48
+loop49:
+	ADD R9<<3, R0, R11
+	ADD R9<<3, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	ADD R7, R1, R13
+	MOVD ZR, R14
+	MOVD aStride+104(FP), R15
+	LSL $3, R15, R16
+	MOVD bDown+112(FP), R15
+	LSL $3, R15, R17
+	MOVD depth+88(FP), R15
+loop50:
+	FMOVD (R12), F2
+	FMOVD (R1)(R14), F3
+	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
+	FMOVD (R13)(R14), F3
+	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	ADD R16, R12
+	ADD R17, R14
+	SUBS $1, R15
+	BNE loop50
+	FMOVD sign+136(FP), F2
+	VDUP V2.D[0], V3.D2
+	MOVBU add+144(FP), R12
+	ADD R6, R11, R13
+	WORD $0x6e63dc00 // fmul v0.2d, v0.2d, v3.2d
+	CBZ R12, skip51
+	FMOVD (R11), F2
+	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
+skip51:
+	FMOVD F0, (R11)
+	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
+	CBZ R12, skip52
+	FMOVD (R13), F0
+	WORD $0x4e60d421 // fadd v1.2d, v1.2d, v0.2d
+skip52:
+	FMOVD F1, (R13)
+	ADD $1, R9
+	CMP R10, R9
+	BLE loop49
+skip48:
+	ADD R6<<1, R0, R0
+	ADD R7<<1, R1, R1
+	ADD $2, R2
+	CMP R5, R2
+	BLE loop32
+skip31:
+	SUB $1, R4, R5
+	CMP R5, R2
+	BGT skip53
+loop54:
+	MOVD a_base+24(FP), R4
+	MOVD ZR, R8
+	SUB $12, R3, R9
+	CMP R9, R8
+	BGT skip55
+loop56:
+	ADD R8<<3, R0, R10
+	ADD R8<<3, R4, R11
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	MOVD ZR, R12
+	MOVD aStride+104(FP), R13
+	LSL $3, R13, R14
+	MOVD bDown+112(FP), R13
+	LSL $3, R13, R15
+	MOVD depth+88(FP), R13
+loop57:
+	FLDPQ 0(R11), (F6, F7)
+	FLDPQ 32(R11), (F8, F9)
+	FLDPQ 64(R11), (F10, F11)
+	FMOVD (R1)(R12), F12
+	WORD $0x4fcc10c0 // fmla v0.2d, v6.2d, v12.d[0]
+	WORD $0x4fcc10e1 // fmla v1.2d, v7.2d, v12.d[0]
+	WORD $0x4fcc1102 // fmla v2.2d, v8.2d, v12.d[0]
+	WORD $0x4fcc1123 // fmla v3.2d, v9.2d, v12.d[0]
+	WORD $0x4fcc1144 // fmla v4.2d, v10.2d, v12.d[0]
+	WORD $0x4fcc1165 // fmla v5.2d, v11.2d, v12.d[0]
+	ADD R14, R11
+	ADD R15, R12
+	SUBS $1, R13
+	BNE loop57
+	FMOVD sign+136(FP), F6
+	VDUP V6.D[0], V7.D2
+	MOVBU add+144(FP), R11
+	WORD $0x6e67dc00 // fmul v0.2d, v0.2d, v7.2d
+	WORD $0x6e67dc21 // fmul v1.2d, v1.2d, v7.2d
+	WORD $0x6e67dc42 // fmul v2.2d, v2.2d, v7.2d
+	WORD $0x6e67dc63 // fmul v3.2d, v3.2d, v7.2d
+	WORD $0x6e67dc84 // fmul v4.2d, v4.2d, v7.2d
+	WORD $0x6e67dca5 // fmul v5.2d, v5.2d, v7.2d
+	CBZ R11, skip58
+	FLDPQ 0(R10), (F6, F7)
+	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
+	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
+	FLDPQ 32(R10), (F6, F7)
+	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
+	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
+	FLDPQ 64(R10), (F6, F7)
+	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
+	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
+skip58:
+	FSTPQ (F0, F1), 0(R10)
+	FSTPQ (F2, F3), 32(R10)
+	FSTPQ (F4, F5), 64(R10)
+	ADD $12, R8
+	CMP R9, R8
+	BLE loop56
+skip55:
+	SUB $4, R3, R9
+	CMP R9, R8
+	BGT skip59
+loop60:
+	ADD R8<<3, R0, R10
+	ADD R8<<3, R4, R11
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	MOVD ZR, R12
+	MOVD aStride+104(FP), R13
+	LSL $3, R13, R14
+	MOVD bDown+112(FP), R13
+	LSL $3, R13, R15
+	MOVD depth+88(FP), R13
+loop61:
+	FLDPQ 0(R11), (F2, F3)
+	FMOVD (R1)(R12), F4
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	ADD R14, R11
+	ADD R15, R12
+	SUBS $1, R13
+	BNE loop61
+	FMOVD sign+136(FP), F2
+	VDUP V2.D[0], V3.D2
+	MOVBU add+144(FP), R11
+	WORD $0x6e63dc00 // fmul v0.2d, v0.2d, v3.2d
+	WORD $0x6e63dc21 // fmul v1.2d, v1.2d, v3.2d
+	CBZ R11, skip62
+	FLDPQ 0(R10), (F2, F3)
+	WORD $0x4e62d400 // fadd v0.2d, v0.2d, v2.2d
+	WORD $0x4e63d421 // fadd v1.2d, v1.2d, v3.2d
+skip62:
+	FSTPQ (F0, F1), 0(R10)
+	ADD $4, R8
+	CMP R9, R8
+	BLE loop60
+skip59:
+	SUB $2, R3, R9
+	CMP R9, R8
+	BGT skip63
+loop64:
+	ADD R8<<3, R0, R10
+	ADD R8<<3, R4, R11
+	VMOVI $0, V0.B16
+	MOVD ZR, R12
+	MOVD aStride+104(FP), R13
+	LSL $3, R13, R14
+	MOVD bDown+112(FP), R13
+	LSL $3, R13, R15
+	MOVD depth+88(FP), R13
+loop65:
+	FMOVQ (R11), F1
+	FMOVD (R1)(R12), F2
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	ADD R14, R11
+	ADD R15, R12
+	SUBS $1, R13
+	BNE loop65
+	FMOVD sign+136(FP), F1
+	VDUP V1.D[0], V2.D2
+	MOVBU add+144(FP), R11
+	WORD $0x6e62dc00 // fmul v0.2d, v0.2d, v2.2d
+	CBZ R11, skip66
+	FMOVQ (R10), F1
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+skip66:
+	FMOVQ F0, (R10)
+	ADD $2, R8
+	CMP R9, R8
+	BLE loop64
+skip63:
+	SUB $1, R3, R9
+	CMP R9, R8
+	BGT skip67
+loop68:
+	ADD R8<<3, R0, R10
+	ADD R8<<3, R4, R11
+	VMOVI $0, V0.B16
+	MOVD ZR, R12
+	MOVD aStride+104(FP), R13
+	LSL $3, R13, R14
+	MOVD bDown+112(FP), R13
+	LSL $3, R13, R15
+	MOVD depth+88(FP), R13
+loop69:
+	FMOVD (R11), F1
+	FMOVD (R1)(R12), F2
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	ADD R14, R11
+	ADD R15, R12
+	SUBS $1, R13
+	BNE loop69
+	FMOVD sign+136(FP), F1
+	VDUP V1.D[0], V2.D2
+	MOVBU add+144(FP), R11
+	WORD $0x6e62dc00 // fmul v0.2d, v0.2d, v2.2d
+	CBZ R11, skip70
+	FMOVD (R10), F1
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+skip70:
+	FMOVD F0, (R10)
+	ADD $1, R8
+	CMP R9, R8
+	BLE loop68
+skip67:
+	ADD R6<<0, R0, R0
+	ADD R7<<0, R1, R1
+	ADD $1, R2
+	CMP R5, R2
+	BLE loop54
+skip53:
+	RET
+
+TEXT ·transposeNEONF64(SB), NOSPLIT, $0-80
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD ZR, R2
+	MOVD cols+56(FP), R3
+	MOVD dstStride+64(FP), R4
+	MOVD srcStride+72(FP), R5
+	LSL $3, R5, R6
+	MOVD rows+48(FP), R5
+	SUB $4, R5, R7
+	CMP R7, R2
+	BGT skip1
+loop2:
+	ADD R6, R1, R5
+	ADD R6, R5, R8
+	ADD R6, R8, R9
+	ADD R2<<3, R0, R10
+	MOVD ZR, R11
+	SUB $2, R3, R12
+	CMP R12, R11
+	BGT skip3
+loop4:
+	ADD R11<<3, R1, R13
+	FMOVQ (R13), F0
+	ADD R11<<3, R5, R13
+	FMOVQ (R13), F1
+	ADD R11<<3, R8, R13
+	FMOVQ (R13), F2
+	ADD R11<<3, R9, R13
+	FMOVQ (R13), F3
+	VZIP1 V2.D2, V0.D2, V4.D2
+	VZIP2 V2.D2, V0.D2, V5.D2
+	VZIP1 V3.D2, V1.D2, V0.D2
+	VZIP2 V3.D2, V1.D2, V2.D2
+	VZIP1 V0.D2, V4.D2, V1.D2
+	VZIP2 V0.D2, V4.D2, V3.D2
+	VZIP1 V2.D2, V5.D2, V0.D2
+	VZIP2 V2.D2, V5.D2, V4.D2
+	FSTPQ (F1, F3), 0(R10)
+	ADD R4<<3, R10, R10
+	FSTPQ (F0, F4), 0(R10)
+	ADD R4<<3, R10, R10
+	ADD $2, R11
+	CMP R12, R11
+	BLE loop4
+skip3:
+	SUB $1, R3, R12
+	CMP R12, R11
+	BGT skip5
+loop6:
+	ADD R11<<3, R1, R13
+	FMOVD (R13), F0
+	FMOVD F0, 0(R10)
+	ADD R11<<3, R5, R13
+	FMOVD (R13), F0
+	FMOVD F0, 8(R10)
+	ADD R11<<3, R8, R13
+	FMOVD (R13), F0
+	FMOVD F0, 16(R10)
+	ADD R11<<3, R9, R13
+	FMOVD (R13), F0
+	FMOVD F0, 24(R10)
+	ADD R4<<3, R10, R10
+	ADD $1, R11
+	CMP R12, R11
+	BLE loop6
+skip5:
+	ADD R6<<2, R1, R1
+	ADD $4, R2
+	CMP R7, R2
+	BLE loop2
+skip1:
+	MOVD rows+48(FP), R5
+	SUB $1, R5, R7
+	CMP R7, R2
+	BGT skip7
+loop8:
+	ADD R2<<3, R0, R5
+	MOVD ZR, R8
+	SUB $1, R3, R9
+	CMP R9, R8
+	BGT skip9
+loop10:
+	ADD R8<<3, R1, R10
+	FMOVD (R10), F0
+	FMOVD F0, 0(R5)
+	ADD R4<<3, R5, R5
+	ADD $1, R8
+	CMP R9, R8
+	BLE loop10
+skip9:
+	ADD R6<<0, R1, R1
+	ADD $1, R2
+	CMP R7, R2
+	BLE loop8
+skip7:
 	RET
 
 TEXT ·updateNEONF64(SB), NOSPLIT, $0-48
@@ -9900,6 +11318,135 @@ skip5:
 	WORD $0x4e61c402 // fmaxnm v2.2d, v0.2d, v1.2d
 	WORD $0x6e62c440 // fmaxnmp v0.2d, v2.2d, v2.2d
 	FMOVD F0, largest+40(FP)
+	RET
+
+TEXT ·packNEONF32(SB), NOSPLIT, $0-104
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD scales_base+48(FP), R2
+	MOVD rows+72(FP), R3
+	MOVD dstStride+88(FP), R4
+	MOVD srcStride+96(FP), R5
+	CBZ R2, skip2
+	MOVD cols+80(FP), R6
+	MOVD ZR, R7
+	SUB $1, R6, R8
+	CMP R8, R7
+	BGT skip3
+loop4:
+	VLD1R.P 4(R2), [V0.S4]
+	MOVD ZR, R6
+	SUB $24, R3, R9
+	CMP R9, R6
+	BGT skip5
+loop6:
+	ADD R6<<2, R1, R10
+	FLDPQ 0(R10), (F1, F2)
+	FLDPQ 32(R10), (F3, F4)
+	FLDPQ 64(R10), (F5, F6)
+	WORD $0x6e20dc27 // fmul v7.4s, v1.4s, v0.4s
+	WORD $0x6e20dc41 // fmul v1.4s, v2.4s, v0.4s
+	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
+	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
+	WORD $0x6e20dca4 // fmul v4.4s, v5.4s, v0.4s
+	WORD $0x6e20dcc5 // fmul v5.4s, v6.4s, v0.4s
+	ADD R6<<2, R0, R10
+	FSTPQ (F7, F1), 0(R10)
+	FSTPQ (F2, F3), 32(R10)
+	FSTPQ (F4, F5), 64(R10)
+	ADD $24, R6
+	CMP R9, R6
+	BLE loop6
+skip5:
+	SUB $8, R3, R9
+	CMP R9, R6
+	BGT skip7
+loop8:
+	ADD R6<<2, R1, R10
+	FLDPQ 0(R10), (F1, F2)
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	WORD $0x6e20dc41 // fmul v1.4s, v2.4s, v0.4s
+	ADD R6<<2, R0, R10
+	FSTPQ (F3, F1), 0(R10)
+	ADD $8, R6
+	CMP R9, R6
+	BLE loop8
+skip7:
+	SUB $1, R3, R9
+	CMP R9, R6
+	BGT skip9
+loop10:
+	ADD R6<<2, R1, R10
+	FMOVS (R10), F1
+	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
+	ADD R6<<2, R0, R10
+	FMOVS F2, (R10)
+	ADD $1, R6
+	CMP R9, R6
+	BLE loop10
+skip9:
+	ADD R4<<2, R0, R0
+	ADD R5<<2, R1, R1
+	ADD $1, R7
+	CMP R8, R7
+	BLE loop4
+skip3:
+	B done1
+skip2:
+	MOVD cols+80(FP), R2
+	MOVD ZR, R6
+	SUB $1, R2, R7
+	CMP R7, R6
+	BGT skip11
+loop12:
+	MOVD ZR, R2
+	SUB $24, R3, R8
+	CMP R8, R2
+	BGT skip13
+loop14:
+	ADD R2<<2, R1, R9
+	FLDPQ 0(R9), (F0, F1)
+	FLDPQ 32(R9), (F2, F3)
+	FLDPQ 64(R9), (F4, F5)
+	ADD R2<<2, R0, R9
+	FSTPQ (F0, F1), 0(R9)
+	FSTPQ (F2, F3), 32(R9)
+	FSTPQ (F4, F5), 64(R9)
+	ADD $24, R2
+	CMP R8, R2
+	BLE loop14
+skip13:
+	SUB $8, R3, R8
+	CMP R8, R2
+	BGT skip15
+loop16:
+	ADD R2<<2, R1, R9
+	FLDPQ 0(R9), (F0, F1)
+	ADD R2<<2, R0, R9
+	FSTPQ (F0, F1), 0(R9)
+	ADD $8, R2
+	CMP R8, R2
+	BLE loop16
+skip15:
+	SUB $1, R3, R8
+	CMP R8, R2
+	BGT skip17
+loop18:
+	ADD R2<<2, R1, R9
+	FMOVS (R9), F0
+	ADD R2<<2, R0, R9
+	FMOVS F0, (R9)
+	ADD $1, R2
+	CMP R8, R2
+	BLE loop18
+skip17:
+	ADD R4<<2, R0, R0
+	ADD R5<<2, R1, R1
+	ADD $1, R6
+	CMP R7, R6
+	BLE loop12
+skip11:
+done1:
 	RET
 
 TEXT ·picksNEONF32(SB), NOSPLIT, $0-72
@@ -13504,6 +15051,362 @@ skip5:
 skip1:
 	RET
 
+TEXT ·substituteNEONF32(SB), NOSPLIT, $0-80
+	MOVD x_base+0(FP), R0
+	MOVD first+48(FP), R1
+	ADD R1<<2, R0, R2
+	MOVD u_base+24(FP), R0
+	MOVD cols+64(FP), R1
+	MOVD stride+72(FP), R3
+	LSL $2, R3, R4
+	MOVD ZR, R3
+	MOVD rows+56(FP), R5
+	SUB $8, R5, R6
+	CMP R6, R3
+	BGT skip1
+loop2:
+	ADD R3<<2, R2, R7
+	FLDPQ 0(R7), (F0, F1)
+	VLD1R (R0), [V2.S4]
+	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
+	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
+	FSTPQ (F0, F1), 0(R7)
+	ADD R4, R7
+	CMP $1, R1
+	BEQ done3
+	FLDPQ 0(R7), (F2, F3)
+	ADD $32, R0, R8
+	VLD1R (R8), [V4.S4]
+	VFMLS V4.S4, V0.S4, V2.S4
+	VFMLS V4.S4, V1.S4, V3.S4
+	ADD $36, R0, R8
+	VLD1R (R8), [V4.S4]
+	WORD $0x6e24dc42 // fmul v2.4s, v2.4s, v4.4s
+	WORD $0x6e24dc63 // fmul v3.4s, v3.4s, v4.4s
+	FSTPQ (F2, F3), 0(R7)
+	ADD R4, R7
+	CMP $2, R1
+	BEQ done3
+	FLDPQ 0(R7), (F4, F5)
+	ADD $64, R0, R8
+	VLD1R (R8), [V6.S4]
+	VFMLS V6.S4, V0.S4, V4.S4
+	VFMLS V6.S4, V1.S4, V5.S4
+	ADD $68, R0, R8
+	VLD1R (R8), [V6.S4]
+	VFMLS V6.S4, V2.S4, V4.S4
+	VFMLS V6.S4, V3.S4, V5.S4
+	ADD $72, R0, R8
+	VLD1R (R8), [V6.S4]
+	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
+	WORD $0x6e26dca5 // fmul v5.4s, v5.4s, v6.4s
+	FSTPQ (F4, F5), 0(R7)
+	ADD R4, R7
+	CMP $3, R1
+	BEQ done3
+	FLDPQ 0(R7), (F6, F7)
+	ADD $96, R0, R8
+	VLD1R (R8), [V8.S4]
+	VFMLS V8.S4, V0.S4, V6.S4
+	VFMLS V8.S4, V1.S4, V7.S4
+	ADD $100, R0, R8
+	VLD1R (R8), [V8.S4]
+	VFMLS V8.S4, V2.S4, V6.S4
+	VFMLS V8.S4, V3.S4, V7.S4
+	ADD $104, R0, R8
+	VLD1R (R8), [V8.S4]
+	VFMLS V8.S4, V4.S4, V6.S4
+	VFMLS V8.S4, V5.S4, V7.S4
+	ADD $108, R0, R8
+	VLD1R (R8), [V8.S4]
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
+	FSTPQ (F6, F7), 0(R7)
+	ADD R4, R7
+	CMP $4, R1
+	BEQ done3
+	FLDPQ 0(R7), (F8, F9)
+	ADD $128, R0, R8
+	VLD1R (R8), [V10.S4]
+	VFMLS V10.S4, V0.S4, V8.S4
+	VFMLS V10.S4, V1.S4, V9.S4
+	ADD $132, R0, R8
+	VLD1R (R8), [V10.S4]
+	VFMLS V10.S4, V2.S4, V8.S4
+	VFMLS V10.S4, V3.S4, V9.S4
+	ADD $136, R0, R8
+	VLD1R (R8), [V10.S4]
+	VFMLS V10.S4, V4.S4, V8.S4
+	VFMLS V10.S4, V5.S4, V9.S4
+	ADD $140, R0, R8
+	VLD1R (R8), [V10.S4]
+	VFMLS V10.S4, V6.S4, V8.S4
+	VFMLS V10.S4, V7.S4, V9.S4
+	ADD $144, R0, R8
+	VLD1R (R8), [V10.S4]
+	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
+	FSTPQ (F8, F9), 0(R7)
+	ADD R4, R7
+	CMP $5, R1
+	BEQ done3
+	FLDPQ 0(R7), (F10, F11)
+	ADD $160, R0, R8
+	VLD1R (R8), [V12.S4]
+	VFMLS V12.S4, V0.S4, V10.S4
+	VFMLS V12.S4, V1.S4, V11.S4
+	ADD $164, R0, R8
+	VLD1R (R8), [V12.S4]
+	VFMLS V12.S4, V2.S4, V10.S4
+	VFMLS V12.S4, V3.S4, V11.S4
+	ADD $168, R0, R8
+	VLD1R (R8), [V12.S4]
+	VFMLS V12.S4, V4.S4, V10.S4
+	VFMLS V12.S4, V5.S4, V11.S4
+	ADD $172, R0, R8
+	VLD1R (R8), [V12.S4]
+	VFMLS V12.S4, V6.S4, V10.S4
+	VFMLS V12.S4, V7.S4, V11.S4
+	ADD $176, R0, R8
+	VLD1R (R8), [V12.S4]
+	VFMLS V12.S4, V8.S4, V10.S4
+	VFMLS V12.S4, V9.S4, V11.S4
+	ADD $180, R0, R8
+	VLD1R (R8), [V12.S4]
+	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	FSTPQ (F10, F11), 0(R7)
+	ADD R4, R7
+	CMP $6, R1
+	BEQ done3
+	FLDPQ 0(R7), (F12, F13)
+	ADD $192, R0, R8
+	VLD1R (R8), [V14.S4]
+	VFMLS V14.S4, V0.S4, V12.S4
+	VFMLS V14.S4, V1.S4, V13.S4
+	ADD $196, R0, R8
+	VLD1R (R8), [V14.S4]
+	VFMLS V14.S4, V2.S4, V12.S4
+	VFMLS V14.S4, V3.S4, V13.S4
+	ADD $200, R0, R8
+	VLD1R (R8), [V14.S4]
+	VFMLS V14.S4, V4.S4, V12.S4
+	VFMLS V14.S4, V5.S4, V13.S4
+	ADD $204, R0, R8
+	VLD1R (R8), [V14.S4]
+	VFMLS V14.S4, V6.S4, V12.S4
+	VFMLS V14.S4, V7.S4, V13.S4
+	ADD $208, R0, R8
+	VLD1R (R8), [V14.S4]
+	VFMLS V14.S4, V8.S4, V12.S4
+	VFMLS V14.S4, V9.S4, V13.S4
+	ADD $212, R0, R8
+	VLD1R (R8), [V14.S4]
+	VFMLS V14.S4, V10.S4, V12.S4
+	VFMLS V14.S4, V11.S4, V13.S4
+	ADD $216, R0, R8
+	VLD1R (R8), [V14.S4]
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	WORD $0x6e2eddad // fmul v13.4s, v13.4s, v14.4s
+	FSTPQ (F12, F13), 0(R7)
+	ADD R4, R7
+	CMP $7, R1
+	BEQ done3
+	FLDPQ 0(R7), (F14, F15)
+	ADD $224, R0, R8
+	VLD1R (R8), [V16.S4]
+	VFMLS V16.S4, V0.S4, V14.S4
+	VFMLS V16.S4, V1.S4, V15.S4
+	ADD $228, R0, R8
+	VLD1R (R8), [V0.S4]
+	VFMLS V0.S4, V2.S4, V14.S4
+	VFMLS V0.S4, V3.S4, V15.S4
+	ADD $232, R0, R8
+	VLD1R (R8), [V0.S4]
+	VFMLS V0.S4, V4.S4, V14.S4
+	VFMLS V0.S4, V5.S4, V15.S4
+	ADD $236, R0, R8
+	VLD1R (R8), [V0.S4]
+	VFMLS V0.S4, V6.S4, V14.S4
+	VFMLS V0.S4, V7.S4, V15.S4
+	ADD $240, R0, R8
+	VLD1R (R8), [V0.S4]
+	VFMLS V0.S4, V8.S4, V14.S4
+	VFMLS V0.S4, V9.S4, V15.S4
+	ADD $244, R0, R8
+	VLD1R (R8), [V0.S4]
+	VFMLS V0.S4, V10.S4, V14.S4
+	VFMLS V0.S4, V11.S4, V15.S4
+	ADD $248, R0, R8
+	VLD1R (R8), [V0.S4]
+	VFMLS V0.S4, V12.S4, V14.S4
+	VFMLS V0.S4, V13.S4, V15.S4
+	ADD $252, R0, R8
+	VLD1R (R8), [V0.S4]
+	WORD $0x6e20ddce // fmul v14.4s, v14.4s, v0.4s
+	WORD $0x6e20ddef // fmul v15.4s, v15.4s, v0.4s
+	FSTPQ (F14, F15), 0(R7)
+done3:
+	ADD $8, R3
+	CMP R6, R3
+	BLE loop2
+skip1:
+	SUB $1, R5, R6
+	CMP R6, R3
+	BGT skip4
+loop5:
+	ADD R3<<2, R2, R5
+	FMOVS (R5), F0
+	VLD1R (R0), [V1.S4]
+	WORD $0x6e21dc00 // fmul v0.4s, v0.4s, v1.4s
+	FMOVS F0, (R5)
+	ADD R4, R5
+	CMP $1, R1
+	BEQ done6
+	FMOVS (R5), F1
+	ADD $32, R0, R7
+	VLD1R (R7), [V2.S4]
+	VFMLS V2.S4, V0.S4, V1.S4
+	ADD $36, R0, R7
+	VLD1R (R7), [V2.S4]
+	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
+	FMOVS F1, (R5)
+	ADD R4, R5
+	CMP $2, R1
+	BEQ done6
+	FMOVS (R5), F2
+	ADD $64, R0, R7
+	VLD1R (R7), [V3.S4]
+	VFMLS V3.S4, V0.S4, V2.S4
+	ADD $68, R0, R7
+	VLD1R (R7), [V3.S4]
+	VFMLS V3.S4, V1.S4, V2.S4
+	ADD $72, R0, R7
+	VLD1R (R7), [V3.S4]
+	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
+	FMOVS F2, (R5)
+	ADD R4, R5
+	CMP $3, R1
+	BEQ done6
+	FMOVS (R5), F3
+	ADD $96, R0, R7
+	VLD1R (R7), [V4.S4]
+	VFMLS V4.S4, V0.S4, V3.S4
+	ADD $100, R0, R7
+	VLD1R (R7), [V4.S4]
+	VFMLS V4.S4, V1.S4, V3.S4
+	ADD $104, R0, R7
+	VLD1R (R7), [V4.S4]
+	VFMLS V4.S4, V2.S4, V3.S4
+	ADD $108, R0, R7
+	VLD1R (R7), [V4.S4]
+	WORD $0x6e24dc63 // fmul v3.4s, v3.4s, v4.4s
+	FMOVS F3, (R5)
+	ADD R4, R5
+	CMP $4, R1
+	BEQ done6
+	FMOVS (R5), F4
+	ADD $128, R0, R7
+	VLD1R (R7), [V5.S4]
+	VFMLS V5.S4, V0.S4, V4.S4
+	ADD $132, R0, R7
+	VLD1R (R7), [V5.S4]
+	VFMLS V5.S4, V1.S4, V4.S4
+	ADD $136, R0, R7
+	VLD1R (R7), [V5.S4]
+	VFMLS V5.S4, V2.S4, V4.S4
+	ADD $140, R0, R7
+	VLD1R (R7), [V5.S4]
+	VFMLS V5.S4, V3.S4, V4.S4
+	ADD $144, R0, R7
+	VLD1R (R7), [V5.S4]
+	WORD $0x6e25dc84 // fmul v4.4s, v4.4s, v5.4s
+	FMOVS F4, (R5)
+	ADD R4, R5
+	CMP $5, R1
+	BEQ done6
+	FMOVS (R5), F5
+	ADD $160, R0, R7
+	VLD1R (R7), [V6.S4]
+	VFMLS V6.S4, V0.S4, V5.S4
+	ADD $164, R0, R7
+	VLD1R (R7), [V6.S4]
+	VFMLS V6.S4, V1.S4, V5.S4
+	ADD $168, R0, R7
+	VLD1R (R7), [V6.S4]
+	VFMLS V6.S4, V2.S4, V5.S4
+	ADD $172, R0, R7
+	VLD1R (R7), [V6.S4]
+	VFMLS V6.S4, V3.S4, V5.S4
+	ADD $176, R0, R7
+	VLD1R (R7), [V6.S4]
+	VFMLS V6.S4, V4.S4, V5.S4
+	ADD $180, R0, R7
+	VLD1R (R7), [V6.S4]
+	WORD $0x6e26dca5 // fmul v5.4s, v5.4s, v6.4s
+	FMOVS F5, (R5)
+	ADD R4, R5
+	CMP $6, R1
+	BEQ done6
+	FMOVS (R5), F6
+	ADD $192, R0, R7
+	VLD1R (R7), [V7.S4]
+	VFMLS V7.S4, V0.S4, V6.S4
+	ADD $196, R0, R7
+	VLD1R (R7), [V7.S4]
+	VFMLS V7.S4, V1.S4, V6.S4
+	ADD $200, R0, R7
+	VLD1R (R7), [V7.S4]
+	VFMLS V7.S4, V2.S4, V6.S4
+	ADD $204, R0, R7
+	VLD1R (R7), [V7.S4]
+	VFMLS V7.S4, V3.S4, V6.S4
+	ADD $208, R0, R7
+	VLD1R (R7), [V7.S4]
+	VFMLS V7.S4, V4.S4, V6.S4
+	ADD $212, R0, R7
+	VLD1R (R7), [V7.S4]
+	VFMLS V7.S4, V5.S4, V6.S4
+	ADD $216, R0, R7
+	VLD1R (R7), [V7.S4]
+	WORD $0x6e27dcc6 // fmul v6.4s, v6.4s, v7.4s
+	FMOVS F6, (R5)
+	ADD R4, R5
+	CMP $7, R1
+	BEQ done6
+	FMOVS (R5), F7
+	ADD $224, R0, R7
+	VLD1R (R7), [V8.S4]
+	VFMLS V8.S4, V0.S4, V7.S4
+	ADD $228, R0, R7
+	VLD1R (R7), [V0.S4]
+	VFMLS V0.S4, V1.S4, V7.S4
+	ADD $232, R0, R7
+	VLD1R (R7), [V0.S4]
+	VFMLS V0.S4, V2.S4, V7.S4
+	ADD $236, R0, R7
+	VLD1R (R7), [V0.S4]
+	VFMLS V0.S4, V3.S4, V7.S4
+	ADD $240, R0, R7
+	VLD1R (R7), [V0.S4]
+	VFMLS V0.S4, V4.S4, V7.S4
+	ADD $244, R0, R7
+	VLD1R (R7), [V0.S4]
+	VFMLS V0.S4, V5.S4, V7.S4
+	ADD $248, R0, R7
+	VLD1R (R7), [V0.S4]
+	VFMLS V0.S4, V6.S4, V7.S4
+	ADD $252, R0, R7
+	VLD1R (R7), [V0.S4]
+	WORD $0x6e20dce7 // fmul v7.4s, v7.4s, v0.4s
+	FMOVS F7, (R5)
+done6:
+	ADD $1, R3
+	CMP R6, R3
+	BLE loop5
+skip4:
+	RET
+
 TEXT ·tapPairsNEONF32(SB), NOSPLIT, $0-120
 	MOVD first_base+0(FP), R0
 	MOVD second_base+24(FP), R1
@@ -14101,6 +16004,943 @@ skip34:
 	CMP R4, R3
 	BLE loop32
 skip31:
+	RET
+
+TEXT ·tilesNEONF32(SB), NOSPLIT, $0-141
+	MOVD c_base+0(FP), R0
+	MOVD b_base+48(FP), R1
+	MOVD ZR, R2
+	MOVD rows+72(FP), R3
+	MOVD cols+80(FP), R4
+	MOVD cStride+96(FP), R5
+	LSL $2, R5, R6
+	MOVD bAcross+120(FP), R5
+	LSL $2, R5, R7
+	SUB $4, R4, R5
+	CMP R5, R2
+	BGT skip1
+loop2:
+	MOVD a_base+24(FP), R8
+	MOVD ZR, R9
+	SUB $24, R3, R10
+	CMP R10, R9
+	BGT skip3
+loop4:
+	ADD R9<<2, R0, R11
+	ADD R9<<2, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	VMOVI $0, V20.B16
+	VMOVI $0, V21.B16
+	VMOVI $0, V22.B16
+	VMOVI $0, V23.B16
+	ADD R7, R1, R13
+	ADD R7, R13, R14
+	ADD R7, R14, R15
+	MOVD ZR, R16
+	MOVD aStride+104(FP), R17
+	LSL $2, R17, R19
+	MOVD bDown+112(FP), R17
+	LSL $2, R17, R20
+	MOVD depth+88(FP), R17
+loop5:
+	FLDPQ 0(R12), (F24, F25)
+	FLDPQ 32(R12), (F26, F27)
+	FLDPQ 64(R12), (F28, F29)
+	FMOVS (R1)(R16), F30
+	WORD $0x4f9e1300 // fmla v0.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1321 // fmla v1.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e1342 // fmla v2.4s, v26.4s, v30.s[0]
+	WORD $0x4f9e1363 // fmla v3.4s, v27.4s, v30.s[0]
+	WORD $0x4f9e1384 // fmla v4.4s, v28.4s, v30.s[0]
+	WORD $0x4f9e13a5 // fmla v5.4s, v29.4s, v30.s[0]
+	FMOVS (R13)(R16), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e1348 // fmla v8.4s, v26.4s, v30.s[0]
+	WORD $0x4f9e1369 // fmla v9.4s, v27.4s, v30.s[0]
+	WORD $0x4f9e138a // fmla v10.4s, v28.4s, v30.s[0]
+	WORD $0x4f9e13ab // fmla v11.4s, v29.4s, v30.s[0]
+	FMOVS (R14)(R16), F30
+	WORD $0x4f9e130c // fmla v12.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132d // fmla v13.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134e // fmla v14.4s, v26.4s, v30.s[0]
+	WORD $0x4f9e136f // fmla v15.4s, v27.4s, v30.s[0]
+	WORD $0x4f9e1390 // fmla v16.4s, v28.4s, v30.s[0]
+	WORD $0x4f9e13b1 // fmla v17.4s, v29.4s, v30.s[0]
+	FMOVS (R15)(R16), F30
+	WORD $0x4f9e1312 // fmla v18.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1333 // fmla v19.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e1354 // fmla v20.4s, v26.4s, v30.s[0]
+	WORD $0x4f9e1375 // fmla v21.4s, v27.4s, v30.s[0]
+	WORD $0x4f9e1396 // fmla v22.4s, v28.4s, v30.s[0]
+	WORD $0x4f9e13b7 // fmla v23.4s, v29.4s, v30.s[0]
+	ADD R19, R12
+	ADD R20, R16
+	SUBS $1, R17
+	BNE loop5
+	FMOVS sign+136(FP), F24
+	VDUP V24.S[0], V25.S4
+	MOVBU add+140(FP), R12
+	ADD R6, R11, R13
+	ADD R6, R13, R14
+	ADD R6, R14, R15
+	WORD $0x6e39dc00 // fmul v0.4s, v0.4s, v25.4s
+	WORD $0x6e39dc21 // fmul v1.4s, v1.4s, v25.4s
+	WORD $0x6e39dc42 // fmul v2.4s, v2.4s, v25.4s
+	WORD $0x6e39dc63 // fmul v3.4s, v3.4s, v25.4s
+	WORD $0x6e39dc84 // fmul v4.4s, v4.4s, v25.4s
+	WORD $0x6e39dca5 // fmul v5.4s, v5.4s, v25.4s
+	CBZ R12, skip6
+	FLDPQ 0(R11), (F24, F26)
+	WORD $0x4e38d400 // fadd v0.4s, v0.4s, v24.4s
+	WORD $0x4e3ad421 // fadd v1.4s, v1.4s, v26.4s
+	FLDPQ 32(R11), (F24, F26)
+	WORD $0x4e38d442 // fadd v2.4s, v2.4s, v24.4s
+	WORD $0x4e3ad463 // fadd v3.4s, v3.4s, v26.4s
+	FLDPQ 64(R11), (F24, F26)
+	WORD $0x4e38d484 // fadd v4.4s, v4.4s, v24.4s
+	WORD $0x4e3ad4a5 // fadd v5.4s, v5.4s, v26.4s
+skip6:
+	FSTPQ (F0, F1), 0(R11)
+	FSTPQ (F2, F3), 32(R11)
+	FSTPQ (F4, F5), 64(R11)
+	WORD $0x6e39dcc6 // fmul v6.4s, v6.4s, v25.4s
+	WORD $0x6e39dce7 // fmul v7.4s, v7.4s, v25.4s
+	WORD $0x6e39dd08 // fmul v8.4s, v8.4s, v25.4s
+	WORD $0x6e39dd29 // fmul v9.4s, v9.4s, v25.4s
+	WORD $0x6e39dd4a // fmul v10.4s, v10.4s, v25.4s
+	WORD $0x6e39dd6b // fmul v11.4s, v11.4s, v25.4s
+	CBZ R12, skip7
+	FLDPQ 0(R13), (F0, F1)
+	WORD $0x4e20d4c6 // fadd v6.4s, v6.4s, v0.4s
+	WORD $0x4e21d4e7 // fadd v7.4s, v7.4s, v1.4s
+	FLDPQ 32(R13), (F0, F1)
+	WORD $0x4e20d508 // fadd v8.4s, v8.4s, v0.4s
+	WORD $0x4e21d529 // fadd v9.4s, v9.4s, v1.4s
+	FLDPQ 64(R13), (F0, F1)
+	WORD $0x4e20d54a // fadd v10.4s, v10.4s, v0.4s
+	WORD $0x4e21d56b // fadd v11.4s, v11.4s, v1.4s
+skip7:
+	FSTPQ (F6, F7), 0(R13)
+	FSTPQ (F8, F9), 32(R13)
+	FSTPQ (F10, F11), 64(R13)
+	WORD $0x6e39dd8c // fmul v12.4s, v12.4s, v25.4s
+	WORD $0x6e39ddad // fmul v13.4s, v13.4s, v25.4s
+	WORD $0x6e39ddce // fmul v14.4s, v14.4s, v25.4s
+	WORD $0x6e39ddef // fmul v15.4s, v15.4s, v25.4s
+	WORD $0x6e39de10 // fmul v16.4s, v16.4s, v25.4s
+	WORD $0x6e39de31 // fmul v17.4s, v17.4s, v25.4s
+	CBZ R12, skip8
+	FLDPQ 0(R14), (F0, F1)
+	WORD $0x4e20d58c // fadd v12.4s, v12.4s, v0.4s
+	WORD $0x4e21d5ad // fadd v13.4s, v13.4s, v1.4s
+	FLDPQ 32(R14), (F0, F1)
+	WORD $0x4e20d5ce // fadd v14.4s, v14.4s, v0.4s
+	WORD $0x4e21d5ef // fadd v15.4s, v15.4s, v1.4s
+	FLDPQ 64(R14), (F0, F1)
+	WORD $0x4e20d610 // fadd v16.4s, v16.4s, v0.4s
+	WORD $0x4e21d631 // fadd v17.4s, v17.4s, v1.4s
+skip8:
+	FSTPQ (F12, F13), 0(R14)
+	FSTPQ (F14, F15), 32(R14)
+	FSTPQ (F16, F17), 64(R14)
+	WORD $0x6e39de52 // fmul v18.4s, v18.4s, v25.4s
+	WORD $0x6e39de73 // fmul v19.4s, v19.4s, v25.4s
+	WORD $0x6e39de94 // fmul v20.4s, v20.4s, v25.4s
+	WORD $0x6e39deb5 // fmul v21.4s, v21.4s, v25.4s
+	WORD $0x6e39ded6 // fmul v22.4s, v22.4s, v25.4s
+	WORD $0x6e39def7 // fmul v23.4s, v23.4s, v25.4s
+	CBZ R12, skip9
+	FLDPQ 0(R15), (F0, F1)
+	WORD $0x4e20d652 // fadd v18.4s, v18.4s, v0.4s
+	WORD $0x4e21d673 // fadd v19.4s, v19.4s, v1.4s
+	FLDPQ 32(R15), (F0, F1)
+	WORD $0x4e20d694 // fadd v20.4s, v20.4s, v0.4s
+	WORD $0x4e21d6b5 // fadd v21.4s, v21.4s, v1.4s
+	FLDPQ 64(R15), (F0, F1)
+	WORD $0x4e20d6d6 // fadd v22.4s, v22.4s, v0.4s
+	WORD $0x4e21d6f7 // fadd v23.4s, v23.4s, v1.4s
+skip9:
+	FSTPQ (F18, F19), 0(R15)
+	FSTPQ (F20, F21), 32(R15)
+	FSTPQ (F22, F23), 64(R15)
+	ADD $24, R9
+	CMP R10, R9
+	BLE loop4
+skip3:
+	SUB $8, R3, R10
+	CMP R10, R9
+	BGT skip10
+loop11:
+	ADD R9<<2, R0, R11
+	ADD R9<<2, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	ADD R7, R1, R13
+	ADD R7, R13, R14
+	ADD R7, R14, R15
+	MOVD ZR, R16
+	MOVD aStride+104(FP), R17
+	LSL $2, R17, R19
+	MOVD bDown+112(FP), R17
+	LSL $2, R17, R20
+	MOVD depth+88(FP), R17
+loop12:
+	FLDPQ 0(R12), (F8, F9)
+	FMOVS (R1)(R16), F10
+	WORD $0x4f8a1100 // fmla v0.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1121 // fmla v1.4s, v9.4s, v10.s[0]
+	FMOVS (R13)(R16), F10
+	WORD $0x4f8a1102 // fmla v2.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1123 // fmla v3.4s, v9.4s, v10.s[0]
+	FMOVS (R14)(R16), F10
+	WORD $0x4f8a1104 // fmla v4.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1125 // fmla v5.4s, v9.4s, v10.s[0]
+	FMOVS (R15)(R16), F10
+	WORD $0x4f8a1106 // fmla v6.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a1127 // fmla v7.4s, v9.4s, v10.s[0]
+	ADD R19, R12
+	ADD R20, R16
+	SUBS $1, R17
+	BNE loop12
+	FMOVS sign+136(FP), F8
+	VDUP V8.S[0], V9.S4
+	MOVBU add+140(FP), R12
+	ADD R6, R11, R13
+	ADD R6, R13, R14
+	ADD R6, R14, R15
+	WORD $0x6e29dc00 // fmul v0.4s, v0.4s, v9.4s
+	WORD $0x6e29dc21 // fmul v1.4s, v1.4s, v9.4s
+	CBZ R12, skip13
+	FLDPQ 0(R11), (F8, F10)
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	WORD $0x4e2ad421 // fadd v1.4s, v1.4s, v10.4s
+skip13:
+	FSTPQ (F0, F1), 0(R11)
+	WORD $0x6e29dc42 // fmul v2.4s, v2.4s, v9.4s
+	WORD $0x6e29dc63 // fmul v3.4s, v3.4s, v9.4s
+	CBZ R12, skip14
+	FLDPQ 0(R13), (F0, F1)
+	WORD $0x4e20d442 // fadd v2.4s, v2.4s, v0.4s
+	WORD $0x4e21d463 // fadd v3.4s, v3.4s, v1.4s
+skip14:
+	FSTPQ (F2, F3), 0(R13)
+	WORD $0x6e29dc84 // fmul v4.4s, v4.4s, v9.4s
+	WORD $0x6e29dca5 // fmul v5.4s, v5.4s, v9.4s
+	CBZ R12, skip15
+	FLDPQ 0(R14), (F0, F1)
+	WORD $0x4e20d484 // fadd v4.4s, v4.4s, v0.4s
+	WORD $0x4e21d4a5 // fadd v5.4s, v5.4s, v1.4s
+skip15:
+	FSTPQ (F4, F5), 0(R14)
+	WORD $0x6e29dcc6 // fmul v6.4s, v6.4s, v9.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	CBZ R12, skip16
+	FLDPQ 0(R15), (F0, F1)
+	WORD $0x4e20d4c6 // fadd v6.4s, v6.4s, v0.4s
+	WORD $0x4e21d4e7 // fadd v7.4s, v7.4s, v1.4s
+skip16:
+	FSTPQ (F6, F7), 0(R15)
+	ADD $8, R9
+	CMP R10, R9
+	BLE loop11
+skip10:
+	SUB $4, R3, R10
+	CMP R10, R9
+	BGT skip17
+loop18:
+	ADD R9<<2, R0, R11
+	ADD R9<<2, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	ADD R7, R1, R13
+	ADD R7, R13, R14
+	ADD R7, R14, R15
+	MOVD ZR, R16
+	MOVD aStride+104(FP), R17
+	LSL $2, R17, R19
+	MOVD bDown+112(FP), R17
+	LSL $2, R17, R20
+	MOVD depth+88(FP), R17
+loop19:
+	FMOVQ (R12), F4
+	FMOVS (R1)(R16), F5
+	WORD $0x4f851080 // fmla v0.4s, v4.4s, v5.s[0]
+	FMOVS (R13)(R16), F5
+	WORD $0x4f851081 // fmla v1.4s, v4.4s, v5.s[0]
+	FMOVS (R14)(R16), F5
+	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
+	FMOVS (R15)(R16), F5
+	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	ADD R19, R12
+	ADD R20, R16
+	SUBS $1, R17
+	BNE loop19
+	FMOVS sign+136(FP), F4
+	VDUP V4.S[0], V5.S4
+	MOVBU add+140(FP), R12
+	ADD R6, R11, R13
+	ADD R6, R13, R14
+	ADD R6, R14, R15
+	WORD $0x6e25dc00 // fmul v0.4s, v0.4s, v5.4s
+	CBZ R12, skip20
+	FMOVQ (R11), F4
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+skip20:
+	FMOVQ F0, (R11)
+	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
+	CBZ R12, skip21
+	FMOVQ (R13), F0
+	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
+skip21:
+	FMOVQ F1, (R13)
+	WORD $0x6e25dc42 // fmul v2.4s, v2.4s, v5.4s
+	CBZ R12, skip22
+	FMOVQ (R14), F0
+	WORD $0x4e20d442 // fadd v2.4s, v2.4s, v0.4s
+skip22:
+	FMOVQ F2, (R14)
+	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
+	CBZ R12, skip23
+	FMOVQ (R15), F0
+	WORD $0x4e20d463 // fadd v3.4s, v3.4s, v0.4s
+skip23:
+	FMOVQ F3, (R15)
+	ADD $4, R9
+	CMP R10, R9
+	BLE loop18
+skip17:
+	SUB $1, R3, R10
+	CMP R10, R9
+	BGT skip24
+loop25:
+	ADD R9<<2, R0, R11
+	ADD R9<<2, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	ADD R7, R1, R13
+	ADD R7, R13, R14
+	ADD R7, R14, R15
+	MOVD ZR, R16
+	MOVD aStride+104(FP), R17
+	LSL $2, R17, R19
+	MOVD bDown+112(FP), R17
+	LSL $2, R17, R20
+	MOVD depth+88(FP), R17
+loop26:
+	FMOVS (R12), F4
+	FMOVS (R1)(R16), F5
+	WORD $0x4f851080 // fmla v0.4s, v4.4s, v5.s[0]
+	FMOVS (R13)(R16), F5
+	WORD $0x4f851081 // fmla v1.4s, v4.4s, v5.s[0]
+	FMOVS (R14)(R16), F5
+	WORD $0x4f851082 // fmla v2.4s, v4.4s, v5.s[0]
+	FMOVS (R15)(R16), F5
+	WORD $0x4f851083 // fmla v3.4s, v4.4s, v5.s[0]
+	ADD R19, R12
+	ADD R20, R16
+	SUBS $1, R17
+	BNE loop26
+	FMOVS sign+136(FP), F4
+	VDUP V4.S[0], V5.S4
+	MOVBU add+140(FP), R12
+	ADD R6, R11, R13
+	ADD R6, R13, R14
+	ADD R6, R14, R15
+	WORD $0x6e25dc00 // fmul v0.4s, v0.4s, v5.4s
+	CBZ R12, skip27
+	FMOVS (R11), F4
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+skip27:
+	FMOVS F0, (R11)
+	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
+	CBZ R12, skip28
+	FMOVS (R13), F0
+	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
+skip28:
+	FMOVS F1, (R13)
+	WORD $0x6e25dc42 // fmul v2.4s, v2.4s, v5.4s
+	CBZ R12, skip29
+	FMOVS (R14), F0
+	WORD $0x4e20d442 // fadd v2.4s, v2.4s, v0.4s
+skip29:
+	FMOVS F2, (R14)
+	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
+	CBZ R12, skip30
+	FMOVS (R15), F0
+	WORD $0x4e20d463 // fadd v3.4s, v3.4s, v0.4s
+skip30:
+	FMOVS F3, (R15)
+	ADD $1, R9
+	CMP R10, R9
+	BLE loop25
+skip24:
+	ADD R6<<2, R0, R0
+	MOVD bPanel+128(FP), R8
+	ADD R8<<2, R1, R1
+	ADD $4, R2
+	CMP R5, R2
+	BLE loop2
+skip1:
+	SUB $2, R4, R5
+	CMP R5, R2
+	BGT skip31
+loop32:
+	MOVD a_base+24(FP), R8
+	MOVD ZR, R9
+	SUB $24, R3, R10
+	CMP R10, R9
+	BGT skip33
+loop34:
+	ADD R9<<2, R0, R11
+	ADD R9<<2, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	ADD R7, R1, R13
+	MOVD ZR, R14
+	MOVD aStride+104(FP), R15
+	LSL $2, R15, R16
+	MOVD bDown+112(FP), R15
+	LSL $2, R15, R17
+	MOVD depth+88(FP), R15
+loop35:
+	FLDPQ 0(R12), (F12, F13)
+	FLDPQ 32(R12), (F14, F15)
+	FLDPQ 64(R12), (F16, F17)
+	FMOVS (R1)(R14), F18
+	WORD $0x4f921180 // fmla v0.4s, v12.4s, v18.s[0]
+	WORD $0x4f9211a1 // fmla v1.4s, v13.4s, v18.s[0]
+	WORD $0x4f9211c2 // fmla v2.4s, v14.4s, v18.s[0]
+	WORD $0x4f9211e3 // fmla v3.4s, v15.4s, v18.s[0]
+	WORD $0x4f921204 // fmla v4.4s, v16.4s, v18.s[0]
+	WORD $0x4f921225 // fmla v5.4s, v17.4s, v18.s[0]
+	FMOVS (R13)(R14), F18
+	WORD $0x4f921186 // fmla v6.4s, v12.4s, v18.s[0]
+	WORD $0x4f9211a7 // fmla v7.4s, v13.4s, v18.s[0]
+	WORD $0x4f9211c8 // fmla v8.4s, v14.4s, v18.s[0]
+	WORD $0x4f9211e9 // fmla v9.4s, v15.4s, v18.s[0]
+	WORD $0x4f92120a // fmla v10.4s, v16.4s, v18.s[0]
+	WORD $0x4f92122b // fmla v11.4s, v17.4s, v18.s[0]
+	ADD R16, R12
+	ADD R17, R14
+	SUBS $1, R15
+	BNE loop35
+	FMOVS sign+136(FP), F12
+	VDUP V12.S[0], V13.S4
+	MOVBU add+140(FP), R12
+	ADD R6, R11, R13
+	WORD $0x6e2ddc00 // fmul v0.4s, v0.4s, v13.4s
+	WORD $0x6e2ddc21 // fmul v1.4s, v1.4s, v13.4s
+	WORD $0x6e2ddc42 // fmul v2.4s, v2.4s, v13.4s
+	WORD $0x6e2ddc63 // fmul v3.4s, v3.4s, v13.4s
+	WORD $0x6e2ddc84 // fmul v4.4s, v4.4s, v13.4s
+	WORD $0x6e2ddca5 // fmul v5.4s, v5.4s, v13.4s
+	CBZ R12, skip36
+	FLDPQ 0(R11), (F12, F14)
+	WORD $0x4e2cd400 // fadd v0.4s, v0.4s, v12.4s
+	WORD $0x4e2ed421 // fadd v1.4s, v1.4s, v14.4s
+	FLDPQ 32(R11), (F12, F14)
+	WORD $0x4e2cd442 // fadd v2.4s, v2.4s, v12.4s
+	WORD $0x4e2ed463 // fadd v3.4s, v3.4s, v14.4s
+	FLDPQ 64(R11), (F12, F14)
+	WORD $0x4e2cd484 // fadd v4.4s, v4.4s, v12.4s
+	WORD $0x4e2ed4a5 // fadd v5.4s, v5.4s, v14.4s
+skip36:
+	FSTPQ (F0, F1), 0(R11)
+	FSTPQ (F2, F3), 32(R11)
+	FSTPQ (F4, F5), 64(R11)
+	WORD $0x6e2ddcc6 // fmul v6.4s, v6.4s, v13.4s
+	WORD $0x6e2ddce7 // fmul v7.4s, v7.4s, v13.4s
+	WORD $0x6e2ddd08 // fmul v8.4s, v8.4s, v13.4s
+	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
+	WORD $0x6e2ddd6b // fmul v11.4s, v11.4s, v13.4s
+	CBZ R12, skip37
+	FLDPQ 0(R13), (F0, F1)
+	WORD $0x4e20d4c6 // fadd v6.4s, v6.4s, v0.4s
+	WORD $0x4e21d4e7 // fadd v7.4s, v7.4s, v1.4s
+	FLDPQ 32(R13), (F0, F1)
+	WORD $0x4e20d508 // fadd v8.4s, v8.4s, v0.4s
+	WORD $0x4e21d529 // fadd v9.4s, v9.4s, v1.4s
+	FLDPQ 64(R13), (F0, F1)
+	WORD $0x4e20d54a // fadd v10.4s, v10.4s, v0.4s
+	WORD $0x4e21d56b // fadd v11.4s, v11.4s, v1.4s
+skip37:
+	FSTPQ (F6, F7), 0(R13)
+	FSTPQ (F8, F9), 32(R13)
+	FSTPQ (F10, F11), 64(R13)
+	ADD $24, R9
+	CMP R10, R9
+	BLE loop34
+skip33:
+	SUB $8, R3, R10
+	CMP R10, R9
+	BGT skip38
+loop39:
+	ADD R9<<2, R0, R11
+	ADD R9<<2, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	ADD R7, R1, R13
+	MOVD ZR, R14
+	MOVD aStride+104(FP), R15
+	LSL $2, R15, R16
+	MOVD bDown+112(FP), R15
+	LSL $2, R15, R17
+	MOVD depth+88(FP), R15
+loop40:
+	FLDPQ 0(R12), (F4, F5)
+	FMOVS (R1)(R14), F6
+	WORD $0x4f861080 // fmla v0.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a1 // fmla v1.4s, v5.4s, v6.s[0]
+	FMOVS (R13)(R14), F6
+	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	ADD R16, R12
+	ADD R17, R14
+	SUBS $1, R15
+	BNE loop40
+	FMOVS sign+136(FP), F4
+	VDUP V4.S[0], V5.S4
+	MOVBU add+140(FP), R12
+	ADD R6, R11, R13
+	WORD $0x6e25dc00 // fmul v0.4s, v0.4s, v5.4s
+	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
+	CBZ R12, skip41
+	FLDPQ 0(R11), (F4, F6)
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+skip41:
+	FSTPQ (F0, F1), 0(R11)
+	WORD $0x6e25dc42 // fmul v2.4s, v2.4s, v5.4s
+	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
+	CBZ R12, skip42
+	FLDPQ 0(R13), (F0, F1)
+	WORD $0x4e20d442 // fadd v2.4s, v2.4s, v0.4s
+	WORD $0x4e21d463 // fadd v3.4s, v3.4s, v1.4s
+skip42:
+	FSTPQ (F2, F3), 0(R13)
+	ADD $8, R9
+	CMP R10, R9
+	BLE loop39
+skip38:
+	SUB $4, R3, R10
+	CMP R10, R9
+	BGT skip43
+loop44:
+	ADD R9<<2, R0, R11
+	ADD R9<<2, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	ADD R7, R1, R13
+	MOVD ZR, R14
+	MOVD aStride+104(FP), R15
+	LSL $2, R15, R16
+	MOVD bDown+112(FP), R15
+	LSL $2, R15, R17
+	MOVD depth+88(FP), R15
+loop45:
+	FMOVQ (R12), F2
+	FMOVS (R1)(R14), F3
+	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
+	FMOVS (R13)(R14), F3
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	ADD R16, R12
+	ADD R17, R14
+	SUBS $1, R15
+	BNE loop45
+	FMOVS sign+136(FP), F2
+	VDUP V2.S[0], V3.S4
+	MOVBU add+140(FP), R12
+	ADD R6, R11, R13
+	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
+	CBZ R12, skip46
+	FMOVQ (R11), F2
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+skip46:
+	FMOVQ F0, (R11)
+	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
+	CBZ R12, skip47
+	FMOVQ (R13), F0
+	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
+skip47:
+	FMOVQ F1, (R13)
+	ADD $4, R9
+	CMP R10, R9
+	BLE loop44
+skip43:
+	SUB $1, R3, R10
+	CMP R10, R9
+	BGT skip48
+loop49:
+	ADD R9<<2, R0, R11
+	ADD R9<<2, R8, R12
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	ADD R7, R1, R13
+	MOVD ZR, R14
+	MOVD aStride+104(FP), R15
+	LSL $2, R15, R16
+	MOVD bDown+112(FP), R15
+	LSL $2, R15, R17
+	MOVD depth+88(FP), R15
+loop50:
+	FMOVS (R12), F2
+	FMOVS (R1)(R14), F3
+	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
+	FMOVS (R13)(R14), F3
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	ADD R16, R12
+	ADD R17, R14
+	SUBS $1, R15
+	BNE loop50
+	FMOVS sign+136(FP), F2
+	VDUP V2.S[0], V3.S4
+	MOVBU add+140(FP), R12
+	ADD R6, R11, R13
+	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
+	CBZ R12, skip51
+	FMOVS (R11), F2
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+skip51:
+	FMOVS F0, (R11)
+	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
+	CBZ R12, skip52
+	FMOVS (R13), F0
+	WORD $0x4e20d421 // fadd v1.4s, v1.4s, v0.4s
+skip52:
+	FMOVS F1, (R13)
+	ADD $1, R9
+	CMP R10, R9
+	BLE loop49
+skip48:
+	ADD R6<<1, R0, R0
+	ADD R7<<1, R1, R1
+	ADD $2, R2
+	CMP R5, R2
+	BLE loop32
+skip31:
+	SUB $1, R4, R5
+	CMP R5, R2
+	BGT skip53
+loop54:
+	MOVD a_base+24(FP), R4
+	MOVD ZR, R8
+	SUB $24, R3, R9
+	CMP R9, R8
+	BGT skip55
+loop56:
+	ADD R8<<2, R0, R10
+	ADD R8<<2, R4, R11
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	MOVD ZR, R12
+	MOVD aStride+104(FP), R13
+	LSL $2, R13, R14
+	MOVD bDown+112(FP), R13
+	LSL $2, R13, R15
+	MOVD depth+88(FP), R13
+loop57:
+	FLDPQ 0(R11), (F6, F7)
+	FLDPQ 32(R11), (F8, F9)
+	FLDPQ 64(R11), (F10, F11)
+	FMOVS (R1)(R12), F12
+	WORD $0x4f8c10c0 // fmla v0.4s, v6.4s, v12.s[0]
+	WORD $0x4f8c10e1 // fmla v1.4s, v7.4s, v12.s[0]
+	WORD $0x4f8c1102 // fmla v2.4s, v8.4s, v12.s[0]
+	WORD $0x4f8c1123 // fmla v3.4s, v9.4s, v12.s[0]
+	WORD $0x4f8c1144 // fmla v4.4s, v10.4s, v12.s[0]
+	WORD $0x4f8c1165 // fmla v5.4s, v11.4s, v12.s[0]
+	ADD R14, R11
+	ADD R15, R12
+	SUBS $1, R13
+	BNE loop57
+	FMOVS sign+136(FP), F6
+	VDUP V6.S[0], V7.S4
+	MOVBU add+140(FP), R11
+	WORD $0x6e27dc00 // fmul v0.4s, v0.4s, v7.4s
+	WORD $0x6e27dc21 // fmul v1.4s, v1.4s, v7.4s
+	WORD $0x6e27dc42 // fmul v2.4s, v2.4s, v7.4s
+	WORD $0x6e27dc63 // fmul v3.4s, v3.4s, v7.4s
+	WORD $0x6e27dc84 // fmul v4.4s, v4.4s, v7.4s
+	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
+	CBZ R11, skip58
+	FLDPQ 0(R10), (F6, F7)
+	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
+	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
+	FLDPQ 32(R10), (F6, F7)
+	WORD $0x4e26d442 // fadd v2.4s, v2.4s, v6.4s
+	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
+	FLDPQ 64(R10), (F6, F7)
+	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
+	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
+skip58:
+	FSTPQ (F0, F1), 0(R10)
+	FSTPQ (F2, F3), 32(R10)
+	FSTPQ (F4, F5), 64(R10)
+	ADD $24, R8
+	CMP R9, R8
+	BLE loop56
+skip55:
+	SUB $8, R3, R9
+	CMP R9, R8
+	BGT skip59
+loop60:
+	ADD R8<<2, R0, R10
+	ADD R8<<2, R4, R11
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	MOVD ZR, R12
+	MOVD aStride+104(FP), R13
+	LSL $2, R13, R14
+	MOVD bDown+112(FP), R13
+	LSL $2, R13, R15
+	MOVD depth+88(FP), R13
+loop61:
+	FLDPQ 0(R11), (F2, F3)
+	FMOVS (R1)(R12), F4
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	ADD R14, R11
+	ADD R15, R12
+	SUBS $1, R13
+	BNE loop61
+	FMOVS sign+136(FP), F2
+	VDUP V2.S[0], V3.S4
+	MOVBU add+140(FP), R11
+	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
+	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
+	CBZ R11, skip62
+	FLDPQ 0(R10), (F2, F3)
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+skip62:
+	FSTPQ (F0, F1), 0(R10)
+	ADD $8, R8
+	CMP R9, R8
+	BLE loop60
+skip59:
+	SUB $4, R3, R9
+	CMP R9, R8
+	BGT skip63
+loop64:
+	ADD R8<<2, R0, R10
+	ADD R8<<2, R4, R11
+	VMOVI $0, V0.B16
+	MOVD ZR, R12
+	MOVD aStride+104(FP), R13
+	LSL $2, R13, R14
+	MOVD bDown+112(FP), R13
+	LSL $2, R13, R15
+	MOVD depth+88(FP), R13
+loop65:
+	FMOVQ (R11), F1
+	FMOVS (R1)(R12), F2
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	ADD R14, R11
+	ADD R15, R12
+	SUBS $1, R13
+	BNE loop65
+	FMOVS sign+136(FP), F1
+	VDUP V1.S[0], V2.S4
+	MOVBU add+140(FP), R11
+	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
+	CBZ R11, skip66
+	FMOVQ (R10), F1
+	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
+skip66:
+	FMOVQ F0, (R10)
+	ADD $4, R8
+	CMP R9, R8
+	BLE loop64
+skip63:
+	SUB $1, R3, R9
+	CMP R9, R8
+	BGT skip67
+loop68:
+	ADD R8<<2, R0, R10
+	ADD R8<<2, R4, R11
+	VMOVI $0, V0.B16
+	MOVD ZR, R12
+	MOVD aStride+104(FP), R13
+	LSL $2, R13, R14
+	MOVD bDown+112(FP), R13
+	LSL $2, R13, R15
+	MOVD depth+88(FP), R13
+loop69:
+	FMOVS (R11), F1
+	FMOVS (R1)(R12), F2
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	ADD R14, R11
+	ADD R15, R12
+	SUBS $1, R13
+	BNE loop69
+	FMOVS sign+136(FP), F1
+	VDUP V1.S[0], V2.S4
+	MOVBU add+140(FP), R11
+	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
+	CBZ R11, skip70
+	FMOVS (R10), F1
+	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
+skip70:
+	FMOVS F0, (R10)
+	ADD $1, R8
+	CMP R9, R8
+	BLE loop68
+skip67:
+	ADD R6<<0, R0, R0
+	ADD R7<<0, R1, R1
+	ADD $1, R2
+	CMP R5, R2
+	BLE loop54
+skip53:
+	RET
+
+TEXT ·transposeNEONF32(SB), NOSPLIT, $0-80
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD ZR, R2
+	MOVD cols+56(FP), R3
+	MOVD dstStride+64(FP), R4
+	MOVD srcStride+72(FP), R5
+	LSL $2, R5, R6
+	MOVD rows+48(FP), R5
+	SUB $4, R5, R7
+	CMP R7, R2
+	BGT skip1
+loop2:
+	ADD R6, R1, R5
+	ADD R6, R5, R8
+	ADD R6, R8, R9
+	ADD R2<<2, R0, R10
+	MOVD ZR, R11
+	SUB $4, R3, R12
+	CMP R12, R11
+	BGT skip3
+loop4:
+	ADD R11<<2, R1, R13
+	FMOVQ (R13), F0
+	ADD R11<<2, R5, R13
+	FMOVQ (R13), F1
+	ADD R11<<2, R8, R13
+	FMOVQ (R13), F2
+	ADD R11<<2, R9, R13
+	FMOVQ (R13), F3
+	VZIP1 V2.S4, V0.S4, V4.S4
+	VZIP2 V2.S4, V0.S4, V5.S4
+	VZIP1 V3.S4, V1.S4, V0.S4
+	VZIP2 V3.S4, V1.S4, V2.S4
+	VZIP1 V0.S4, V4.S4, V1.S4
+	VZIP2 V0.S4, V4.S4, V3.S4
+	VZIP1 V2.S4, V5.S4, V0.S4
+	VZIP2 V2.S4, V5.S4, V4.S4
+	FMOVQ F1, (R10)
+	ADD R4<<2, R10, R10
+	FMOVQ F3, (R10)
+	ADD R4<<2, R10, R10
+	FMOVQ F0, (R10)
+	ADD R4<<2, R10, R10
+	FMOVQ F4, (R10)
+	ADD R4<<2, R10, R10
+	ADD $4, R11
+	CMP R12, R11
+	BLE loop4
+skip3:
+	SUB $1, R3, R12
+	CMP R12, R11
+	BGT skip5
+loop6:
+	ADD R11<<2, R1, R13
+	FMOVS (R13), F0
+	FMOVS F0, 0(R10)
+	ADD R11<<2, R5, R13
+	FMOVS (R13), F0
+	FMOVS F0, 4(R10)
+	ADD R11<<2, R8, R13
+	FMOVS (R13), F0
+	FMOVS F0, 8(R10)
+	ADD R11<<2, R9, R13
+	FMOVS (R13), F0
+	FMOVS F0, 12(R10)
+	ADD R4<<2, R10, R10
+	ADD $1, R11
+	CMP R12, R11
+	BLE loop6
+skip5:
+	ADD R6<<2, R1, R1
+	ADD $4, R2
+	CMP R7, R2
+	BLE loop2
+skip1:
+	MOVD rows+48(FP), R5
+	SUB $1, R5, R7
+	CMP R7, R2
+	BGT skip7
+loop8:
+	ADD R2<<2, R0, R5
+	MOVD ZR, R8
+	SUB $1, R3, R9
+	CMP R9, R8
+	BGT skip9
+loop10:
+	ADD R8<<2, R1, R10
+	FMOVS (R10), F0
+	FMOVS F0, 0(R5)
+	ADD R4<<2, R5, R5
+	ADD $1, R8
+	CMP R9, R8
+	BLE loop10
+skip9:
+	ADD R6<<0, R1, R1
+	ADD $1, R2
+	CMP R7, R2
+	BLE loop8
+skip7:
 	RET
 
 TEXT ·updateNEONF32(SB), NOSPLIT, $0-48

@@ -41,6 +41,11 @@ type Routines[T Float] struct {
 	Variation  func(x, below, beside, down, right []T, rim float64) (total, pairing, mismatch float64)
 	Read       func(x []T, near, far, step, count int) T
 
+	Tiles      func(c, a, b []T, rows, cols, depth, cStride, aStride, bDown, bAcross, bPanel int, sign T, add bool)
+	Substitute func(x, u []T, first, rows, cols, stride int)
+	Pack       func(dst, src, scales []T, rows, cols, dstStride, srcStride int)
+	Transpose  func(dst, src []T, rows, cols, dstStride, srcStride int)
+
 	GroupSquares func(out []float64, starts []int, x []T)
 	GroupScale   func(dst, x []T, starts []int, factors []T)
 	GroupFactors func(squares, levels []float64, rule int)
@@ -65,6 +70,7 @@ func portable[T Float]() Routines[T] {
 		Scan: scan[T], Dots: dots[T], Taps: taps[T], SparseDots: sparseDots[T], SparseAdd: sparseAdd[T], Read: read[T],
 		Discs: discs[T], Denoise: denoise[T], Variation: variation[T],
 		Slide: slide[T], SlideDown: slideDown[T],
+		Tiles: tiles[T], Substitute: substitute[T], Pack: pack[T], Transpose: transpose[T],
 		Price: price[T], Flow: flow[T],
 		Keep: keep[T], AddRows: addRows[T], Gradient: gradient[T], Scatter: scatter[T], TapPairs: tapPairs[T],
 		Pointwise: pointwise[T], GroupSquares: groupSquares[T], GroupScale: groupScale[T], GroupFactors: groupFactors,

@@ -26,6 +26,7 @@ var routines = map[string]func(target){
 	"Taps": taps, "TapPairs": tapPairs, "SlideDown": slideDown,
 	"Discs": discs, "Denoise": denoise, "Variation": variation,
 	"SparseDots": sparseDots, "SparseAdd": sparseAdd, "Scatter": scatter,
+	"Tiles": tiles, "Substitute": substitute, "Pack": pack, "Transpose": transpose,
 	"Price": price, "Flow": flow,
 }
 

@@ -1,6 +1,6 @@
 //go:build unix
 
-package simd
+package guard
 
 import (
 	"os"
@@ -9,8 +9,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// guardedPages returns memory between two pages that cannot be touched.
-func guardedPages(t *testing.T, bytes int) []byte {
+// Pages returns memory between two pages that cannot be touched.
+func Pages(t testing.TB, bytes int) []byte {
 	page := os.Getpagesize()
 	bytes = (bytes + page - 1) / page * page
 	all, err := unix.Mmap(-1, 0, bytes+2*page, unix.PROT_NONE, unix.MAP_ANON|unix.MAP_PRIVATE)

@@ -1,0 +1,2 @@
+// Package guard gives tests memory in which an overrun faults.
+package guard
