@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/problems/internal/glm"
+	"github.com/resolvent/resolvent/problems/internal/glm/loss"
+	"github.com/resolvent/resolvent/problems/internal/glm/penalty"
 	"github.com/resolvent/resolvent/solvers"
 )
 
@@ -55,6 +57,7 @@ func only(fits []Fit, err error) (Fit, error) {
 }
 
 func newLassoConfig(options []LassoOption) (job lassoConfig) {
+	job.Loss.Name = loss.Kinds[0].Name
 	for _, option := range options {
 		if option != nil {
 			option.applyToLasso(&job)
@@ -101,7 +104,7 @@ func (job lassoConfig) run(ctx context.Context, a mat.Matrix, b, levels []float6
 		if job.ratio {
 			level *= model.LambdaMax
 		}
-		result, e, err := model.Solve(ctx, glm.Level{Value: level, Ball: ball}, c.method, c.solving)
+		result, e, err := model.Solve(ctx, penalty.Level{Value: level, Ball: ball}, c.method, c.solving)
 		if err != nil {
 			return fits, err
 		}

@@ -30,19 +30,19 @@ func (o lassoOption) applyToLasso(c *lassoConfig) { o(c) }
 func LambdaRatio() LassoOption { return lassoOption(func(c *lassoConfig) { c.ratio = true }) }
 
 // L2 adds (mu/2)‖x‖² to the objective, which gives the elastic net.
-func L2(mu float64) LassoOption { return lassoOption(func(c *lassoConfig) { c.L2 = mu }) }
+func L2(mu float64) LassoOption { return lassoOption(func(c *lassoConfig) { c.Penalty.L2 = mu }) }
 
 // Weights replaces ‖x‖₁ by Σwⱼ|xⱼ|. A weight of 0 leaves its coefficient free, and one of +Inf holds it at 0.
-func Weights(w []float64) LassoOption { return lassoOption(func(c *lassoConfig) { c.Weights = w }) }
+func Weights(w []float64) LassoOption { return lassoOption(func(c *lassoConfig) { c.Penalty.Weights = w }) }
 
 // NonNegative requires x ≥ 0.
-func NonNegative() LassoOption { return lassoOption(func(c *lassoConfig) { c.NonNegative = true }) }
+func NonNegative() LassoOption { return lassoOption(func(c *lassoConfig) { c.Penalty.NonNegative = true }) }
 
 // Intercept fits Ax + c, with a number c that is neither penalised nor constrained. A sparse A stays sparse.
 func Intercept() LassoOption { return lassoOption(func(c *lassoConfig) { c.Intercept = true }) }
 
 // Logistic replaces the squared loss by Σ log(1 + exp(−bᵢ(Ax)ᵢ)). The labels b are −1 and 1, or 0 and 1.
-func Logistic() LassoOption { return lassoOption(func(c *lassoConfig) { c.Logistic = true }) }
+func Logistic() LassoOption { return Loss("logistic") }
 
 // Ranks is a group of processes: a *World of package mpi.
 type Ranks interface{ shards.Group }

@@ -69,9 +69,9 @@ func (p *Peers) SameArithmetic(dev kernel.Backend) error {
 	return nil
 }
 
-// SameMethod compares the names of built-in methods, and the types of others.
+// SameMethod compares the names of built-in methods without settings, and the types of others.
 func (p *Peers) SameMethod(method solvers.Method) error {
-	if name, ok := method.(solvers.Name); ok {
+	if name, settings := solvers.Requested(method); name != "" && len(settings) == 0 {
 		return p.Same("the method", string(name))
 	}
 	return p.Same("the method", fmt.Sprintf("a %T", method))

@@ -6,6 +6,8 @@ import (
 	"context"
 	"sync/atomic"
 	"time"
+
+	"github.com/resolvent/resolvent/internal/cpu/await"
 )
 
 // length leaves the rest of a second for the pass over memory that is under way.
@@ -15,12 +17,18 @@ const length = 300 * time.Millisecond
 type Period struct {
 	ctx  context.Context
 	over atomic.Bool
+	done chan struct{} // closed once over is set
 }
 
 // After returns the period that follows ctx. The caller defers release.
 func After(ctx context.Context) (p *Period, release func() bool) {
-	p = &Period{ctx: ctx}
-	return p, context.AfterFunc(ctx, func() { time.AfterFunc(length, func() { p.over.Store(true) }) })
+	p = &Period{ctx: ctx, done: make(chan struct{})}
+	return p, context.AfterFunc(ctx, func() { time.AfterFunc(length, p.end) })
+}
+
+func (p *Period) end() {
+	p.over.Store(true)
+	close(p.done)
 }
 
 // Begun reports whether the context has ended.
@@ -46,3 +54,15 @@ type polled struct {
 }
 
 func (c polled) Err() error { return c.period.Err() }
+
+// Await is [await.Result] until the period is over, for work that cannot poll.
+func Await[T any](p *Period, work func() (T, error)) (T, error) {
+	if p == nil || p.ctx.Done() == nil {
+		return work()
+	}
+	return await.Result(awaited{polled{context.Background(), p}}, work)
+}
+
+type awaited struct{ polled }
+
+func (c awaited) Done() <-chan struct{} { return c.period.done }

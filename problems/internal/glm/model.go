@@ -1,75 +1,59 @@
 // Package glm solves and certifies the problems of problems.Lasso. docs/lasso.md explains the method.
 //
-// A [Model] holds the data. Its certificate (certificate.go) serves both routes: any method of package solvers on the
-// whole problem (general.go), and working sets (working_set.go), whose subproblem is a quadratic.
+// It joins a matrix (design), a loss and a penalty. Its certificate (certificate.go) serves both routes (routes.go): any
+// method of package solvers on the whole problem, and working sets (workset).
 package glm
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/forward"
+	"github.com/resolvent/resolvent/internal/cpu/grace"
 	"github.com/resolvent/resolvent/internal/cpu/memory"
 	"github.com/resolvent/resolvent/internal/num/host"
+	"github.com/resolvent/resolvent/internal/shards"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
+	"github.com/resolvent/resolvent/problems/internal/glm/design"
+	"github.com/resolvent/resolvent/problems/internal/glm/loss"
+	"github.com/resolvent/resolvent/problems/internal/glm/penalty"
+	"github.com/resolvent/resolvent/problems/internal/glm/workset"
 	"github.com/resolvent/resolvent/solvers"
 )
 
-const (
-	epsilon = 0x1p-52
-	// largest bounds the size of the data, so that sums of squares stay in range.
-	largest = 1e140
-	// leastSquares stands in for a sum of squares that has underflowed.
-	leastSquares = 1e-300
-)
+const epsilon = 0x1p-52
+
+// Spec is a variant of the problem.
+type Spec struct {
+	Loss      loss.Choice
+	Penalty   penalty.Spec
+	Intercept bool
+	// Peers hold the other rows, if those are divided among ranks.
+	Peers *shards.Peers
+}
 
 // Model is one data set with a variant of the problem, to be solved at any number of levels.
 type Model struct {
-	Spec
 	LambdaMax float64
 
-	// dev is the caller's backend, and host a CPU backend in float64: the same one if it can be.
-	dev, host kernel.Backend
-	machine
-	abandoned bool // set-up was interrupted
+	dev     kernel.Backend // the caller's, which is also the host of a if it can be
+	a       *design.Matrix
+	release func() bool
 
-	matrix     mat.Matrix
-	layout     layout
-	source     source
-	rows, cols int
-	samples    int // the rows of all ranks
-	survey
-	widest float64 // the largest of the sizes
-	// exact applies A in float64, and sweeper on the caller's backend. Each is nil until it is needed.
-	exact, sweeper *product
-
-	loss                   loss
-	nullLoss, nullResidual float64 // at x = 0
-	nullLength             float64 // of the loss's gradient there
-	penalised              int     // columns with a weight that is neither 0 nor infinite
-	separable              bool    // the free columns alone separate the labels
-	// free refines on the columns of weight 0, and usable on all. That one is nil until it is needed.
-	free, usable *refinement
-	qr           qr
-	// allowance is the work that a QR factorisation may cost. It is 0 while iterations do well.
-	allowance float64
-	halves    []float64 // of compensated sums
-
-	tolerance float64
-	level     Level
-	point     evaluation
-	correlations
+	problem     *workset.Problem
+	certificate *certificate
+	working     *workset.Method
+	abandoned   bool // set-up was interrupted
 
 	solver   *solvers.Solver // of the latest run
 	gradient forward.Operator
-	working  *workingSet
-	last     []float64
+	last     []float64 // the answer of a general method
 }
 
 // New checks the data and finds LambdaMax, for that many fits. The caller closes the model.
@@ -77,19 +61,21 @@ func New(ctx context.Context, dev kernel.Backend, a mat.Matrix, b []float64, spe
 	if err := spec.Peers.Agree(dev.Err()); err != nil {
 		return nil, err
 	}
-	m = &Model{Spec: spec, dev: dev, host: dev, matrix: a}
+	m = &Model{dev: dev, a: &design.Matrix{Host: dev, Peers: spec.Peers, Centred: spec.Intercept}}
+	if lent, ok := host.MachineOf(dev); !ok {
+		m.a.Host = cpu.New()
+	} else if host.Single(dev) {
+		m.a.Host = cpu.New(cpu.Threads(lent.Pool.Threads()), cpu.InstructionSet(dev.Name()))
+	}
 	watched := ctx
-	if m.Peers != nil { // ranks cannot go by their clocks
+	if spec.Peers != nil { // ranks cannot go by their clocks
 		watched = context.Background()
 	}
-	m.curfew = newCurfew(watched)
-	if lent, ok := host.MachineOf(dev); !ok {
-		m.host = cpu.New()
-	} else if host.Single(dev) {
-		m.host = cpu.New(cpu.Threads(lent.Pool.Threads()), cpu.InstructionSet(dev.Name()))
-	}
-	err = m.load(ctx, b, fits)
-	if errors.Is(err, errAbandoned) {
+	// Solves stop when ctx ends. Passes over A go on for a period, so that the answer can have its evidence.
+	period, release := grace.After(watched)
+	m.a.Machine, m.release = design.NewMachine(m.a.Host, period), release
+	err = m.load(ctx, a, b, spec, fits)
+	if errors.Is(err, design.ErrAbandoned) {
 		m.abandoned, m.LambdaMax = true, math.NaN()
 	} else if err != nil {
 		m.Close()
@@ -100,132 +86,105 @@ func New(ctx context.Context, dev kernel.Backend, a mat.Matrix, b []float64, spe
 
 // Close releases the model's own threads.
 func (m *Model) Close() {
-	m.curfew.lift()
-	if m.host != m.dev {
-		m.host.Close()
+	m.release()
+	if m.a.Host != m.dev {
+		m.a.Host.Close()
 	}
 }
 
-func (m *Model) load(ctx context.Context, b []float64, fits int) (err error) {
-	defer catch(&err)
-	if err := m.describeMatrix(); err != nil {
+func (m *Model) load(ctx context.Context, matrix mat.Matrix, b []float64, spec Spec, fits int) (err error) {
+	defer design.Catch(&err)
+	a := m.a
+	if err := a.Describe(matrix); err != nil {
 		return err
 	}
-	if err := m.Peers.Agree(errors.Join(m.host.Err(), host.Check(m.host, "b", b, m.rows), m.validate(m.cols))); err != nil {
+	if err := m.sameProblem(spec); err != nil {
 		return err
 	}
-	if err := m.Peers.Agree(m.checkMemory(fits)); err != nil {
+	g, err := penalty.New(spec.Penalty, a.Cols)
+	if err := a.Peers.Agree(errors.Join(a.Host.Err(), host.Check(a.Host, "b", b, a.Rows), err)); err != nil {
 		return err
 	}
-	if m.loss, err = newLoss(b, m.Spec); err != nil {
+	if err := a.Peers.Agree(m.checkMemory(fits)); err != nil {
 		return err
 	}
-	m.Machine, _ = host.MachineOf(m.host)
-	m.source, m.working = m.wholeSource(), newWorkingSet(m)
-	m.point.residual = zeros(nil, m.rows)
-	m.loss.at(&m.point, m.working.z)
-	m.nullLoss, m.nullLength = m.point.value, math.Sqrt(m.rowDot(m.point.residual, m.point.residual))
-	m.dual, m.v, m.slack = slices.Clone(m.point.residual), zeros(nil, m.cols), zeros(nil, m.cols)
-	if err := m.surveyColumns(m.v, m.dual); err != nil {
+	f, err := loss.New(spec.Loss, b, spec.Intercept, a.Peers)
+	if err != nil {
+		return err
+	}
+	m.problem, err = workset.NewProblem(a, f, g)
+	if err != nil {
 		return fmt.Errorf("in A: %w", err)
 	}
-	m.free = &refinement{}
-	if m.Weights != nil {
-		m.free = m.newRefinement(func(w float64) bool { return w == 0 })
-	}
-	m.findScales()
-	if len(m.free.among) > 0 && m.penalised > 0 {
-		m.working.fitFreeColumns(ctx)
-		null := m.nullResidual
-		m.findScales()
-		m.nullResidual, m.separable = null, m.separates(m.point.value)
-	}
-	if m.onlyRoundingIsLeft() {
-		m.LambdaMax = 0
-	}
+	m.certificate = &certificate{Problem: m.problem, facts: f.Facts(), free: workset.NewRefinement(m.problem, g.Free)}
+	m.working = workset.NewMethod(m.problem, m.certificate)
+	m.certificate.fitNull(ctx, m.working)
+	m.LambdaMax = m.problem.LambdaMax
 	return nil
+}
+
+// sameProblem returns an error unless all ranks mean the same one.
+func (m *Model) sameProblem(spec Spec) error {
+	p, g := spec.Peers, spec.Penalty
+	if p == nil {
+		return nil
+	}
+	variant := fmt.Sprintf("(l2 %g, non-negative %t, intercept %t, logistic %t)", g.L2, g.NonNegative, spec.Intercept, spec.Loss.Name == "logistic")
+	return errors.Join(
+		cmp.Or(p.SameArithmetic(m.dev), p.SameArithmetic(m.a.Host)),
+		cmp.Or(p.Same("the variant", variant), p.Same("the loss", spec.Loss)),
+		p.Same("the checksum of the weights", shards.Checksum(g.Weights...)))
 }
 
 // checkMemory counts what every run needs. The copies of columns are checked as they are made.
 func (m *Model) checkMemory(fits int) error {
 	const vectors = 12
-	bytes := 8 * (vectors*float64(m.rows) + (vectors+float64(fits))*float64(m.cols))
+	bytes := 8 * (vectors*float64(m.a.Rows) + (vectors+float64(fits))*float64(m.a.Cols))
 	if err := memory.Fits(bytes); err != nil {
-		return fmt.Errorf("the vectors and the answers of a regression on %d × %d: %w", m.rows, m.cols, err)
+		return fmt.Errorf("the vectors and the answers of a regression on %d × %d: %w", m.a.Rows, m.a.Cols, err)
 	}
 	return nil
 }
 
-// separates reports whether a fit with this loss has every label on its side, since one that is not costs log 2. Unless
-// a penalty holds it back, a multiple of that fit is then better, so there is no minimiser.
-func (m *Model) separates(loss float64) bool { return m.Logistic && m.L2 == 0 && loss < math.Ln2/2 }
-
-// onlyRoundingIsLeft reports whether rounding explains every correlation that the intercept and the free columns leave.
-func (m *Model) onlyRoundingIsLeft() bool {
-	size := math.Sqrt(m.nullLoss)
-	for _, j := range m.free.among {
-		size += math.Abs(m.working.x[j]) * m.sizes[j]
-	}
-	for j, v := range m.v {
-		if w := m.weight(j); w > 0 && w <= math.MaxFloat64 && m.pull(v) > 8*epsilon*size*m.sizes[j] {
-			return false
-		}
-	}
-	return true
-}
-
-// findScales reads LambdaMax and the scale of the residual from the correlations, which have no slack.
-func (m *Model) findScales() {
-	var top, squares float64
-	m.penalised = 0
-	for j, v := range m.v {
-		w, pull := m.weight(j), m.pull(v)
-		if w > math.MaxFloat64 {
-			continue
-		}
-		squares += square(pull / m.norms[j])
-		if w > 0 {
-			m.penalised++
-			if pull > top*w {
-				top = pull / w
-			}
-		}
-	}
-	m.LambdaMax = top
-	m.nullResidual = max(math.Sqrt(squares), 1e-8*math.Sqrt(m.rowDot(m.dual, m.dual)), math.SmallestNonzeroFloat64)
-}
-
 // Solve runs a method at one level, from the answer before if there is one.
-func (m *Model) Solve(ctx context.Context, level Level, method solvers.Method, options []solvers.Option) (result solvers.Result, e Evidence, err error) {
-	m.level, err = level, errAbandoned
-	if !m.abandoned {
-		result, e, err = m.run(ctx, method, options)
+func (m *Model) Solve(ctx context.Context, level penalty.Level, method solvers.Method, options []solvers.Option) (solvers.Result, workset.Evidence, error) {
+	if m.abandoned {
+		return m.unmeasured(ctx, level, method)
 	}
-	if errors.Is(err, errAbandoned) {
-		result, e = m.unmeasured(method)
-		result.Status, err = interruption(ctx), nil
+	result, e, err := m.run(ctx, level, method, options)
+	if errors.Is(err, design.ErrAbandoned) {
+		return m.unmeasured(ctx, level, method)
 	}
-	if ended := result.Status == solvers.Converged || result.Status == solvers.Stalled; ended && m.lacksMinimiser(e.Objective) {
+	if ended := result.Status == solvers.Converged || result.Status == solvers.Stalled; ended && m.certificate.lacksMinimiser(e.Objective) {
 		result.Status = solvers.Diverged
 	}
 	return result, e, err
 }
 
-func (m *Model) run(ctx context.Context, method solvers.Method, options []solvers.Option) (result solvers.Result, e Evidence, err error) {
-	defer catch(&err)
-	if err := m.sameTask(m.level, method); err != nil {
-		return result, e, err
+// unmeasured is the answer of work that ctx has ended too early: the last iterate, or 0, without evidence.
+func (m *Model) unmeasured(ctx context.Context, level penalty.Level, method solvers.Method) (solvers.Result, workset.Evidence, error) {
+	result := solvers.Result{
+		X: make([]float64, m.a.Cols), Status: solvers.Cancelled, Method: string(solvers.WorkingSet), Residual: math.Inf(1), Accuracy: math.NaN(),
 	}
-	if !host.Finite(m.level.Value) {
-		return result, e, fmt.Errorf("lambda is %g, but must be finite", m.level.Value)
+	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		result.Status = solvers.TimedOut
 	}
-	if m.takesWorkingSets(method) {
-		return m.working.solve(ctx, options)
+	if name, settings := solvers.Requested(method); name == "" || len(settings) > 0 {
+		result.Method = "custom"
+	} else if name != solvers.Auto {
+		result.Method = string(name)
 	}
-	return m.solveGenerally(ctx, method, options)
-}
-
-// lacksMinimiser reports whether the columns without a penalty are known to separate the labels.
-func (m *Model) lacksMinimiser(objective float64) bool {
-	return m.separable || m.unpenalised() && m.separates(objective)
+	if m.solver != nil {
+		progress := m.solver.Progress()
+		progress.Backend.Download(result.X, progress.Answer)
+		result.Iterations, result.Evaluations = progress.Iteration, progress.Evaluations
+	}
+	e := workset.Evidence{Objective: math.NaN(), Lambda: level.Value, Gap: 1}
+	if m.a.Centred {
+		e.Intercept = math.NaN()
+	}
+	if level.Ball {
+		e.Lambda = math.NaN()
+	}
+	return result, e, nil
 }

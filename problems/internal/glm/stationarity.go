@@ -17,32 +17,32 @@ type stationarity struct {
 const faintCosine = 1e-5
 
 // measureStationarity takes the norm of x, the length of the dual point, and the sum of the sizes of the terms of Ax.
-func (m *Model) measureStationarity(x []float64, lambda, norm, length, reach float64) (s stationarity) {
-	if m.inside(norm) {
+func (c *certificate) measureStationarity(x []float64, lambda, norm, length, terms float64) (s stationarity) {
+	if c.Penalty.Inside(norm) {
 		lambda = 0
-		m.correlate(atRest, x, 0)
+		c.Correlations.Extend(x, 0)
 	}
 	var plain, relative, worst float64
-	rounding, unit := 2*epsilon*(length+reach), 1/m.widest
-	for _, j := range m.near {
-		strength, size := m.strength(j, lambda), m.sizes[j]
-		violation := math.Abs(m.violation(x[j], m.v[j]-m.L2*x[j], strength))
+	rounding, unit := 2*epsilon*(length+terms), 1/c.A.Widest
+	for _, j := range c.Correlations.Near {
+		strength, size := c.Penalty.Strength(j, lambda), c.A.Sizes[j]
+		violation := math.Abs(c.Penalty.Violation(x[j], c.Correlations.V[j]-c.Penalty.L2*x[j], strength))
 		plain += square(violation * unit)
 		if violation > rounding*size {
-			excess := (violation - rounding*size) / m.norms[j]
+			excess := (violation - rounding*size) / c.A.Norms[j]
 			relative, worst = relative+excess*excess, max(worst, excess)
 		}
-		if strength < faintCosine*size*length && m.L2 <= square(faintCosine*size) && (m.L2 > 0 || m.weight(j) > 0) {
+		if strength < faintCosine*size*length && c.Penalty.L2 <= square(faintCosine*size) && (c.Penalty.L2 > 0 || c.Penalty.Weight(j) > 0) {
 			s.faint = true
 		}
 	}
-	s.residual = m.widest * math.Sqrt(plain)
-	if len(m.free.among) > 0 { // the correlations are those of a corrected residual
-		s.residual += m.widest * math.Sqrt(m.dot(m.sizes, m.sizes)*unit*unit*m.Peers.Total(distance(m.dual, m.point.residual)))
+	s.residual = c.A.Widest * math.Sqrt(plain)
+	if len(c.Penalty.Free) > 0 { // the correlations are those of a corrected residual
+		s.residual += c.A.Widest * math.Sqrt(c.A.Dot(c.A.Sizes, c.A.Sizes)*unit*unit*c.A.Peers.Total(distance(c.Correlations.Dual, c.Point.Residual)))
 	}
-	s.relative = math.Sqrt(relative) / m.nullResidual
+	s.relative = math.Sqrt(relative) / c.nullResidual
 	if worst > 0 {
-		s.cosine = min(worst/length, length/m.nullLength)
+		s.cosine = min(worst/length, length/c.nullLength)
 	}
 	return s
 }
