@@ -110,7 +110,8 @@ func (z *npzArchive) data(dimensions int) (values []float64, shape []int64) {
 		if len(shape) != dimensions {
 			return fmt.Errorf("expected %d dimensions, found the shape %v", dimensions, shape)
 		}
-		if values, err = readElements[float64](a); err == nil && a.columnMajor {
+		values, err = readElements[float64](a)
+		if err == nil && a.columnMajor {
 			values, err = toRowMajor(values, shape)
 		}
 		return err

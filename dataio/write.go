@@ -1,6 +1,7 @@
 package dataio
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -38,8 +39,8 @@ func (o *Output) WriteMatrix(m mat.Matrix) error {
 
 func (o *Output) writeNumbers(m mat.Matrix, shape ...int) error {
 	extension, err := o.extensionFor(Numbers)
-	if o.fail(err) != nil {
-		return o.err
+	if err := cmp.Or(o.err, err); err != nil {
+		return o.fail(err)
 	}
 	switch extension {
 	case ".npy":
@@ -162,8 +163,8 @@ func (o *Output) writeNPY(shape []int, at func(k int) float64) {
 // the shape (height, width) or (height, width, channels).
 func (o *Output) WriteImage(img *Image) error {
 	extension, err := o.extensionFor(Picture)
-	if o.fail(err) != nil || o.fail(img.check()) != nil {
-		return o.err
+	if err := cmp.Or(o.err, err, img.check()); err != nil {
+		return o.fail(err)
 	}
 	opaque := *img
 	opaque.Alpha = nil

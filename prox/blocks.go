@@ -68,7 +68,8 @@ func Blocks(blocks ...Block) Operator {
 func joinShrinkages(parts []Operator, starts []int) (joined shrinkage, ok bool) {
 	terms := make([]shrinkage, len(parts))
 	for k, part := range parts {
-		if terms[k], ok = orZero(part).(shrinkage); !ok || terms[k].l2 != terms[0].l2 {
+		terms[k], ok = orZero(part).(shrinkage)
+		if !ok || terms[k].l2 != terms[0].l2 {
 			return joined, false
 		}
 	}

@@ -37,7 +37,11 @@ func Intersection(sets ...Operator) Operator {
 		for _, g := range sets[1:] {
 			r.others = append(r.others, constraint{b.resolvent(g, n), b.vector(n), b.vector(n)})
 		}
-		if x := b.vector(n); b.err == nil && notFinite(r.project(x, kernel.Sum{})) {
+		x := b.vector(n)
+		if b.err != nil {
+			return nil
+		}
+		if gap := r.project(x, kernel.Sum{}); notFinite(gap) {
 			b.failed(cmp.Or(b.dev.Err(), fmt.Errorf("the sets have no common point that %d iterations could find", maxSweeps)))
 		}
 		return r

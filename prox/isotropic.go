@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/resolvent/resolvent/internal/num/fallback"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -30,12 +29,9 @@ func (g isotropic) Bind(dev kernel.Backend, n int) (Resolvent, error) {
 	if err := cmp.Or(checkSpace(dev, n), checkNonNegative("the weight of the isotropic norm", float64(g))); err != nil {
 		return nil, err
 	}
-	discs, err := fallback.NewProjector(dev, kernel.Discs{Radius: float64(g)}, n)
-	if err != nil {
-		return nil, err
-	}
-	r := &isotropicResolvent{dev: dev, discs: discs}
-	return r, kernel.Allocate(dev, n, &r.projected)
+	b := &builder{dev: dev}
+	r := &isotropicResolvent{dev, b.projector(kernel.Discs{Radius: float64(g)}, n), b.vector(n)}
+	return r, b.err
 }
 
 type isotropicResolvent struct {

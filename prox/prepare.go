@@ -44,9 +44,9 @@ func standIn(g Operator) Operator {
 	if !ok {
 		return g
 	}
-	standIn := own.description()
-	standIn.noWait = true
-	return standIn
+	quick := own.description()
+	quick.noWait = true
+	return quick
 }
 
 // setupTask is a factorisation that is worth not waiting for. A nil one is finished.

@@ -37,7 +37,7 @@ func parseBlur(text string) (any, error) {
 	case len(numbers) > 0 && !isRegular(text):
 		return nil, errors.New("it must be gaussian:SIZE:SIGMA, motion:LENGTH:ANGLE or a file")
 	}
-	return fileName(text), fileName(text).check()
+	return parseFile(text)
 }
 
 var imageExtensions = []string{".png", ".jpg", ".jpeg", ".gif", ".tif", ".tiff", ".bmp", ".webp"}

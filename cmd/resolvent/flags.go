@@ -85,26 +85,19 @@ func parse(kind registry.Kind, text string) (any, error) {
 			return nil, errors.New("it must be a number, inf, -inf or a file")
 		}
 	}
-	return fileName(text), fileName(text).check()
+	return parseFile(text)
 }
 
-// fileName is a flag or an argument that names a file. An empty one, as from an unset shell variable, is refused.
+// fileName is a flag or an argument that names a file.
 type fileName string
 
-func (f fileName) check() error {
-	if f == "" {
-		return errors.New("the file name is empty")
+// parseFile refuses an empty name, as from an unset shell variable.
+func parseFile(text string) (fileName, error) {
+	if text == "" {
+		return "", errors.New("the file name is empty")
 	}
-	return nil
+	return fileName(text), nil
 }
-
-func (f *fileName) Set(text string) error {
-	*f = fileName(text)
-	return f.check()
-}
-
-func (f *fileName) String() string { return string(*f) }
-func (*fileName) Type() string     { return "file" }
 
 func (f fileName) extension() string {
 	return filepath.Ext(strings.TrimSuffix(strings.ToLower(string(f)), ".gz"))

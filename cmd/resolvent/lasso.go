@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -31,7 +30,7 @@ Under mpirun each rank reads a block of the rows, from files with {rank} in thei
 
 func checkLassoFiles(v registry.Values) error {
 	if !v.Has("b") && slices.Contains([]string{".csv", ".tsv", ".npy", ".npz", ".mtx"}, fileOf(v, "A").extension()) {
-		return errors.New("B is missing, and only a LIBSVM file can stand for both A and B")
+		return usagef("B is missing, and only a LIBSVM file can stand for both A and B")
 	}
 	return nil
 }

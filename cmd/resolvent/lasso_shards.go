@@ -30,7 +30,8 @@ func (s *dataset) loadShard(in loader) (columns *extent, err error) {
 			return err
 		}
 		if b != "" {
-			if _, err = in.vector("", b, &extent{of: "row of " + string(a) + ", which has none"}); !errors.Is(err, dataio.ErrNoRows) {
+			_, err = in.vector("", b, &extent{of: "row of " + string(a) + ", which has none"})
+			if !errors.Is(err, dataio.ErrNoRows) {
 				return err
 			}
 		}

@@ -14,16 +14,17 @@ import (
 	"github.com/resolvent/resolvent/dataio"
 	"github.com/resolvent/resolvent/internal/app/experiments"
 	"github.com/resolvent/resolvent/internal/app/plots"
+	"github.com/resolvent/resolvent/internal/registry"
 )
 
 type reproduction struct {
 	*console
-	directory, image fileName
-	files            outputs
+	values registry.Values
+	files  outputs
 }
 
 func reproduceCommand(console *console) *cobra.Command {
-	r := &reproduction{console: console}
+	r := &reproduction{console: console, values: registry.Values{}}
 	cmd := &cobra.Command{
 		Use:   "reproduce [NAME...] [--out DIR] [--image FILE]",
 		Short: "Run the papers' experiments, and print their figures beside the measured ones",
@@ -37,8 +38,8 @@ func reproduceCommand(console *console) *cobra.Command {
 		cmd.Long += fmt.Sprintf("\n  %-21s %-44s %s", e.Name, e.Summary, e.Source)
 		cmd.ValidArgs = append(cmd.ValidArgs, e.Name)
 	}
-	cmd.Flags().Var(&r.directory, "out", "write the reports, tables, plots and pictures into `DIR`")
-	cmd.Flags().Var(&r.image, "image", "blur the picture in `FILE`, in place of one that the program draws")
+	flagValue{registry.Option{Name: "out", Help: "write the reports, tables, plots and pictures into `DIR`"}, r.values}.define(cmd)
+	flagValue{registry.Option{Name: "image", Help: "blur the picture in `FILE`, in place of one that the program draws"}, r.values}.define(cmd)
 	return cmd
 }
 
@@ -68,8 +69,8 @@ func (r *reproduction) run(cmd *cobra.Command, names []string) error {
 	ctx, release := catchSignals(cmd.Context(), &r.files)
 	defer release()
 	var config experiments.Config
-	if r.image != "" {
-		img, err := loader{r.console, ctx}.image(r.image)
+	if r.values.Has("image") {
+		img, err := loader{r.console, ctx}.image(fileOf(r.values, "image"))
 		if isStop(err) {
 			return stoppedShort{errors.New("interrupted while reading --image")}
 		}
@@ -81,12 +82,12 @@ func (r *reproduction) run(cmd *cobra.Command, names []string) error {
 			r.notef("none of these experiments uses --image")
 		}
 	}
-	if r.directory != "" {
-		if err := os.MkdirAll(string(r.directory), 0o777); err != nil {
+	if r.values.Has("out") {
+		if err := os.MkdirAll(string(fileOf(r.values, "out")), 0o777); err != nil {
 			return fmt.Errorf("--out: %w", err)
 		}
 	}
-	r.files.inputs = []fileName{r.image}
+	r.files.inputs = []fileName{fileOf(r.values, "image")}
 	defer r.files.discard()
 	for k, e := range chosen {
 		config.Progress = func(done, total int) { r.progress(fmt.Sprintf("%s: %d of %d runs done", e.Name, done, total)) }
@@ -134,10 +135,10 @@ func (r *reproduction) reproduce(ctx context.Context, e experiments.Experiment, 
 
 // create returns nil without --out.
 func (r *reproduction) create(name string) (*output, error) {
-	if r.directory == "" {
+	if !r.values.Has("out") {
 		return nil, nil
 	}
-	return r.files.create(context.Background(), "--out", fileName(filepath.Join(string(r.directory), name)), dataio.Any)
+	return r.files.create(context.Background(), "--out", fileName(filepath.Join(string(fileOf(r.values, "out")), name)), dataio.Any)
 }
 
 func (r *reproduction) save(name string, write func(*dataio.Output) error) error {

@@ -78,7 +78,8 @@ func loadPlan(in loader, f, costFile fileName, sources, targets *extent) ([]floa
 	if order != nil {
 		ordered.PermuteRows(order, false)
 	}
-	if order, err = in.align(targets, ownColumns.naming()); order != nil {
+	order, err = in.align(targets, ownColumns.naming())
+	if order != nil {
 		ordered.PermuteCols(order, false)
 	}
 	return entries, err
