@@ -37,7 +37,7 @@ generate:
 	go generate ./internal/cpu/simd
 
 check-generated: generate
-	git diff --exit-code -- internal/cpu/simd
+	git diff --exit-code -- internal/cpu/simd kernel/cuda/device/curves.cuh
 
 # apt takes a lock, so targets that run side by side have their packages installed first.
 system-packages:

@@ -93,8 +93,6 @@ typedef struct {
 
 // pointwise.cuh
 
-enum { CurveQuotient, CurveHuber, CurveHinge, CurveRoot, CurveOmega, CurveLogisticLoss, CurveLogisticSlope };
-
 typedef struct {
   double value;
   DEVICE(const real) factors;

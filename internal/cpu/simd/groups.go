@@ -35,7 +35,7 @@ func groupFactors(squares, levels []float64, rule int) {
 		if !(s < 0) {
 			norm = math.Sqrt(s)
 		}
-		divisor := max(norm, smallestNormal)
+		divisor := max(norm, 0x1p-1022)
 		switch rule {
 		case IntoBall:
 			squares[g] = min(level, divisor) / divisor

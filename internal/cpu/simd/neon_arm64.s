@@ -618,65 +618,65 @@ loop2:
 	VFMLA V11.D2, V11.D2, V15.D2
 	VFMLA V12.D2, V12.D2, V16.D2
 	VFMLA V14.D2, V14.D2, V17.D2
-	WORD $0x6ee0e5b2 // fcmgt v18.2d, v13.2d, v0.2d
-	WORD $0x6ee0e5f3 // fcmgt v19.2d, v15.2d, v0.2d
-	WORD $0x6ee0e614 // fcmgt v20.2d, v16.2d, v0.2d
-	WORD $0x6ee0e635 // fcmgt v21.2d, v17.2d, v0.2d
-	WORD $0x6ee1d9b6 // frsqrte v22.2d, v13.2d
-	WORD $0x6ee1d9f7 // frsqrte v23.2d, v15.2d
-	WORD $0x6ee1da18 // frsqrte v24.2d, v16.2d
-	WORD $0x6ee1da39 // frsqrte v25.2d, v17.2d
-	WORD $0x6e76deda // fmul v26.2d, v22.2d, v22.2d
-	WORD $0x6e77defb // fmul v27.2d, v23.2d, v23.2d
-	WORD $0x6e78df1c // fmul v28.2d, v24.2d, v24.2d
-	WORD $0x6e79df3d // fmul v29.2d, v25.2d, v25.2d
-	WORD $0x4eedff5e // frsqrts v30.2d, v26.2d, v13.2d
-	WORD $0x4eefff7a // frsqrts v26.2d, v27.2d, v15.2d
-	WORD $0x4ef0ff9b // frsqrts v27.2d, v28.2d, v16.2d
-	WORD $0x4ef1ffbc // frsqrts v28.2d, v29.2d, v17.2d
-	WORD $0x6e7ededd // fmul v29.2d, v22.2d, v30.2d
-	WORD $0x6e7adef6 // fmul v22.2d, v23.2d, v26.2d
-	WORD $0x6e7bdf17 // fmul v23.2d, v24.2d, v27.2d
-	WORD $0x6e7cdf38 // fmul v24.2d, v25.2d, v28.2d
-	WORD $0x6e7ddfb9 // fmul v25.2d, v29.2d, v29.2d
-	WORD $0x6e76deda // fmul v26.2d, v22.2d, v22.2d
-	WORD $0x6e77defb // fmul v27.2d, v23.2d, v23.2d
-	WORD $0x6e78df1c // fmul v28.2d, v24.2d, v24.2d
-	WORD $0x4eedff3e // frsqrts v30.2d, v25.2d, v13.2d
-	WORD $0x4eefff59 // frsqrts v25.2d, v26.2d, v15.2d
-	WORD $0x4ef0ff7a // frsqrts v26.2d, v27.2d, v16.2d
-	WORD $0x4ef1ff9b // frsqrts v27.2d, v28.2d, v17.2d
-	WORD $0x6e7edfbc // fmul v28.2d, v29.2d, v30.2d
-	WORD $0x6e79dedd // fmul v29.2d, v22.2d, v25.2d
-	WORD $0x6e7adef6 // fmul v22.2d, v23.2d, v26.2d
-	WORD $0x6e7bdf17 // fmul v23.2d, v24.2d, v27.2d
-	WORD $0x6e7cdf98 // fmul v24.2d, v28.2d, v28.2d
-	WORD $0x6e7ddfb9 // fmul v25.2d, v29.2d, v29.2d
-	WORD $0x6e76deda // fmul v26.2d, v22.2d, v22.2d
-	WORD $0x6e77defb // fmul v27.2d, v23.2d, v23.2d
-	WORD $0x4eedff1e // frsqrts v30.2d, v24.2d, v13.2d
-	WORD $0x4eefff2d // frsqrts v13.2d, v25.2d, v15.2d
-	WORD $0x4ef0ff4f // frsqrts v15.2d, v26.2d, v16.2d
-	WORD $0x4ef1ff70 // frsqrts v16.2d, v27.2d, v17.2d
-	WORD $0x6e7edf91 // fmul v17.2d, v28.2d, v30.2d
-	WORD $0x6e6ddfb8 // fmul v24.2d, v29.2d, v13.2d
-	WORD $0x6e6fdecd // fmul v13.2d, v22.2d, v15.2d
-	WORD $0x6e70deef // fmul v15.2d, v23.2d, v16.2d
-	VBSL V0.B16, V17.B16, V18.B16
-	VBSL V0.B16, V24.B16, V19.B16
-	VBSL V0.B16, V13.B16, V20.B16
-	VBSL V0.B16, V15.B16, V21.B16
-	WORD $0x6e72dccd // fmul v13.2d, v6.2d, v18.2d
-	WORD $0x6e73dce6 // fmul v6.2d, v7.2d, v19.2d
-	WORD $0x6e74dd07 // fmul v7.2d, v8.2d, v20.2d
-	WORD $0x6e75dd28 // fmul v8.2d, v9.2d, v21.2d
+	WORD $0x6ee1d9b2 // frsqrte v18.2d, v13.2d
+	WORD $0x6ee1d9f3 // frsqrte v19.2d, v15.2d
+	WORD $0x6ee1da14 // frsqrte v20.2d, v16.2d
+	WORD $0x6ee1da35 // frsqrte v21.2d, v17.2d
+	WORD $0x6e72de56 // fmul v22.2d, v18.2d, v18.2d
+	WORD $0x6e73de77 // fmul v23.2d, v19.2d, v19.2d
+	WORD $0x6e74de98 // fmul v24.2d, v20.2d, v20.2d
+	WORD $0x6e75deb9 // fmul v25.2d, v21.2d, v21.2d
+	WORD $0x4eedfeda // frsqrts v26.2d, v22.2d, v13.2d
+	WORD $0x4eeffef6 // frsqrts v22.2d, v23.2d, v15.2d
+	WORD $0x4ef0ff17 // frsqrts v23.2d, v24.2d, v16.2d
+	WORD $0x4ef1ff38 // frsqrts v24.2d, v25.2d, v17.2d
+	WORD $0x6e7ade59 // fmul v25.2d, v18.2d, v26.2d
+	WORD $0x6e76de72 // fmul v18.2d, v19.2d, v22.2d
+	WORD $0x6e77de93 // fmul v19.2d, v20.2d, v23.2d
+	WORD $0x6e78deb4 // fmul v20.2d, v21.2d, v24.2d
+	WORD $0x6e79df35 // fmul v21.2d, v25.2d, v25.2d
+	WORD $0x6e72de56 // fmul v22.2d, v18.2d, v18.2d
+	WORD $0x6e73de77 // fmul v23.2d, v19.2d, v19.2d
+	WORD $0x6e74de98 // fmul v24.2d, v20.2d, v20.2d
+	WORD $0x4eedfeba // frsqrts v26.2d, v21.2d, v13.2d
+	WORD $0x4eeffed5 // frsqrts v21.2d, v22.2d, v15.2d
+	WORD $0x4ef0fef6 // frsqrts v22.2d, v23.2d, v16.2d
+	WORD $0x4ef1ff17 // frsqrts v23.2d, v24.2d, v17.2d
+	WORD $0x6e7adf38 // fmul v24.2d, v25.2d, v26.2d
+	WORD $0x6e75de59 // fmul v25.2d, v18.2d, v21.2d
+	WORD $0x6e76de72 // fmul v18.2d, v19.2d, v22.2d
+	WORD $0x6e77de93 // fmul v19.2d, v20.2d, v23.2d
+	WORD $0x6e78df14 // fmul v20.2d, v24.2d, v24.2d
+	WORD $0x6e79df35 // fmul v21.2d, v25.2d, v25.2d
+	WORD $0x6e72de56 // fmul v22.2d, v18.2d, v18.2d
+	WORD $0x6e73de77 // fmul v23.2d, v19.2d, v19.2d
+	WORD $0x4eedfe9a // frsqrts v26.2d, v20.2d, v13.2d
+	WORD $0x4eeffeb4 // frsqrts v20.2d, v21.2d, v15.2d
+	WORD $0x4ef0fed5 // frsqrts v21.2d, v22.2d, v16.2d
+	WORD $0x4ef1fef6 // frsqrts v22.2d, v23.2d, v17.2d
+	WORD $0x6e7adf17 // fmul v23.2d, v24.2d, v26.2d
+	WORD $0x6e74df38 // fmul v24.2d, v25.2d, v20.2d
+	WORD $0x6e75de54 // fmul v20.2d, v18.2d, v21.2d
+	WORD $0x6e76de72 // fmul v18.2d, v19.2d, v22.2d
+	WORD $0x6ee0e5b3 // fcmgt v19.2d, v13.2d, v0.2d
+	WORD $0x6ee0e5ed // fcmgt v13.2d, v15.2d, v0.2d
+	WORD $0x6ee0e60f // fcmgt v15.2d, v16.2d, v0.2d
+	WORD $0x6ee0e630 // fcmgt v16.2d, v17.2d, v0.2d
+	VBSL V0.B16, V23.B16, V19.B16
+	VBSL V0.B16, V24.B16, V13.B16
+	VBSL V0.B16, V20.B16, V15.B16
+	VBSL V0.B16, V18.B16, V16.B16
+	WORD $0x6e73dcd1 // fmul v17.2d, v6.2d, v19.2d
+	WORD $0x6e6ddce6 // fmul v6.2d, v7.2d, v13.2d
+	WORD $0x6e6fdd07 // fmul v7.2d, v8.2d, v15.2d
+	WORD $0x6e70dd28 // fmul v8.2d, v9.2d, v16.2d
 	ADD R14<<3, R7, R17
-	FSTPQ (F13, F6), 0(R17)
+	FSTPQ (F17, F6), 0(R17)
 	FSTPQ (F7, F8), 32(R17)
-	WORD $0x6e72dd46 // fmul v6.2d, v10.2d, v18.2d
-	WORD $0x6e73dd67 // fmul v7.2d, v11.2d, v19.2d
-	WORD $0x6e74dd88 // fmul v8.2d, v12.2d, v20.2d
-	WORD $0x6e75ddc9 // fmul v9.2d, v14.2d, v21.2d
+	WORD $0x6e73dd46 // fmul v6.2d, v10.2d, v19.2d
+	WORD $0x6e6ddd67 // fmul v7.2d, v11.2d, v13.2d
+	WORD $0x6e6fdd88 // fmul v8.2d, v12.2d, v15.2d
+	WORD $0x6e70ddc9 // fmul v9.2d, v14.2d, v16.2d
 	ADD R14<<3, R8, R17
 	FSTPQ (F6, F7), 0(R17)
 	FSTPQ (F8, F9), 32(R17)
@@ -730,18 +730,18 @@ loop4:
 	VFMLA V5.D2, V10.D2, V8.D2
 	WORD $0x6e66dcc7 // fmul v7.2d, v6.2d, v6.2d
 	VFMLA V8.D2, V8.D2, V7.D2
+	WORD $0x6ee1d8e9 // frsqrte v9.2d, v7.2d
+	WORD $0x6e69dd2a // fmul v10.2d, v9.2d, v9.2d
+	WORD $0x4ee7fd4b // frsqrts v11.2d, v10.2d, v7.2d
+	WORD $0x6e6bdd2a // fmul v10.2d, v9.2d, v11.2d
+	WORD $0x6e6add49 // fmul v9.2d, v10.2d, v10.2d
+	WORD $0x4ee7fd2b // frsqrts v11.2d, v9.2d, v7.2d
+	WORD $0x6e6bdd49 // fmul v9.2d, v10.2d, v11.2d
+	WORD $0x6e69dd2a // fmul v10.2d, v9.2d, v9.2d
+	WORD $0x4ee7fd4b // frsqrts v11.2d, v10.2d, v7.2d
+	WORD $0x6e6bdd2a // fmul v10.2d, v9.2d, v11.2d
 	WORD $0x6ee0e4e9 // fcmgt v9.2d, v7.2d, v0.2d
-	WORD $0x6ee1d8ea // frsqrte v10.2d, v7.2d
-	WORD $0x6e6add4b // fmul v11.2d, v10.2d, v10.2d
-	WORD $0x4ee7fd6c // frsqrts v12.2d, v11.2d, v7.2d
-	WORD $0x6e6cdd4b // fmul v11.2d, v10.2d, v12.2d
-	WORD $0x6e6bdd6a // fmul v10.2d, v11.2d, v11.2d
-	WORD $0x4ee7fd4c // frsqrts v12.2d, v10.2d, v7.2d
-	WORD $0x6e6cdd6a // fmul v10.2d, v11.2d, v12.2d
-	WORD $0x6e6add4b // fmul v11.2d, v10.2d, v10.2d
-	WORD $0x4ee7fd6c // frsqrts v12.2d, v11.2d, v7.2d
-	WORD $0x6e6cdd47 // fmul v7.2d, v10.2d, v12.2d
-	VBSL V0.B16, V7.B16, V9.B16
+	VBSL V0.B16, V10.B16, V9.B16
 	WORD $0x6e69dcc7 // fmul v7.2d, v6.2d, v9.2d
 	ADD R14<<3, R7, R17
 	FMOVQ F7, (R17)
@@ -798,18 +798,18 @@ loop6:
 	VFMLA V5.D2, V10.D2, V8.D2
 	WORD $0x6e66dcc7 // fmul v7.2d, v6.2d, v6.2d
 	VFMLA V8.D2, V8.D2, V7.D2
+	WORD $0x6ee1d8e9 // frsqrte v9.2d, v7.2d
+	WORD $0x6e69dd2a // fmul v10.2d, v9.2d, v9.2d
+	WORD $0x4ee7fd4b // frsqrts v11.2d, v10.2d, v7.2d
+	WORD $0x6e6bdd2a // fmul v10.2d, v9.2d, v11.2d
+	WORD $0x6e6add49 // fmul v9.2d, v10.2d, v10.2d
+	WORD $0x4ee7fd2b // frsqrts v11.2d, v9.2d, v7.2d
+	WORD $0x6e6bdd49 // fmul v9.2d, v10.2d, v11.2d
+	WORD $0x6e69dd2a // fmul v10.2d, v9.2d, v9.2d
+	WORD $0x4ee7fd4b // frsqrts v11.2d, v10.2d, v7.2d
+	WORD $0x6e6bdd2a // fmul v10.2d, v9.2d, v11.2d
 	WORD $0x6ee0e4e9 // fcmgt v9.2d, v7.2d, v0.2d
-	WORD $0x6ee1d8ea // frsqrte v10.2d, v7.2d
-	WORD $0x6e6add4b // fmul v11.2d, v10.2d, v10.2d
-	WORD $0x4ee7fd6c // frsqrts v12.2d, v11.2d, v7.2d
-	WORD $0x6e6cdd4b // fmul v11.2d, v10.2d, v12.2d
-	WORD $0x6e6bdd6a // fmul v10.2d, v11.2d, v11.2d
-	WORD $0x4ee7fd4c // frsqrts v12.2d, v10.2d, v7.2d
-	WORD $0x6e6cdd6a // fmul v10.2d, v11.2d, v12.2d
-	WORD $0x6e6add4b // fmul v11.2d, v10.2d, v10.2d
-	WORD $0x4ee7fd6c // frsqrts v12.2d, v11.2d, v7.2d
-	WORD $0x6e6cdd47 // fmul v7.2d, v10.2d, v12.2d
-	VBSL V0.B16, V7.B16, V9.B16
+	VBSL V0.B16, V10.B16, V9.B16
 	WORD $0x6e69dcc7 // fmul v7.2d, v6.2d, v9.2d
 	ADD R14<<3, R7, R15
 	FMOVD F7, (R15)
@@ -1639,24 +1639,24 @@ TEXT ·groupFactorsNEONF64(SB), NOSPLIT, $0-56
 loop4:
 	ADD R4<<3, R1, R6
 	FLDPQ 0(R6), (F3, F4)
-	WORD $0x6ee3e405 // fcmgt v5.2d, v0.2d, v3.2d
-	WORD $0x6ee4e406 // fcmgt v6.2d, v0.2d, v4.2d
-	WORD $0x6ee0f867 // fneg v7.2d, v3.2d
-	WORD $0x6ee0f888 // fneg v8.2d, v4.2d
-	WORD $0x6ee1f869 // fsqrt v9.2d, v3.2d
-	WORD $0x6ee1f883 // fsqrt v3.2d, v4.2d
-	VBSL V9.B16, V7.B16, V5.B16
-	VBSL V3.B16, V8.B16, V6.B16
-	WORD $0x4e62f4a3 // fmax v3.2d, v5.2d, v2.2d
-	WORD $0x4e62f4c4 // fmax v4.2d, v6.2d, v2.2d
+	WORD $0x6ee0f865 // fneg v5.2d, v3.2d
+	WORD $0x6ee0f886 // fneg v6.2d, v4.2d
+	WORD $0x6ee1f867 // fsqrt v7.2d, v3.2d
+	WORD $0x6ee1f888 // fsqrt v8.2d, v4.2d
+	WORD $0x6ee3e409 // fcmgt v9.2d, v0.2d, v3.2d
+	WORD $0x6ee4e403 // fcmgt v3.2d, v0.2d, v4.2d
+	VBSL V7.B16, V5.B16, V9.B16
+	VBSL V8.B16, V6.B16, V3.B16
+	WORD $0x4e62f524 // fmax v4.2d, v9.2d, v2.2d
+	WORD $0x4e62f465 // fmax v5.2d, v3.2d, v2.2d
 	ADD R4<<3, R2, R6
-	FLDPQ 0(R6), (F5, F6)
-	WORD $0x4ee3f4a7 // fmin v7.2d, v5.2d, v3.2d
-	WORD $0x4ee4f4c5 // fmin v5.2d, v6.2d, v4.2d
-	WORD $0x6e63fce6 // fdiv v6.2d, v7.2d, v3.2d
-	WORD $0x6e64fca3 // fdiv v3.2d, v5.2d, v4.2d
+	FLDPQ 0(R6), (F3, F6)
+	WORD $0x4ee4f467 // fmin v7.2d, v3.2d, v4.2d
+	WORD $0x4ee5f4c3 // fmin v3.2d, v6.2d, v5.2d
+	WORD $0x6e64fce6 // fdiv v6.2d, v7.2d, v4.2d
+	WORD $0x6e65fc64 // fdiv v4.2d, v3.2d, v5.2d
 	ADD R4<<3, R1, R6
-	FSTPQ (F6, F3), 0(R6)
+	FSTPQ (F6, F4), 0(R6)
 	ADD $4, R4
 	CMP R5, R4
 	BLE loop4
@@ -1667,11 +1667,11 @@ skip3:
 loop6:
 	ADD R4<<3, R1, R6
 	FMOVD (R6), F3
-	WORD $0x6ee3e404 // fcmgt v4.2d, v0.2d, v3.2d
-	WORD $0x6ee0f865 // fneg v5.2d, v3.2d
-	WORD $0x6ee1f866 // fsqrt v6.2d, v3.2d
-	VBSL V6.B16, V5.B16, V4.B16
-	WORD $0x4e62f483 // fmax v3.2d, v4.2d, v2.2d
+	WORD $0x6ee0f864 // fneg v4.2d, v3.2d
+	WORD $0x6ee1f865 // fsqrt v5.2d, v3.2d
+	WORD $0x6ee3e406 // fcmgt v6.2d, v0.2d, v3.2d
+	VBSL V5.B16, V4.B16, V6.B16
+	WORD $0x4e62f4c3 // fmax v3.2d, v6.2d, v2.2d
 	ADD R4<<3, R2, R6
 	FMOVD (R6), F4
 	WORD $0x4ee3f485 // fmin v5.2d, v4.2d, v3.2d
@@ -1693,36 +1693,36 @@ skip2:
 loop9:
 	ADD R4<<3, R1, R6
 	FLDPQ 0(R6), (F3, F4)
-	WORD $0x6ee3e405 // fcmgt v5.2d, v0.2d, v3.2d
-	WORD $0x6ee4e406 // fcmgt v6.2d, v0.2d, v4.2d
-	WORD $0x6ee0f867 // fneg v7.2d, v3.2d
-	WORD $0x6ee0f888 // fneg v8.2d, v4.2d
-	WORD $0x6ee1f869 // fsqrt v9.2d, v3.2d
-	WORD $0x6ee1f883 // fsqrt v3.2d, v4.2d
-	VBSL V9.B16, V7.B16, V5.B16
-	VBSL V3.B16, V8.B16, V6.B16
-	WORD $0x4e62f4a3 // fmax v3.2d, v5.2d, v2.2d
-	WORD $0x4e62f4c4 // fmax v4.2d, v6.2d, v2.2d
+	WORD $0x6ee0f865 // fneg v5.2d, v3.2d
+	WORD $0x6ee0f886 // fneg v6.2d, v4.2d
+	WORD $0x6ee1f867 // fsqrt v7.2d, v3.2d
+	WORD $0x6ee1f888 // fsqrt v8.2d, v4.2d
+	WORD $0x6ee3e409 // fcmgt v9.2d, v0.2d, v3.2d
+	WORD $0x6ee4e403 // fcmgt v3.2d, v0.2d, v4.2d
+	VBSL V7.B16, V5.B16, V9.B16
+	VBSL V8.B16, V6.B16, V3.B16
+	WORD $0x4e62f524 // fmax v4.2d, v9.2d, v2.2d
+	WORD $0x4e62f465 // fmax v5.2d, v3.2d, v2.2d
 	ADD R4<<3, R2, R6
-	FLDPQ 0(R6), (F7, F8)
-	WORD $0x6e61dce9 // fmul v9.2d, v7.2d, v1.2d
-	WORD $0x6e61dd0a // fmul v10.2d, v8.2d, v1.2d
-	VFMLA V1.D2, V5.D2, V9.D2
-	VFMLA V1.D2, V6.D2, V10.D2
-	WORD $0x4e69f4eb // fmax v11.2d, v7.2d, v9.2d
-	WORD $0x4e6af509 // fmax v9.2d, v8.2d, v10.2d
+	FLDPQ 0(R6), (F6, F7)
+	WORD $0x6e61dcc8 // fmul v8.2d, v6.2d, v1.2d
+	WORD $0x6e61dcea // fmul v10.2d, v7.2d, v1.2d
+	VFMLA V1.D2, V9.D2, V8.D2
+	VFMLA V1.D2, V3.D2, V10.D2
+	WORD $0x4e68f4cb // fmax v11.2d, v6.2d, v8.2d
+	WORD $0x4e6af4e8 // fmax v8.2d, v7.2d, v10.2d
 	WORD $0x4e60f56a // fmax v10.2d, v11.2d, v0.2d
-	WORD $0x4e60f52b // fmax v11.2d, v9.2d, v0.2d
-	VFMLA V0.D2, V7.D2, V10.D2
-	VFMLA V0.D2, V8.D2, V11.D2
+	WORD $0x4e60f50b // fmax v11.2d, v8.2d, v0.2d
+	VFMLA V0.D2, V6.D2, V10.D2
+	VFMLA V0.D2, V7.D2, V11.D2
 	ADD R4<<3, R2, R6
 	FSTPQ (F10, F11), 0(R6)
-	WORD $0x4ee5f547 // fmin v7.2d, v10.2d, v5.2d
-	WORD $0x4ee6f565 // fmin v5.2d, v11.2d, v6.2d
-	WORD $0x6e63fce6 // fdiv v6.2d, v7.2d, v3.2d
-	WORD $0x6e64fca3 // fdiv v3.2d, v5.2d, v4.2d
+	WORD $0x4ee9f546 // fmin v6.2d, v10.2d, v9.2d
+	WORD $0x4ee3f567 // fmin v7.2d, v11.2d, v3.2d
+	WORD $0x6e64fcc3 // fdiv v3.2d, v6.2d, v4.2d
+	WORD $0x6e65fce4 // fdiv v4.2d, v7.2d, v5.2d
 	ADD R4<<3, R1, R6
-	FSTPQ (F6, F3), 0(R6)
+	FSTPQ (F3, F4), 0(R6)
 	ADD $4, R4
 	CMP R5, R4
 	BLE loop9
@@ -1733,24 +1733,24 @@ skip8:
 loop11:
 	ADD R4<<3, R1, R6
 	FMOVD (R6), F3
-	WORD $0x6ee3e404 // fcmgt v4.2d, v0.2d, v3.2d
-	WORD $0x6ee0f865 // fneg v5.2d, v3.2d
-	WORD $0x6ee1f866 // fsqrt v6.2d, v3.2d
-	VBSL V6.B16, V5.B16, V4.B16
-	WORD $0x4e62f483 // fmax v3.2d, v4.2d, v2.2d
+	WORD $0x6ee0f864 // fneg v4.2d, v3.2d
+	WORD $0x6ee1f865 // fsqrt v5.2d, v3.2d
+	WORD $0x6ee3e406 // fcmgt v6.2d, v0.2d, v3.2d
+	VBSL V5.B16, V4.B16, V6.B16
+	WORD $0x4e62f4c3 // fmax v3.2d, v6.2d, v2.2d
 	ADD R4<<3, R2, R6
-	FMOVD (R6), F5
-	WORD $0x6e61dca6 // fmul v6.2d, v5.2d, v1.2d
-	VFMLA V1.D2, V4.D2, V6.D2
-	WORD $0x4e66f4a7 // fmax v7.2d, v5.2d, v6.2d
-	WORD $0x4e60f4e6 // fmax v6.2d, v7.2d, v0.2d
-	VFMLA V0.D2, V5.D2, V6.D2
+	FMOVD (R6), F4
+	WORD $0x6e61dc85 // fmul v5.2d, v4.2d, v1.2d
+	VFMLA V1.D2, V6.D2, V5.D2
+	WORD $0x4e65f487 // fmax v7.2d, v4.2d, v5.2d
+	WORD $0x4e60f4e5 // fmax v5.2d, v7.2d, v0.2d
+	VFMLA V0.D2, V4.D2, V5.D2
 	ADD R4<<3, R2, R6
-	FMOVD F6, (R6)
-	WORD $0x4ee4f4c5 // fmin v5.2d, v6.2d, v4.2d
-	WORD $0x6e63fca4 // fdiv v4.2d, v5.2d, v3.2d
+	FMOVD F5, (R6)
+	WORD $0x4ee6f4a4 // fmin v4.2d, v5.2d, v6.2d
+	WORD $0x6e63fc85 // fdiv v5.2d, v4.2d, v3.2d
 	ADD R4<<3, R1, R6
-	FMOVD F4, (R6)
+	FMOVD F5, (R6)
 	ADD $1, R4
 	CMP R5, R4
 	BLE loop11
@@ -1766,26 +1766,26 @@ skip7:
 loop14:
 	ADD R0<<3, R1, R5
 	FLDPQ 0(R5), (F1, F3)
-	WORD $0x6ee1e404 // fcmgt v4.2d, v0.2d, v1.2d
-	WORD $0x6ee3e405 // fcmgt v5.2d, v0.2d, v3.2d
-	WORD $0x6ee0f826 // fneg v6.2d, v1.2d
-	WORD $0x6ee0f867 // fneg v7.2d, v3.2d
-	WORD $0x6ee1f828 // fsqrt v8.2d, v1.2d
-	WORD $0x6ee1f861 // fsqrt v1.2d, v3.2d
-	VBSL V8.B16, V6.B16, V4.B16
-	VBSL V1.B16, V7.B16, V5.B16
-	WORD $0x4e62f481 // fmax v1.2d, v4.2d, v2.2d
-	WORD $0x4e62f4a3 // fmax v3.2d, v5.2d, v2.2d
+	WORD $0x6ee0f824 // fneg v4.2d, v1.2d
+	WORD $0x6ee0f865 // fneg v5.2d, v3.2d
+	WORD $0x6ee1f826 // fsqrt v6.2d, v1.2d
+	WORD $0x6ee1f867 // fsqrt v7.2d, v3.2d
+	WORD $0x6ee1e408 // fcmgt v8.2d, v0.2d, v1.2d
+	WORD $0x6ee3e401 // fcmgt v1.2d, v0.2d, v3.2d
+	VBSL V6.B16, V4.B16, V8.B16
+	VBSL V7.B16, V5.B16, V1.B16
+	WORD $0x4e62f503 // fmax v3.2d, v8.2d, v2.2d
+	WORD $0x4e62f424 // fmax v4.2d, v1.2d, v2.2d
 	ADD R0<<3, R2, R5
-	FLDPQ 0(R5), (F6, F7)
-	WORD $0x4ee6d488 // fsub v8.2d, v4.2d, v6.2d
-	WORD $0x4ee7d4a4 // fsub v4.2d, v5.2d, v7.2d
-	WORD $0x4e60f505 // fmax v5.2d, v8.2d, v0.2d
-	WORD $0x4e60f486 // fmax v6.2d, v4.2d, v0.2d
-	WORD $0x6e61fca4 // fdiv v4.2d, v5.2d, v1.2d
-	WORD $0x6e63fcc1 // fdiv v1.2d, v6.2d, v3.2d
+	FLDPQ 0(R5), (F5, F6)
+	WORD $0x4ee5d507 // fsub v7.2d, v8.2d, v5.2d
+	WORD $0x4ee6d425 // fsub v5.2d, v1.2d, v6.2d
+	WORD $0x4e60f4e1 // fmax v1.2d, v7.2d, v0.2d
+	WORD $0x4e60f4a6 // fmax v6.2d, v5.2d, v0.2d
+	WORD $0x6e63fc25 // fdiv v5.2d, v1.2d, v3.2d
+	WORD $0x6e64fcc1 // fdiv v1.2d, v6.2d, v4.2d
 	ADD R0<<3, R1, R5
-	FSTPQ (F4, F1), 0(R5)
+	FSTPQ (F5, F1), 0(R5)
 	ADD $4, R0
 	CMP R4, R0
 	BLE loop14
@@ -1796,15 +1796,15 @@ skip13:
 loop16:
 	ADD R0<<3, R1, R3
 	FMOVD (R3), F1
-	WORD $0x6ee1e403 // fcmgt v3.2d, v0.2d, v1.2d
-	WORD $0x6ee0f824 // fneg v4.2d, v1.2d
-	WORD $0x6ee1f825 // fsqrt v5.2d, v1.2d
-	VBSL V5.B16, V4.B16, V3.B16
-	WORD $0x4e62f461 // fmax v1.2d, v3.2d, v2.2d
+	WORD $0x6ee0f823 // fneg v3.2d, v1.2d
+	WORD $0x6ee1f824 // fsqrt v4.2d, v1.2d
+	WORD $0x6ee1e405 // fcmgt v5.2d, v0.2d, v1.2d
+	VBSL V4.B16, V3.B16, V5.B16
+	WORD $0x4e62f4a1 // fmax v1.2d, v5.2d, v2.2d
 	ADD R0<<3, R2, R3
-	FMOVD (R3), F4
-	WORD $0x4ee4d465 // fsub v5.2d, v3.2d, v4.2d
-	WORD $0x4e60f4a3 // fmax v3.2d, v5.2d, v0.2d
+	FMOVD (R3), F3
+	WORD $0x4ee3d4a4 // fsub v4.2d, v5.2d, v3.2d
+	WORD $0x4e60f483 // fmax v3.2d, v4.2d, v0.2d
 	WORD $0x6e61fc64 // fdiv v4.2d, v3.2d, v1.2d
 	ADD R0<<3, R1, R3
 	FMOVD F4, (R3)
@@ -2683,35 +2683,29 @@ skip6:
 	WORD $0x6e60dd6b // fmul v11.2d, v11.2d, v0.2d
 	WORD $0x6e6ddd8c // fmul v12.2d, v12.2d, v13.2d
 skip7:
-	VMOVI $0, V0.B16
-	WORD $0x4ee0f52d // fmin v13.2d, v9.2d, v0.2d
-	WORD $0x4ee0f54e // fmin v14.2d, v10.2d, v0.2d
-	WORD $0x4ee0f56f // fmin v15.2d, v11.2d, v0.2d
-	WORD $0x4ee0f590 // fmin v16.2d, v12.2d, v0.2d
-	WORD $0x4e6dd420 // fadd v0.2d, v1.2d, v13.2d
-	WORD $0x4e6ed44d // fadd v13.2d, v2.2d, v14.2d
-	WORD $0x4e6fd46e // fadd v14.2d, v3.2d, v15.2d
-	WORD $0x4e70d48f // fadd v15.2d, v4.2d, v16.2d
-	WORD $0x4e60f4b0 // fmax v16.2d, v5.2d, v0.2d
-	WORD $0x4e6df4c0 // fmax v0.2d, v6.2d, v13.2d
-	WORD $0x4e6ef4e5 // fmax v5.2d, v7.2d, v14.2d
-	WORD $0x4e6ff506 // fmax v6.2d, v8.2d, v15.2d
-	VMOVI $0, V7.B16
-	WORD $0x4e67f528 // fmax v8.2d, v9.2d, v7.2d
-	WORD $0x4e67f549 // fmax v9.2d, v10.2d, v7.2d
-	WORD $0x4e67f56a // fmax v10.2d, v11.2d, v7.2d
-	WORD $0x4e67f58b // fmax v11.2d, v12.2d, v7.2d
-	WORD $0x4e68d427 // fadd v7.2d, v1.2d, v8.2d
-	WORD $0x4e69d441 // fadd v1.2d, v2.2d, v9.2d
-	WORD $0x4e6ad462 // fadd v2.2d, v3.2d, v10.2d
-	WORD $0x4e6bd483 // fadd v3.2d, v4.2d, v11.2d
-	WORD $0x4ee7f604 // fmin v4.2d, v16.2d, v7.2d
-	WORD $0x4ee1f407 // fmin v7.2d, v0.2d, v1.2d
-	WORD $0x4ee2f4a0 // fmin v0.2d, v5.2d, v2.2d
-	WORD $0x4ee3f4c1 // fmin v1.2d, v6.2d, v3.2d
+	WORD $0x4e69d420 // fadd v0.2d, v1.2d, v9.2d
+	WORD $0x4e6ad449 // fadd v9.2d, v2.2d, v10.2d
+	WORD $0x4e6bd46a // fadd v10.2d, v3.2d, v11.2d
+	WORD $0x4e6cd48b // fadd v11.2d, v4.2d, v12.2d
+	WORD $0x4e60f42c // fmax v12.2d, v1.2d, v0.2d
+	WORD $0x4e69f44d // fmax v13.2d, v2.2d, v9.2d
+	WORD $0x4e6af46e // fmax v14.2d, v3.2d, v10.2d
+	WORD $0x4e6bf48f // fmax v15.2d, v4.2d, v11.2d
+	WORD $0x4ee0f430 // fmin v16.2d, v1.2d, v0.2d
+	WORD $0x4ee9f440 // fmin v0.2d, v2.2d, v9.2d
+	WORD $0x4eeaf461 // fmin v1.2d, v3.2d, v10.2d
+	WORD $0x4eebf482 // fmin v2.2d, v4.2d, v11.2d
+	WORD $0x4e70f4a3 // fmax v3.2d, v5.2d, v16.2d
+	WORD $0x4e60f4c4 // fmax v4.2d, v6.2d, v0.2d
+	WORD $0x4e61f4e0 // fmax v0.2d, v7.2d, v1.2d
+	WORD $0x4e62f501 // fmax v1.2d, v8.2d, v2.2d
+	WORD $0x4ee3f582 // fmin v2.2d, v12.2d, v3.2d
+	WORD $0x4ee4f5a3 // fmin v3.2d, v13.2d, v4.2d
+	WORD $0x4ee0f5c4 // fmin v4.2d, v14.2d, v0.2d
+	WORD $0x4ee1f5e0 // fmin v0.2d, v15.2d, v1.2d
 	ADD R9<<3, R12, R15
-	FSTPQ (F4, F7), 0(R15)
-	FSTPQ (F0, F1), 32(R15)
+	FSTPQ (F2, F3), 0(R15)
+	FSTPQ (F4, F0), 32(R15)
 	ADD $8, R9
 	CMP R1, R9
 	BLE loop4
@@ -2775,14 +2769,11 @@ skip11:
 	FMOVD (R15), F0
 	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
 skip12:
-	VMOVI $0, V0.B16
-	WORD $0x4ee0f464 // fmin v4.2d, v3.2d, v0.2d
-	WORD $0x4e64d420 // fadd v0.2d, v1.2d, v4.2d
-	WORD $0x4e60f444 // fmax v4.2d, v2.2d, v0.2d
-	VMOVI $0, V0.B16
-	WORD $0x4e60f462 // fmax v2.2d, v3.2d, v0.2d
-	WORD $0x4e62d420 // fadd v0.2d, v1.2d, v2.2d
-	WORD $0x4ee0f481 // fmin v1.2d, v4.2d, v0.2d
+	WORD $0x4e63d420 // fadd v0.2d, v1.2d, v3.2d
+	WORD $0x4e60f423 // fmax v3.2d, v1.2d, v0.2d
+	WORD $0x4ee0f424 // fmin v4.2d, v1.2d, v0.2d
+	WORD $0x4e64f440 // fmax v0.2d, v2.2d, v4.2d
+	WORD $0x4ee0f461 // fmin v1.2d, v3.2d, v0.2d
 	ADD R9<<3, R12, R15
 	FMOVD F1, (R15)
 	ADD $1, R9
@@ -2893,29 +2884,29 @@ skip17:
 	WORD $0x6e60dd6b // fmul v11.2d, v11.2d, v0.2d
 	WORD $0x6e6ddd8c // fmul v12.2d, v12.2d, v13.2d
 skip18:
-	WORD $0x6e61dca0 // fmul v0.2d, v5.2d, v1.2d
+	WORD $0x4e69d420 // fadd v0.2d, v1.2d, v9.2d
+	WORD $0x4e6ad44d // fadd v13.2d, v2.2d, v10.2d
+	WORD $0x4e6bd46e // fadd v14.2d, v3.2d, v11.2d
+	WORD $0x4e6cd48f // fadd v15.2d, v4.2d, v12.2d
+	WORD $0x6e61dcb0 // fmul v16.2d, v5.2d, v1.2d
 	WORD $0x6e62dcc5 // fmul v5.2d, v6.2d, v2.2d
 	WORD $0x6e63dce6 // fmul v6.2d, v7.2d, v3.2d
 	WORD $0x6e64dd07 // fmul v7.2d, v8.2d, v4.2d
 	WORD $0x4ee9d428 // fsub v8.2d, v1.2d, v9.2d
-	WORD $0x4eead44d // fsub v13.2d, v2.2d, v10.2d
-	WORD $0x4eebd46e // fsub v14.2d, v3.2d, v11.2d
-	WORD $0x4eecd48f // fsub v15.2d, v4.2d, v12.2d
-	WORD $0x4e68f410 // fmax v16.2d, v0.2d, v8.2d
-	WORD $0x4e6df4a0 // fmax v0.2d, v5.2d, v13.2d
-	WORD $0x4e6ef4c5 // fmax v5.2d, v6.2d, v14.2d
-	WORD $0x4e6ff4e6 // fmax v6.2d, v7.2d, v15.2d
-	WORD $0x4e69d427 // fadd v7.2d, v1.2d, v9.2d
-	WORD $0x4e6ad441 // fadd v1.2d, v2.2d, v10.2d
-	WORD $0x4e6bd462 // fadd v2.2d, v3.2d, v11.2d
-	WORD $0x4e6cd483 // fadd v3.2d, v4.2d, v12.2d
-	WORD $0x4ee7f604 // fmin v4.2d, v16.2d, v7.2d
-	WORD $0x4ee1f407 // fmin v7.2d, v0.2d, v1.2d
-	WORD $0x4ee2f4a0 // fmin v0.2d, v5.2d, v2.2d
-	WORD $0x4ee3f4c1 // fmin v1.2d, v6.2d, v3.2d
+	WORD $0x4eead441 // fsub v1.2d, v2.2d, v10.2d
+	WORD $0x4eebd462 // fsub v2.2d, v3.2d, v11.2d
+	WORD $0x4eecd483 // fsub v3.2d, v4.2d, v12.2d
+	WORD $0x4e68f604 // fmax v4.2d, v16.2d, v8.2d
+	WORD $0x4e61f4a8 // fmax v8.2d, v5.2d, v1.2d
+	WORD $0x4e62f4c1 // fmax v1.2d, v6.2d, v2.2d
+	WORD $0x4e63f4e2 // fmax v2.2d, v7.2d, v3.2d
+	WORD $0x4ee4f403 // fmin v3.2d, v0.2d, v4.2d
+	WORD $0x4ee8f5a0 // fmin v0.2d, v13.2d, v8.2d
+	WORD $0x4ee1f5c4 // fmin v4.2d, v14.2d, v1.2d
+	WORD $0x4ee2f5e1 // fmin v1.2d, v15.2d, v2.2d
 	ADD R9<<3, R12, R15
-	FSTPQ (F4, F7), 0(R15)
-	FSTPQ (F0, F1), 32(R15)
+	FSTPQ (F3, F0), 0(R15)
+	FSTPQ (F4, F1), 32(R15)
 	ADD $8, R9
 	CMP R1, R9
 	BLE loop15
@@ -2979,13 +2970,13 @@ skip22:
 	FMOVD (R15), F0
 	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
 skip23:
-	WORD $0x6e61dc40 // fmul v0.2d, v2.2d, v1.2d
-	WORD $0x4ee3d422 // fsub v2.2d, v1.2d, v3.2d
-	WORD $0x4e62f404 // fmax v4.2d, v0.2d, v2.2d
 	WORD $0x4e63d420 // fadd v0.2d, v1.2d, v3.2d
-	WORD $0x4ee0f481 // fmin v1.2d, v4.2d, v0.2d
+	WORD $0x6e61dc44 // fmul v4.2d, v2.2d, v1.2d
+	WORD $0x4ee3d422 // fsub v2.2d, v1.2d, v3.2d
+	WORD $0x4e62f481 // fmax v1.2d, v4.2d, v2.2d
+	WORD $0x4ee1f402 // fmin v2.2d, v0.2d, v1.2d
 	ADD R9<<3, R12, R15
-	FMOVD F1, (R15)
+	FMOVD F2, (R15)
 	ADD $1, R9
 	CMP R1, R9
 	BLE loop20
@@ -3066,167 +3057,165 @@ skip28:
 skip29:
 	WORD $0x6e61dc60 // fmul v0.2d, v3.2d, v1.2d
 	WORD $0x6e62dc81 // fmul v1.2d, v4.2d, v2.2d
-	WORD $0x4ee0f802 // fabs v2.2d, v0.2d
-	WORD $0x4ee0f823 // fabs v3.2d, v1.2d
-	WORD $0x6ee0f844 // fneg v4.2d, v2.2d
-	WORD $0x6ee0f862 // fneg v2.2d, v3.2d
-	FMOVQ 160(R0), F3
-	WORD $0x4e63f487 // fmax v7.2d, v4.2d, v3.2d
-	WORD $0x4e63f444 // fmax v4.2d, v2.2d, v3.2d
-	FMOVQ 176(R0), F2
-	WORD $0x6e62dce3 // fmul v3.2d, v7.2d, v2.2d
-	WORD $0x6e62dc88 // fmul v8.2d, v4.2d, v2.2d
-	WORD $0x4e618862 // frintn v2.2d, v3.2d
-	WORD $0x4e618903 // frintn v3.2d, v8.2d
+	WORD $0x6ee0f802 // fneg v2.2d, v0.2d
+	WORD $0x6ee0f823 // fneg v3.2d, v1.2d
+	VMOVI $0, V4.B16
+	WORD $0x4e64f447 // fmax v7.2d, v2.2d, v4.2d
+	WORD $0x4e64f462 // fmax v2.2d, v3.2d, v4.2d
+	WORD $0x4ee0f803 // fabs v3.2d, v0.2d
+	WORD $0x4ee0f820 // fabs v0.2d, v1.2d
+	WORD $0x6ee0f861 // fneg v1.2d, v3.2d
+	WORD $0x6ee0f803 // fneg v3.2d, v0.2d
+	FMOVQ 160(R0), F0
+	WORD $0x4e60f424 // fmax v4.2d, v1.2d, v0.2d
+	WORD $0x4e60f461 // fmax v1.2d, v3.2d, v0.2d
+	FMOVQ 176(R0), F0
+	FMOVQ 192(R0), F3
 	FMOVQ 192(R0), F8
-	VFMLS V8.D2, V2.D2, V7.D2
-	VFMLS V8.D2, V3.D2, V4.D2
-	FMOVQ 208(R0), F8
-	VFMLS V8.D2, V2.D2, V7.D2
-	VFMLS V8.D2, V3.D2, V4.D2
-	WORD $0x4ee1b848 // fcvtzs v8.2d, v2.2d
-	WORD $0x4ee1b862 // fcvtzs v2.2d, v3.2d
-	FMOVQ 224(R0), F3
-	VADD V3.D2, V8.D2, V9.D2
-	VADD V3.D2, V2.D2, V8.D2
-	VSHL $52, V9.D2, V2.D2
+	VFMLA V0.D2, V4.D2, V3.D2
+	VFMLA V0.D2, V1.D2, V8.D2
+	FMOVQ 192(R0), F0
+	WORD $0x4ee0d469 // fsub v9.2d, v3.2d, v0.2d
+	WORD $0x4ee0d50a // fsub v10.2d, v8.2d, v0.2d
+	FMOVQ 208(R0), F0
+	VFMLS V0.D2, V9.D2, V4.D2
+	VFMLS V0.D2, V10.D2, V1.D2
+	FMOVQ 224(R0), F0
+	VFMLS V0.D2, V9.D2, V4.D2
+	VFMLS V0.D2, V10.D2, V1.D2
+	VSHL $52, V3.D2, V0.D2
 	VSHL $52, V8.D2, V3.D2
 	FMOVQ 240(R0), F8
 	FMOVQ 256(R0), F9
 	FMOVQ 256(R0), F10
-	VFMLA V8.D2, V7.D2, V9.D2
-	VFMLA V8.D2, V4.D2, V10.D2
+	VFMLA V8.D2, V4.D2, V9.D2
+	VFMLA V8.D2, V1.D2, V10.D2
 	FMOVQ 272(R0), F8
 	FMOVQ 272(R0), F11
-	VFMLA V9.D2, V7.D2, V8.D2
-	VFMLA V10.D2, V4.D2, V11.D2
+	VFMLA V9.D2, V4.D2, V8.D2
+	VFMLA V10.D2, V1.D2, V11.D2
 	FMOVQ 288(R0), F9
 	FMOVQ 288(R0), F10
-	VFMLA V8.D2, V7.D2, V9.D2
-	VFMLA V11.D2, V4.D2, V10.D2
+	VFMLA V8.D2, V4.D2, V9.D2
+	VFMLA V11.D2, V1.D2, V10.D2
 	FMOVQ 304(R0), F8
 	FMOVQ 304(R0), F11
-	VFMLA V9.D2, V7.D2, V8.D2
-	VFMLA V10.D2, V4.D2, V11.D2
+	VFMLA V9.D2, V4.D2, V8.D2
+	VFMLA V10.D2, V1.D2, V11.D2
 	FMOVQ 320(R0), F9
 	FMOVQ 320(R0), F10
-	VFMLA V8.D2, V7.D2, V9.D2
-	VFMLA V11.D2, V4.D2, V10.D2
+	VFMLA V8.D2, V4.D2, V9.D2
+	VFMLA V11.D2, V1.D2, V10.D2
 	FMOVQ 336(R0), F8
 	FMOVQ 336(R0), F11
-	VFMLA V9.D2, V7.D2, V8.D2
-	VFMLA V10.D2, V4.D2, V11.D2
+	VFMLA V9.D2, V4.D2, V8.D2
+	VFMLA V10.D2, V1.D2, V11.D2
 	FMOVQ 352(R0), F9
 	FMOVQ 352(R0), F10
-	VFMLA V8.D2, V7.D2, V9.D2
-	VFMLA V11.D2, V4.D2, V10.D2
+	VFMLA V8.D2, V4.D2, V9.D2
+	VFMLA V11.D2, V1.D2, V10.D2
 	FMOVQ 368(R0), F8
 	FMOVQ 368(R0), F11
-	VFMLA V9.D2, V7.D2, V8.D2
-	VFMLA V10.D2, V4.D2, V11.D2
+	VFMLA V9.D2, V4.D2, V8.D2
+	VFMLA V10.D2, V1.D2, V11.D2
 	FMOVQ 384(R0), F9
 	FMOVQ 384(R0), F10
-	VFMLA V8.D2, V7.D2, V9.D2
-	VFMLA V11.D2, V4.D2, V10.D2
+	VFMLA V8.D2, V4.D2, V9.D2
+	VFMLA V11.D2, V1.D2, V10.D2
 	FMOVQ 400(R0), F8
 	FMOVQ 400(R0), F11
-	VFMLA V9.D2, V7.D2, V8.D2
-	VFMLA V10.D2, V4.D2, V11.D2
+	VFMLA V9.D2, V4.D2, V8.D2
+	VFMLA V10.D2, V1.D2, V11.D2
 	FMOVQ 64(R0), F9
 	FMOVQ 64(R0), F10
-	VFMLA V8.D2, V7.D2, V9.D2
-	VFMLA V11.D2, V4.D2, V10.D2
+	VFMLA V8.D2, V4.D2, V9.D2
+	VFMLA V11.D2, V1.D2, V10.D2
 	FMOVQ 16(R0), F8
 	FMOVQ 16(R0), F11
-	VFMLA V9.D2, V7.D2, V8.D2
-	VFMLA V10.D2, V4.D2, V11.D2
+	VFMLA V9.D2, V4.D2, V8.D2
+	VFMLA V10.D2, V1.D2, V11.D2
 	FMOVQ 16(R0), F9
 	FMOVQ 16(R0), F10
-	VFMLA V8.D2, V7.D2, V9.D2
-	VFMLA V11.D2, V4.D2, V10.D2
-	WORD $0x6e69dc44 // fmul v4.2d, v2.2d, v9.2d
-	WORD $0x6e6adc62 // fmul v2.2d, v3.2d, v10.2d
+	VFMLA V8.D2, V4.D2, V9.D2
+	VFMLA V11.D2, V1.D2, V10.D2
+	WORD $0x6e69dc01 // fmul v1.2d, v0.2d, v9.2d
+	WORD $0x6e6adc60 // fmul v0.2d, v3.2d, v10.2d
 	FMOVQ 416(R0), F3
-	WORD $0x4e63d487 // fadd v7.2d, v4.2d, v3.2d
-	WORD $0x4e63d448 // fadd v8.2d, v2.2d, v3.2d
-	WORD $0x6e67fc83 // fdiv v3.2d, v4.2d, v7.2d
-	WORD $0x6e68fc44 // fdiv v4.2d, v2.2d, v8.2d
-	WORD $0x6e63dc62 // fmul v2.2d, v3.2d, v3.2d
-	WORD $0x6e64dc87 // fmul v7.2d, v4.2d, v4.2d
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e63d408 // fadd v8.2d, v0.2d, v3.2d
+	WORD $0x6e64fc23 // fdiv v3.2d, v1.2d, v4.2d
+	WORD $0x6e68fc01 // fdiv v1.2d, v0.2d, v8.2d
+	WORD $0x6e63dc60 // fmul v0.2d, v3.2d, v3.2d
+	WORD $0x6e61dc24 // fmul v4.2d, v1.2d, v1.2d
 	FMOVQ 432(R0), F8
 	FMOVQ 448(R0), F9
 	FMOVQ 448(R0), F10
-	VFMLA V8.D2, V2.D2, V9.D2
-	VFMLA V8.D2, V7.D2, V10.D2
+	VFMLA V8.D2, V0.D2, V9.D2
+	VFMLA V8.D2, V4.D2, V10.D2
 	FMOVQ 464(R0), F8
 	FMOVQ 464(R0), F11
-	VFMLA V9.D2, V2.D2, V8.D2
-	VFMLA V10.D2, V7.D2, V11.D2
+	VFMLA V9.D2, V0.D2, V8.D2
+	VFMLA V10.D2, V4.D2, V11.D2
 	FMOVQ 480(R0), F9
 	FMOVQ 480(R0), F10
-	VFMLA V8.D2, V2.D2, V9.D2
-	VFMLA V11.D2, V7.D2, V10.D2
+	VFMLA V8.D2, V0.D2, V9.D2
+	VFMLA V11.D2, V4.D2, V10.D2
 	FMOVQ 496(R0), F8
 	FMOVQ 496(R0), F11
-	VFMLA V9.D2, V2.D2, V8.D2
-	VFMLA V10.D2, V7.D2, V11.D2
+	VFMLA V9.D2, V0.D2, V8.D2
+	VFMLA V10.D2, V4.D2, V11.D2
 	FMOVQ 512(R0), F9
 	FMOVQ 512(R0), F10
-	VFMLA V8.D2, V2.D2, V9.D2
-	VFMLA V11.D2, V7.D2, V10.D2
+	VFMLA V8.D2, V0.D2, V9.D2
+	VFMLA V11.D2, V4.D2, V10.D2
 	FMOVQ 528(R0), F8
 	FMOVQ 528(R0), F11
-	VFMLA V9.D2, V2.D2, V8.D2
-	VFMLA V10.D2, V7.D2, V11.D2
+	VFMLA V9.D2, V0.D2, V8.D2
+	VFMLA V10.D2, V4.D2, V11.D2
 	FMOVQ 544(R0), F9
 	FMOVQ 544(R0), F10
-	VFMLA V8.D2, V2.D2, V9.D2
-	VFMLA V11.D2, V7.D2, V10.D2
+	VFMLA V8.D2, V0.D2, V9.D2
+	VFMLA V11.D2, V4.D2, V10.D2
 	FMOVQ 560(R0), F8
 	FMOVQ 560(R0), F11
-	VFMLA V9.D2, V2.D2, V8.D2
-	VFMLA V10.D2, V7.D2, V11.D2
+	VFMLA V9.D2, V0.D2, V8.D2
+	VFMLA V10.D2, V4.D2, V11.D2
 	FMOVQ 576(R0), F9
 	FMOVQ 576(R0), F10
-	VFMLA V8.D2, V2.D2, V9.D2
-	VFMLA V11.D2, V7.D2, V10.D2
+	VFMLA V8.D2, V0.D2, V9.D2
+	VFMLA V11.D2, V4.D2, V10.D2
 	FMOVQ 592(R0), F8
 	FMOVQ 592(R0), F11
-	VFMLA V9.D2, V2.D2, V8.D2
-	VFMLA V10.D2, V7.D2, V11.D2
+	VFMLA V9.D2, V0.D2, V8.D2
+	VFMLA V10.D2, V4.D2, V11.D2
 	FMOVQ 608(R0), F9
 	FMOVQ 608(R0), F10
-	VFMLA V8.D2, V2.D2, V9.D2
-	VFMLA V11.D2, V7.D2, V10.D2
+	VFMLA V8.D2, V0.D2, V9.D2
+	VFMLA V11.D2, V4.D2, V10.D2
 	FMOVQ 624(R0), F8
 	FMOVQ 624(R0), F11
-	VFMLA V9.D2, V2.D2, V8.D2
-	VFMLA V10.D2, V7.D2, V11.D2
+	VFMLA V9.D2, V0.D2, V8.D2
+	VFMLA V10.D2, V4.D2, V11.D2
 	FMOVQ 640(R0), F9
 	FMOVQ 640(R0), F10
-	VFMLA V8.D2, V2.D2, V9.D2
-	VFMLA V11.D2, V7.D2, V10.D2
+	VFMLA V8.D2, V0.D2, V9.D2
+	VFMLA V11.D2, V4.D2, V10.D2
 	FMOVQ 656(R0), F8
 	FMOVQ 656(R0), F11
-	VFMLA V9.D2, V2.D2, V8.D2
-	VFMLA V10.D2, V7.D2, V11.D2
+	VFMLA V9.D2, V0.D2, V8.D2
+	VFMLA V10.D2, V4.D2, V11.D2
 	FMOVQ 416(R0), F9
 	FMOVQ 416(R0), F10
-	VFMLA V8.D2, V2.D2, V9.D2
-	VFMLA V11.D2, V7.D2, V10.D2
-	WORD $0x6e69dc62 // fmul v2.2d, v3.2d, v9.2d
-	WORD $0x6e6adc83 // fmul v3.2d, v4.2d, v10.2d
-	WORD $0x6ee0f804 // fneg v4.2d, v0.2d
-	WORD $0x6ee0f820 // fneg v0.2d, v1.2d
-	VMOVI $0, V1.B16
-	WORD $0x4e61f487 // fmax v7.2d, v4.2d, v1.2d
-	WORD $0x4e61f404 // fmax v4.2d, v0.2d, v1.2d
-	WORD $0x4e67d440 // fadd v0.2d, v2.2d, v7.2d
-	WORD $0x4e64d461 // fadd v1.2d, v3.2d, v4.2d
-	WORD $0x6e60dca2 // fmul v2.2d, v5.2d, v0.2d
-	WORD $0x6e61dcc0 // fmul v0.2d, v6.2d, v1.2d
+	VFMLA V8.D2, V0.D2, V9.D2
+	VFMLA V11.D2, V4.D2, V10.D2
+	WORD $0x6e69dc60 // fmul v0.2d, v3.2d, v9.2d
+	WORD $0x6e6adc23 // fmul v3.2d, v1.2d, v10.2d
+	WORD $0x4e60d4e1 // fadd v1.2d, v7.2d, v0.2d
+	WORD $0x4e63d440 // fadd v0.2d, v2.2d, v3.2d
+	WORD $0x6e61dca2 // fmul v2.2d, v5.2d, v1.2d
+	WORD $0x6e60dcc1 // fmul v1.2d, v6.2d, v0.2d
 	ADD R9<<3, R12, R15
-	FSTPQ (F2, F0), 0(R15)
+	FSTPQ (F2, F1), 0(R15)
 	ADD $4, R9
 	CMP R1, R9
 	BLE loop26
@@ -3291,89 +3280,88 @@ skip33:
 	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
 skip34:
 	WORD $0x6e61dc40 // fmul v0.2d, v2.2d, v1.2d
-	WORD $0x4ee0f801 // fabs v1.2d, v0.2d
-	WORD $0x6ee0f822 // fneg v2.2d, v1.2d
-	FMOVQ 160(R0), F1
-	WORD $0x4e61f444 // fmax v4.2d, v2.2d, v1.2d
-	FMOVQ 176(R0), F1
-	WORD $0x6e61dc82 // fmul v2.2d, v4.2d, v1.2d
-	WORD $0x4e618841 // frintn v1.2d, v2.2d
-	FMOVQ 192(R0), F2
-	VFMLS V2.D2, V1.D2, V4.D2
-	FMOVQ 208(R0), F2
-	VFMLS V2.D2, V1.D2, V4.D2
-	WORD $0x4ee1b822 // fcvtzs v2.2d, v1.2d
-	FMOVQ 224(R0), F1
-	VADD V1.D2, V2.D2, V5.D2
-	VSHL $52, V5.D2, V1.D2
-	FMOVQ 240(R0), F2
-	FMOVQ 256(R0), F5
-	VFMLA V2.D2, V4.D2, V5.D2
-	FMOVQ 272(R0), F2
-	VFMLA V5.D2, V4.D2, V2.D2
-	FMOVQ 288(R0), F5
-	VFMLA V2.D2, V4.D2, V5.D2
-	FMOVQ 304(R0), F2
-	VFMLA V5.D2, V4.D2, V2.D2
-	FMOVQ 320(R0), F5
-	VFMLA V2.D2, V4.D2, V5.D2
-	FMOVQ 336(R0), F2
-	VFMLA V5.D2, V4.D2, V2.D2
-	FMOVQ 352(R0), F5
-	VFMLA V2.D2, V4.D2, V5.D2
-	FMOVQ 368(R0), F2
-	VFMLA V5.D2, V4.D2, V2.D2
-	FMOVQ 384(R0), F5
-	VFMLA V2.D2, V4.D2, V5.D2
-	FMOVQ 400(R0), F2
-	VFMLA V5.D2, V4.D2, V2.D2
-	FMOVQ 64(R0), F5
-	VFMLA V2.D2, V4.D2, V5.D2
-	FMOVQ 16(R0), F2
-	VFMLA V5.D2, V4.D2, V2.D2
-	FMOVQ 16(R0), F5
-	VFMLA V2.D2, V4.D2, V5.D2
-	WORD $0x6e65dc22 // fmul v2.2d, v1.2d, v5.2d
-	FMOVQ 416(R0), F1
-	WORD $0x4e61d444 // fadd v4.2d, v2.2d, v1.2d
-	WORD $0x6e64fc41 // fdiv v1.2d, v2.2d, v4.2d
-	WORD $0x6e61dc22 // fmul v2.2d, v1.2d, v1.2d
-	FMOVQ 432(R0), F4
-	FMOVQ 448(R0), F5
-	VFMLA V4.D2, V2.D2, V5.D2
-	FMOVQ 464(R0), F4
-	VFMLA V5.D2, V2.D2, V4.D2
-	FMOVQ 480(R0), F5
-	VFMLA V4.D2, V2.D2, V5.D2
-	FMOVQ 496(R0), F4
-	VFMLA V5.D2, V2.D2, V4.D2
-	FMOVQ 512(R0), F5
-	VFMLA V4.D2, V2.D2, V5.D2
-	FMOVQ 528(R0), F4
-	VFMLA V5.D2, V2.D2, V4.D2
-	FMOVQ 544(R0), F5
-	VFMLA V4.D2, V2.D2, V5.D2
-	FMOVQ 560(R0), F4
-	VFMLA V5.D2, V2.D2, V4.D2
-	FMOVQ 576(R0), F5
-	VFMLA V4.D2, V2.D2, V5.D2
-	FMOVQ 592(R0), F4
-	VFMLA V5.D2, V2.D2, V4.D2
-	FMOVQ 608(R0), F5
-	VFMLA V4.D2, V2.D2, V5.D2
-	FMOVQ 624(R0), F4
-	VFMLA V5.D2, V2.D2, V4.D2
-	FMOVQ 640(R0), F5
-	VFMLA V4.D2, V2.D2, V5.D2
-	FMOVQ 656(R0), F4
-	VFMLA V5.D2, V2.D2, V4.D2
-	FMOVQ 416(R0), F5
-	VFMLA V4.D2, V2.D2, V5.D2
-	WORD $0x6e65dc22 // fmul v2.2d, v1.2d, v5.2d
 	WORD $0x6ee0f801 // fneg v1.2d, v0.2d
-	VMOVI $0, V0.B16
-	WORD $0x4e60f424 // fmax v4.2d, v1.2d, v0.2d
-	WORD $0x4e64d440 // fadd v0.2d, v2.2d, v4.2d
+	VMOVI $0, V2.B16
+	WORD $0x4e62f424 // fmax v4.2d, v1.2d, v2.2d
+	WORD $0x4ee0f801 // fabs v1.2d, v0.2d
+	WORD $0x6ee0f820 // fneg v0.2d, v1.2d
+	FMOVQ 160(R0), F1
+	WORD $0x4e61f402 // fmax v2.2d, v0.2d, v1.2d
+	FMOVQ 176(R0), F0
+	FMOVQ 192(R0), F1
+	VFMLA V0.D2, V2.D2, V1.D2
+	FMOVQ 192(R0), F0
+	WORD $0x4ee0d425 // fsub v5.2d, v1.2d, v0.2d
+	FMOVQ 208(R0), F0
+	VFMLS V0.D2, V5.D2, V2.D2
+	FMOVQ 224(R0), F0
+	VFMLS V0.D2, V5.D2, V2.D2
+	VSHL $52, V1.D2, V0.D2
+	FMOVQ 240(R0), F1
+	FMOVQ 256(R0), F5
+	VFMLA V1.D2, V2.D2, V5.D2
+	FMOVQ 272(R0), F1
+	VFMLA V5.D2, V2.D2, V1.D2
+	FMOVQ 288(R0), F5
+	VFMLA V1.D2, V2.D2, V5.D2
+	FMOVQ 304(R0), F1
+	VFMLA V5.D2, V2.D2, V1.D2
+	FMOVQ 320(R0), F5
+	VFMLA V1.D2, V2.D2, V5.D2
+	FMOVQ 336(R0), F1
+	VFMLA V5.D2, V2.D2, V1.D2
+	FMOVQ 352(R0), F5
+	VFMLA V1.D2, V2.D2, V5.D2
+	FMOVQ 368(R0), F1
+	VFMLA V5.D2, V2.D2, V1.D2
+	FMOVQ 384(R0), F5
+	VFMLA V1.D2, V2.D2, V5.D2
+	FMOVQ 400(R0), F1
+	VFMLA V5.D2, V2.D2, V1.D2
+	FMOVQ 64(R0), F5
+	VFMLA V1.D2, V2.D2, V5.D2
+	FMOVQ 16(R0), F1
+	VFMLA V5.D2, V2.D2, V1.D2
+	FMOVQ 16(R0), F5
+	VFMLA V1.D2, V2.D2, V5.D2
+	WORD $0x6e65dc01 // fmul v1.2d, v0.2d, v5.2d
+	FMOVQ 416(R0), F0
+	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
+	WORD $0x6e62fc20 // fdiv v0.2d, v1.2d, v2.2d
+	WORD $0x6e60dc01 // fmul v1.2d, v0.2d, v0.2d
+	FMOVQ 432(R0), F2
+	FMOVQ 448(R0), F5
+	VFMLA V2.D2, V1.D2, V5.D2
+	FMOVQ 464(R0), F2
+	VFMLA V5.D2, V1.D2, V2.D2
+	FMOVQ 480(R0), F5
+	VFMLA V2.D2, V1.D2, V5.D2
+	FMOVQ 496(R0), F2
+	VFMLA V5.D2, V1.D2, V2.D2
+	FMOVQ 512(R0), F5
+	VFMLA V2.D2, V1.D2, V5.D2
+	FMOVQ 528(R0), F2
+	VFMLA V5.D2, V1.D2, V2.D2
+	FMOVQ 544(R0), F5
+	VFMLA V2.D2, V1.D2, V5.D2
+	FMOVQ 560(R0), F2
+	VFMLA V5.D2, V1.D2, V2.D2
+	FMOVQ 576(R0), F5
+	VFMLA V2.D2, V1.D2, V5.D2
+	FMOVQ 592(R0), F2
+	VFMLA V5.D2, V1.D2, V2.D2
+	FMOVQ 608(R0), F5
+	VFMLA V2.D2, V1.D2, V5.D2
+	FMOVQ 624(R0), F2
+	VFMLA V5.D2, V1.D2, V2.D2
+	FMOVQ 640(R0), F5
+	VFMLA V2.D2, V1.D2, V5.D2
+	FMOVQ 656(R0), F2
+	VFMLA V5.D2, V1.D2, V2.D2
+	FMOVQ 416(R0), F5
+	VFMLA V2.D2, V1.D2, V5.D2
+	WORD $0x6e65dc01 // fmul v1.2d, v0.2d, v5.2d
+	WORD $0x4e61d480 // fadd v0.2d, v4.2d, v1.2d
 	WORD $0x6e60dc61 // fmul v1.2d, v3.2d, v0.2d
 	ADD R9<<3, R12, R15
 	FMOVD F1, (R15)
@@ -3457,104 +3445,102 @@ skip39:
 skip40:
 	WORD $0x6e61dc60 // fmul v0.2d, v3.2d, v1.2d
 	WORD $0x6e62dc81 // fmul v1.2d, v4.2d, v2.2d
-	WORD $0x6e65dc62 // fmul v2.2d, v3.2d, v5.2d
-	WORD $0x6e66dc83 // fmul v3.2d, v4.2d, v6.2d
-	WORD $0x6ee0f844 // fneg v4.2d, v2.2d
-	WORD $0x6ee0f862 // fneg v2.2d, v3.2d
-	WORD $0x4ee0f803 // fabs v3.2d, v0.2d
-	WORD $0x4ee0f825 // fabs v5.2d, v1.2d
-	WORD $0x6ee0f866 // fneg v6.2d, v3.2d
-	WORD $0x6ee0f8a3 // fneg v3.2d, v5.2d
-	FMOVQ 160(R0), F5
-	WORD $0x4e65f4c7 // fmax v7.2d, v6.2d, v5.2d
-	WORD $0x4e65f466 // fmax v6.2d, v3.2d, v5.2d
-	FMOVQ 176(R0), F3
-	WORD $0x6e63dce5 // fmul v5.2d, v7.2d, v3.2d
-	WORD $0x6e63dcc8 // fmul v8.2d, v6.2d, v3.2d
-	WORD $0x4e6188a3 // frintn v3.2d, v5.2d
-	WORD $0x4e618905 // frintn v5.2d, v8.2d
-	FMOVQ 192(R0), F8
-	VFMLS V8.D2, V3.D2, V7.D2
-	VFMLS V8.D2, V5.D2, V6.D2
-	FMOVQ 208(R0), F8
-	VFMLS V8.D2, V3.D2, V7.D2
-	VFMLS V8.D2, V5.D2, V6.D2
-	WORD $0x4ee1b868 // fcvtzs v8.2d, v3.2d
-	WORD $0x4ee1b8a3 // fcvtzs v3.2d, v5.2d
-	FMOVQ 224(R0), F5
-	VADD V5.D2, V8.D2, V9.D2
-	VADD V5.D2, V3.D2, V8.D2
-	VSHL $52, V9.D2, V3.D2
-	VSHL $52, V8.D2, V5.D2
-	FMOVQ 240(R0), F8
-	FMOVQ 256(R0), F9
-	FMOVQ 256(R0), F10
-	VFMLA V8.D2, V7.D2, V9.D2
-	VFMLA V8.D2, V6.D2, V10.D2
-	FMOVQ 272(R0), F8
-	FMOVQ 272(R0), F11
-	VFMLA V9.D2, V7.D2, V8.D2
-	VFMLA V10.D2, V6.D2, V11.D2
-	FMOVQ 288(R0), F9
-	FMOVQ 288(R0), F10
-	VFMLA V8.D2, V7.D2, V9.D2
-	VFMLA V11.D2, V6.D2, V10.D2
-	FMOVQ 304(R0), F8
-	FMOVQ 304(R0), F11
-	VFMLA V9.D2, V7.D2, V8.D2
-	VFMLA V10.D2, V6.D2, V11.D2
-	FMOVQ 320(R0), F9
-	FMOVQ 320(R0), F10
-	VFMLA V8.D2, V7.D2, V9.D2
-	VFMLA V11.D2, V6.D2, V10.D2
-	FMOVQ 336(R0), F8
-	FMOVQ 336(R0), F11
-	VFMLA V9.D2, V7.D2, V8.D2
-	VFMLA V10.D2, V6.D2, V11.D2
-	FMOVQ 352(R0), F9
-	FMOVQ 352(R0), F10
-	VFMLA V8.D2, V7.D2, V9.D2
-	VFMLA V11.D2, V6.D2, V10.D2
-	FMOVQ 368(R0), F8
-	FMOVQ 368(R0), F11
-	VFMLA V9.D2, V7.D2, V8.D2
-	VFMLA V10.D2, V6.D2, V11.D2
-	FMOVQ 384(R0), F9
-	FMOVQ 384(R0), F10
-	VFMLA V8.D2, V7.D2, V9.D2
-	VFMLA V11.D2, V6.D2, V10.D2
-	FMOVQ 400(R0), F8
-	FMOVQ 400(R0), F11
-	VFMLA V9.D2, V7.D2, V8.D2
-	VFMLA V10.D2, V6.D2, V11.D2
-	FMOVQ 64(R0), F9
-	FMOVQ 64(R0), F10
-	VFMLA V8.D2, V7.D2, V9.D2
-	VFMLA V11.D2, V6.D2, V10.D2
-	FMOVQ 16(R0), F8
-	FMOVQ 16(R0), F11
-	VFMLA V9.D2, V7.D2, V8.D2
-	VFMLA V10.D2, V6.D2, V11.D2
-	FMOVQ 16(R0), F9
+	WORD $0x4ee0f802 // fabs v2.2d, v0.2d
+	WORD $0x4ee0f827 // fabs v7.2d, v1.2d
+	WORD $0x6ee0f848 // fneg v8.2d, v2.2d
+	WORD $0x6ee0f8e2 // fneg v2.2d, v7.2d
+	FMOVQ 160(R0), F7
+	WORD $0x4e67f509 // fmax v9.2d, v8.2d, v7.2d
+	WORD $0x4e67f448 // fmax v8.2d, v2.2d, v7.2d
+	FMOVQ 176(R0), F2
+	FMOVQ 192(R0), F7
+	FMOVQ 192(R0), F10
+	VFMLA V2.D2, V9.D2, V7.D2
+	VFMLA V2.D2, V8.D2, V10.D2
+	FMOVQ 192(R0), F2
+	WORD $0x4ee2d4eb // fsub v11.2d, v7.2d, v2.2d
+	WORD $0x4ee2d54c // fsub v12.2d, v10.2d, v2.2d
+	FMOVQ 208(R0), F2
+	VFMLS V2.D2, V11.D2, V9.D2
+	VFMLS V2.D2, V12.D2, V8.D2
+	FMOVQ 224(R0), F2
+	VFMLS V2.D2, V11.D2, V9.D2
+	VFMLS V2.D2, V12.D2, V8.D2
+	VSHL $52, V7.D2, V2.D2
+	VSHL $52, V10.D2, V7.D2
+	FMOVQ 240(R0), F10
+	FMOVQ 256(R0), F11
+	FMOVQ 256(R0), F12
+	VFMLA V10.D2, V9.D2, V11.D2
+	VFMLA V10.D2, V8.D2, V12.D2
+	FMOVQ 272(R0), F10
+	FMOVQ 272(R0), F13
+	VFMLA V11.D2, V9.D2, V10.D2
+	VFMLA V12.D2, V8.D2, V13.D2
+	FMOVQ 288(R0), F11
+	FMOVQ 288(R0), F12
+	VFMLA V10.D2, V9.D2, V11.D2
+	VFMLA V13.D2, V8.D2, V12.D2
+	FMOVQ 304(R0), F10
+	FMOVQ 304(R0), F13
+	VFMLA V11.D2, V9.D2, V10.D2
+	VFMLA V12.D2, V8.D2, V13.D2
+	FMOVQ 320(R0), F11
+	FMOVQ 320(R0), F12
+	VFMLA V10.D2, V9.D2, V11.D2
+	VFMLA V13.D2, V8.D2, V12.D2
+	FMOVQ 336(R0), F10
+	FMOVQ 336(R0), F13
+	VFMLA V11.D2, V9.D2, V10.D2
+	VFMLA V12.D2, V8.D2, V13.D2
+	FMOVQ 352(R0), F11
+	FMOVQ 352(R0), F12
+	VFMLA V10.D2, V9.D2, V11.D2
+	VFMLA V13.D2, V8.D2, V12.D2
+	FMOVQ 368(R0), F10
+	FMOVQ 368(R0), F13
+	VFMLA V11.D2, V9.D2, V10.D2
+	VFMLA V12.D2, V8.D2, V13.D2
+	FMOVQ 384(R0), F11
+	FMOVQ 384(R0), F12
+	VFMLA V10.D2, V9.D2, V11.D2
+	VFMLA V13.D2, V8.D2, V12.D2
+	FMOVQ 400(R0), F10
+	FMOVQ 400(R0), F13
+	VFMLA V11.D2, V9.D2, V10.D2
+	VFMLA V12.D2, V8.D2, V13.D2
+	FMOVQ 64(R0), F11
+	FMOVQ 64(R0), F12
+	VFMLA V10.D2, V9.D2, V11.D2
+	VFMLA V13.D2, V8.D2, V12.D2
 	FMOVQ 16(R0), F10
-	VFMLA V8.D2, V7.D2, V9.D2
-	VFMLA V11.D2, V6.D2, V10.D2
-	WORD $0x6e69dc66 // fmul v6.2d, v3.2d, v9.2d
-	WORD $0x6e6adca3 // fmul v3.2d, v5.2d, v10.2d
-	FMOVQ 16(R0), F5
-	VMOVI $0, V7.B16
-	WORD $0x6ee0e4e8 // fcmgt v8.2d, v7.2d, v0.2d
-	WORD $0x6ee1e4e0 // fcmgt v0.2d, v7.2d, v1.2d
-	VBSL V6.B16, V5.B16, V8.B16
-	VBSL V3.B16, V5.B16, V0.B16
-	WORD $0x4e65d4c1 // fadd v1.2d, v6.2d, v5.2d
-	WORD $0x4e65d466 // fadd v6.2d, v3.2d, v5.2d
-	WORD $0x6e61fd03 // fdiv v3.2d, v8.2d, v1.2d
-	WORD $0x6e66fc01 // fdiv v1.2d, v0.2d, v6.2d
-	WORD $0x6e63dc80 // fmul v0.2d, v4.2d, v3.2d
-	WORD $0x6e61dc43 // fmul v3.2d, v2.2d, v1.2d
+	FMOVQ 16(R0), F13
+	VFMLA V11.D2, V9.D2, V10.D2
+	VFMLA V12.D2, V8.D2, V13.D2
+	FMOVQ 16(R0), F11
+	FMOVQ 16(R0), F12
+	VFMLA V10.D2, V9.D2, V11.D2
+	VFMLA V13.D2, V8.D2, V12.D2
+	WORD $0x6e6bdc48 // fmul v8.2d, v2.2d, v11.2d
+	WORD $0x6e6cdce2 // fmul v2.2d, v7.2d, v12.2d
+	FMOVQ 16(R0), F7
+	WORD $0x6e65dc69 // fmul v9.2d, v3.2d, v5.2d
+	WORD $0x6e66dc83 // fmul v3.2d, v4.2d, v6.2d
+	WORD $0x6ee0f924 // fneg v4.2d, v9.2d
+	WORD $0x6ee0f865 // fneg v5.2d, v3.2d
+	VMOVI $0, V3.B16
+	WORD $0x6ee0e466 // fcmgt v6.2d, v3.2d, v0.2d
+	WORD $0x6ee1e460 // fcmgt v0.2d, v3.2d, v1.2d
+	VBSL V8.B16, V7.B16, V6.B16
+	VBSL V2.B16, V7.B16, V0.B16
+	WORD $0x4e68d4e1 // fadd v1.2d, v7.2d, v8.2d
+	WORD $0x4e62d4e3 // fadd v3.2d, v7.2d, v2.2d
+	WORD $0x6e61fcc2 // fdiv v2.2d, v6.2d, v1.2d
+	WORD $0x6e63fc01 // fdiv v1.2d, v0.2d, v3.2d
+	WORD $0x6e62dc80 // fmul v0.2d, v4.2d, v2.2d
+	WORD $0x6e61dca2 // fmul v2.2d, v5.2d, v1.2d
 	ADD R9<<3, R12, R15
-	FSTPQ (F0, F3), 0(R15)
+	FSTPQ (F0, F2), 0(R15)
 	ADD $4, R9
 	CMP R1, R9
 	BLE loop37
@@ -3619,56 +3605,55 @@ skip44:
 	WORD $0x6e60dc63 // fmul v3.2d, v3.2d, v0.2d
 skip45:
 	WORD $0x6e61dc40 // fmul v0.2d, v2.2d, v1.2d
-	WORD $0x6e63dc41 // fmul v1.2d, v2.2d, v3.2d
-	WORD $0x6ee0f822 // fneg v2.2d, v1.2d
 	WORD $0x4ee0f801 // fabs v1.2d, v0.2d
-	WORD $0x6ee0f823 // fneg v3.2d, v1.2d
+	WORD $0x6ee0f824 // fneg v4.2d, v1.2d
 	FMOVQ 160(R0), F1
-	WORD $0x4e61f464 // fmax v4.2d, v3.2d, v1.2d
+	WORD $0x4e61f485 // fmax v5.2d, v4.2d, v1.2d
 	FMOVQ 176(R0), F1
-	WORD $0x6e61dc83 // fmul v3.2d, v4.2d, v1.2d
-	WORD $0x4e618861 // frintn v1.2d, v3.2d
-	FMOVQ 192(R0), F3
-	VFMLS V3.D2, V1.D2, V4.D2
-	FMOVQ 208(R0), F3
-	VFMLS V3.D2, V1.D2, V4.D2
-	WORD $0x4ee1b823 // fcvtzs v3.2d, v1.2d
+	FMOVQ 192(R0), F4
+	VFMLA V1.D2, V5.D2, V4.D2
+	FMOVQ 192(R0), F1
+	WORD $0x4ee1d486 // fsub v6.2d, v4.2d, v1.2d
+	FMOVQ 208(R0), F1
+	VFMLS V1.D2, V6.D2, V5.D2
 	FMOVQ 224(R0), F1
-	VADD V1.D2, V3.D2, V5.D2
-	VSHL $52, V5.D2, V1.D2
-	FMOVQ 240(R0), F3
-	FMOVQ 256(R0), F5
-	VFMLA V3.D2, V4.D2, V5.D2
-	FMOVQ 272(R0), F3
-	VFMLA V5.D2, V4.D2, V3.D2
-	FMOVQ 288(R0), F5
-	VFMLA V3.D2, V4.D2, V5.D2
-	FMOVQ 304(R0), F3
-	VFMLA V5.D2, V4.D2, V3.D2
-	FMOVQ 320(R0), F5
-	VFMLA V3.D2, V4.D2, V5.D2
-	FMOVQ 336(R0), F3
-	VFMLA V5.D2, V4.D2, V3.D2
-	FMOVQ 352(R0), F5
-	VFMLA V3.D2, V4.D2, V5.D2
-	FMOVQ 368(R0), F3
-	VFMLA V5.D2, V4.D2, V3.D2
-	FMOVQ 384(R0), F5
-	VFMLA V3.D2, V4.D2, V5.D2
-	FMOVQ 400(R0), F3
-	VFMLA V5.D2, V4.D2, V3.D2
-	FMOVQ 64(R0), F5
-	VFMLA V3.D2, V4.D2, V5.D2
-	FMOVQ 16(R0), F3
-	VFMLA V5.D2, V4.D2, V3.D2
-	FMOVQ 16(R0), F5
-	VFMLA V3.D2, V4.D2, V5.D2
-	WORD $0x6e65dc23 // fmul v3.2d, v1.2d, v5.2d
+	VFMLS V1.D2, V6.D2, V5.D2
+	VSHL $52, V4.D2, V1.D2
+	FMOVQ 240(R0), F4
+	FMOVQ 256(R0), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 272(R0), F4
+	VFMLA V6.D2, V5.D2, V4.D2
+	FMOVQ 288(R0), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 304(R0), F4
+	VFMLA V6.D2, V5.D2, V4.D2
+	FMOVQ 320(R0), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 336(R0), F4
+	VFMLA V6.D2, V5.D2, V4.D2
+	FMOVQ 352(R0), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 368(R0), F4
+	VFMLA V6.D2, V5.D2, V4.D2
+	FMOVQ 384(R0), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 400(R0), F4
+	VFMLA V6.D2, V5.D2, V4.D2
+	FMOVQ 64(R0), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	FMOVQ 16(R0), F4
+	VFMLA V6.D2, V5.D2, V4.D2
+	FMOVQ 16(R0), F6
+	VFMLA V4.D2, V5.D2, V6.D2
+	WORD $0x6e66dc24 // fmul v4.2d, v1.2d, v6.2d
 	FMOVQ 16(R0), F1
-	VMOVI $0, V4.B16
-	WORD $0x6ee0e485 // fcmgt v5.2d, v4.2d, v0.2d
-	VBSL V3.B16, V1.B16, V5.B16
-	WORD $0x4e61d460 // fadd v0.2d, v3.2d, v1.2d
+	WORD $0x6e63dc45 // fmul v5.2d, v2.2d, v3.2d
+	WORD $0x6ee0f8a2 // fneg v2.2d, v5.2d
+	VMOVI $0, V3.B16
+	WORD $0x6ee0e465 // fcmgt v5.2d, v3.2d, v0.2d
+	VBSL V4.B16, V1.B16, V5.B16
+	WORD $0x4e64d420 // fadd v0.2d, v1.2d, v4.2d
 	WORD $0x6e60fca1 // fdiv v1.2d, v5.2d, v0.2d
 	WORD $0x6e61dc40 // fmul v0.2d, v2.2d, v1.2d
 	ADD R9<<3, R12, R15
@@ -3761,96 +3746,96 @@ skip51:
 	FMOVQ 672(R0), F6
 	VADD V6.D2, V5.D2, V7.D2
 	VADD V6.D2, V3.D2, V8.D2
+	FMOVQ 688(R0), F6
+	VAND V6.B16, V7.B16, V9.B16
+	VAND V6.B16, V8.B16, V10.B16
+	FMOVQ 704(R0), F6
+	VADD V6.D2, V9.D2, V11.D2
+	VADD V6.D2, V10.D2, V9.D2
 	VUSHR $52, V7.D2, V6.D2
 	VUSHR $52, V8.D2, V7.D2
-	FMOVQ 224(R0), F8
-	VSUB V8.D2, V6.D2, V9.D2
-	VSUB V8.D2, V7.D2, V6.D2
-	VSHL $52, V9.D2, V7.D2
-	VSHL $52, V6.D2, V8.D2
-	VSUB V7.D2, V5.D2, V10.D2
-	VSUB V8.D2, V3.D2, V7.D2
-	FMOVQ 16(R0), F8
-	WORD $0x4ee8d54b // fsub v11.2d, v10.2d, v8.2d
-	WORD $0x4ee8d4ea // fsub v10.2d, v7.2d, v8.2d
-	FMOVQ 416(R0), F7
-	WORD $0x4e67d568 // fadd v8.2d, v11.2d, v7.2d
-	WORD $0x4e67d54c // fadd v12.2d, v10.2d, v7.2d
-	WORD $0x6e68fd67 // fdiv v7.2d, v11.2d, v8.2d
-	WORD $0x6e6cfd48 // fdiv v8.2d, v10.2d, v12.2d
-	WORD $0x6e67dcea // fmul v10.2d, v7.2d, v7.2d
-	WORD $0x6e68dd0b // fmul v11.2d, v8.2d, v8.2d
+	FMOVQ 720(R0), F8
+	VORR V8.B16, V6.B16, V10.B16
+	VORR V8.B16, V7.B16, V6.B16
+	FMOVQ 736(R0), F7
+	WORD $0x4ee7d548 // fsub v8.2d, v10.2d, v7.2d
+	WORD $0x4ee7d4ca // fsub v10.2d, v6.2d, v7.2d
+	FMOVQ 16(R0), F6
+	WORD $0x4ee6d567 // fsub v7.2d, v11.2d, v6.2d
+	WORD $0x4ee6d52c // fsub v12.2d, v9.2d, v6.2d
+	WORD $0x4e66d56d // fadd v13.2d, v11.2d, v6.2d
+	WORD $0x4e66d52b // fadd v11.2d, v9.2d, v6.2d
+	WORD $0x6e6dfce6 // fdiv v6.2d, v7.2d, v13.2d
+	WORD $0x6e6bfd87 // fdiv v7.2d, v12.2d, v11.2d
+	WORD $0x6e66dcc9 // fmul v9.2d, v6.2d, v6.2d
+	WORD $0x6e67dceb // fmul v11.2d, v7.2d, v7.2d
 	FMOVQ 528(R0), F12
 	FMOVQ 544(R0), F13
 	FMOVQ 544(R0), F14
-	VFMLA V12.D2, V10.D2, V13.D2
+	VFMLA V12.D2, V9.D2, V13.D2
 	VFMLA V12.D2, V11.D2, V14.D2
 	FMOVQ 560(R0), F12
 	FMOVQ 560(R0), F15
-	VFMLA V13.D2, V10.D2, V12.D2
+	VFMLA V13.D2, V9.D2, V12.D2
 	VFMLA V14.D2, V11.D2, V15.D2
 	FMOVQ 576(R0), F13
 	FMOVQ 576(R0), F14
-	VFMLA V12.D2, V10.D2, V13.D2
+	VFMLA V12.D2, V9.D2, V13.D2
 	VFMLA V15.D2, V11.D2, V14.D2
 	FMOVQ 592(R0), F12
 	FMOVQ 592(R0), F15
-	VFMLA V13.D2, V10.D2, V12.D2
+	VFMLA V13.D2, V9.D2, V12.D2
 	VFMLA V14.D2, V11.D2, V15.D2
 	FMOVQ 608(R0), F13
 	FMOVQ 608(R0), F14
-	VFMLA V12.D2, V10.D2, V13.D2
+	VFMLA V12.D2, V9.D2, V13.D2
 	VFMLA V15.D2, V11.D2, V14.D2
 	FMOVQ 624(R0), F12
 	FMOVQ 624(R0), F15
-	VFMLA V13.D2, V10.D2, V12.D2
+	VFMLA V13.D2, V9.D2, V12.D2
 	VFMLA V14.D2, V11.D2, V15.D2
 	FMOVQ 640(R0), F13
 	FMOVQ 640(R0), F14
-	VFMLA V12.D2, V10.D2, V13.D2
+	VFMLA V12.D2, V9.D2, V13.D2
 	VFMLA V15.D2, V11.D2, V14.D2
 	FMOVQ 656(R0), F12
 	FMOVQ 656(R0), F15
-	VFMLA V13.D2, V10.D2, V12.D2
+	VFMLA V13.D2, V9.D2, V12.D2
 	VFMLA V14.D2, V11.D2, V15.D2
 	FMOVQ 416(R0), F13
 	FMOVQ 416(R0), F14
-	VFMLA V12.D2, V10.D2, V13.D2
+	VFMLA V12.D2, V9.D2, V13.D2
 	VFMLA V15.D2, V11.D2, V14.D2
-	WORD $0x6e6ddcea // fmul v10.2d, v7.2d, v13.2d
-	WORD $0x6e6edd07 // fmul v7.2d, v8.2d, v14.2d
-	WORD $0x4e61d928 // scvtf v8.2d, v9.2d
-	WORD $0x4e61d8c9 // scvtf v9.2d, v6.2d
-	FMOVQ 688(R0), F6
-	VFMLA V6.D2, V8.D2, V10.D2
-	VFMLA V6.D2, V9.D2, V7.D2
-	WORD $0x4eead446 // fsub v6.2d, v2.2d, v10.2d
-	WORD $0x4ee7d482 // fsub v2.2d, v4.2d, v7.2d
-	WORD $0x4ee0f8c4 // fabs v4.2d, v6.2d
-	WORD $0x4ee0f847 // fabs v7.2d, v2.2d
+	WORD $0x6e6ddcc9 // fmul v9.2d, v6.2d, v13.2d
+	WORD $0x6e6edce6 // fmul v6.2d, v7.2d, v14.2d
+	FMOVQ 752(R0), F7
+	VFMLA V7.D2, V8.D2, V9.D2
+	VFMLA V7.D2, V10.D2, V6.D2
+	WORD $0x4ee9d447 // fsub v7.2d, v2.2d, v9.2d
+	WORD $0x4ee6d482 // fsub v2.2d, v4.2d, v6.2d
+	WORD $0x4ee0f8e4 // fabs v4.2d, v7.2d
+	WORD $0x4ee0f846 // fabs v6.2d, v2.2d
 	WORD $0x6ee0f888 // fneg v8.2d, v4.2d
-	WORD $0x6ee0f8e4 // fneg v4.2d, v7.2d
-	FMOVQ 160(R0), F7
-	WORD $0x4e67f509 // fmax v9.2d, v8.2d, v7.2d
-	WORD $0x4e67f488 // fmax v8.2d, v4.2d, v7.2d
+	WORD $0x6ee0f8c4 // fneg v4.2d, v6.2d
+	FMOVQ 160(R0), F6
+	WORD $0x4e66f509 // fmax v9.2d, v8.2d, v6.2d
+	WORD $0x4e66f488 // fmax v8.2d, v4.2d, v6.2d
 	FMOVQ 176(R0), F4
-	WORD $0x6e64dd27 // fmul v7.2d, v9.2d, v4.2d
-	WORD $0x6e64dd0a // fmul v10.2d, v8.2d, v4.2d
-	WORD $0x4e6188e4 // frintn v4.2d, v7.2d
-	WORD $0x4e618947 // frintn v7.2d, v10.2d
+	FMOVQ 192(R0), F6
 	FMOVQ 192(R0), F10
-	VFMLS V10.D2, V4.D2, V9.D2
-	VFMLS V10.D2, V7.D2, V8.D2
-	FMOVQ 208(R0), F10
-	VFMLS V10.D2, V4.D2, V9.D2
-	VFMLS V10.D2, V7.D2, V8.D2
-	WORD $0x4ee1b88a // fcvtzs v10.2d, v4.2d
-	WORD $0x4ee1b8e4 // fcvtzs v4.2d, v7.2d
-	FMOVQ 224(R0), F7
-	VADD V7.D2, V10.D2, V11.D2
-	VADD V7.D2, V4.D2, V10.D2
-	VSHL $52, V11.D2, V4.D2
-	VSHL $52, V10.D2, V7.D2
+	VFMLA V4.D2, V9.D2, V6.D2
+	VFMLA V4.D2, V8.D2, V10.D2
+	FMOVQ 192(R0), F4
+	WORD $0x4ee4d4cb // fsub v11.2d, v6.2d, v4.2d
+	WORD $0x4ee4d54c // fsub v12.2d, v10.2d, v4.2d
+	FMOVQ 208(R0), F4
+	VFMLS V4.D2, V11.D2, V9.D2
+	VFMLS V4.D2, V12.D2, V8.D2
+	FMOVQ 224(R0), F4
+	VFMLS V4.D2, V11.D2, V9.D2
+	VFMLS V4.D2, V12.D2, V8.D2
+	VSHL $52, V6.D2, V4.D2
+	VSHL $52, V10.D2, V6.D2
 	FMOVQ 240(R0), F10
 	FMOVQ 256(R0), F11
 	FMOVQ 256(R0), F12
@@ -3905,293 +3890,313 @@ skip51:
 	VFMLA V10.D2, V9.D2, V11.D2
 	VFMLA V13.D2, V8.D2, V12.D2
 	WORD $0x6e6bdc88 // fmul v8.2d, v4.2d, v11.2d
-	WORD $0x6e6cdce4 // fmul v4.2d, v7.2d, v12.2d
-	FMOVQ 704(R0), F7
-	WORD $0x4e67f4c9 // fmax v9.2d, v6.2d, v7.2d
-	WORD $0x4e67f44a // fmax v10.2d, v2.2d, v7.2d
-	FMOVQ 720(R0), F7
-	WORD $0x4e67f50b // fmax v11.2d, v8.2d, v7.2d
-	WORD $0x4e67f48c // fmax v12.2d, v4.2d, v7.2d
-	VMOVI $0, V7.B16
-	WORD $0x4e67f4cd // fmax v13.2d, v6.2d, v7.2d
-	WORD $0x4e67f44e // fmax v14.2d, v2.2d, v7.2d
-	FMOVQ 736(R0), F7
+	WORD $0x6e6cdcc4 // fmul v4.2d, v6.2d, v12.2d
+	FMOVQ 768(R0), F6
+	WORD $0x4e66f4e9 // fmax v9.2d, v7.2d, v6.2d
+	WORD $0x4e66f44a // fmax v10.2d, v2.2d, v6.2d
+	FMOVQ 784(R0), F6
+	WORD $0x4e66f50b // fmax v11.2d, v8.2d, v6.2d
+	WORD $0x4e66f48c // fmax v12.2d, v4.2d, v6.2d
+	VMOVI $0, V6.B16
+	WORD $0x4e66f52d // fmax v13.2d, v9.2d, v6.2d
+	WORD $0x4e66f54e // fmax v14.2d, v10.2d, v6.2d
+	FMOVQ 800(R0), F6
 	FMOVQ 16(R0), F15
 	FMOVQ 16(R0), F16
-	VFMLA V7.D2, V11.D2, V15.D2
-	VFMLA V7.D2, V12.D2, V16.D2
-	WORD $0x6e6ffd67 // fdiv v7.2d, v11.2d, v15.2d
+	VFMLA V6.D2, V11.D2, V15.D2
+	VFMLA V6.D2, V12.D2, V16.D2
+	WORD $0x6e6ffd66 // fdiv v6.2d, v11.2d, v15.2d
 	WORD $0x6e70fd8b // fdiv v11.2d, v12.2d, v16.2d
-	WORD $0x4e67d5ac // fadd v12.2d, v13.2d, v7.2d
-	WORD $0x4e6bd5c7 // fadd v7.2d, v14.2d, v11.2d
+	WORD $0x4e66d5ac // fadd v12.2d, v13.2d, v6.2d
+	WORD $0x4e6bd5c6 // fadd v6.2d, v14.2d, v11.2d
 	FMOVQ 16(R0), F11
 	WORD $0x4e6bd58d // fadd v13.2d, v12.2d, v11.2d
-	WORD $0x4e6bd4ee // fadd v14.2d, v7.2d, v11.2d
+	WORD $0x4e6bd4ce // fadd v14.2d, v6.2d, v11.2d
 	FMOVQ 672(R0), F11
 	VADD V11.D2, V13.D2, V15.D2
-	VADD V11.D2, V14.D2, V16.D2
-	VUSHR $52, V15.D2, V11.D2
-	VUSHR $52, V16.D2, V15.D2
-	FMOVQ 224(R0), F16
-	VSUB V16.D2, V11.D2, V17.D2
-	VSUB V16.D2, V15.D2, V11.D2
-	VSHL $52, V17.D2, V15.D2
-	VSHL $52, V11.D2, V16.D2
-	VSUB V15.D2, V13.D2, V18.D2
-	VSUB V16.D2, V14.D2, V13.D2
-	FMOVQ 16(R0), F14
-	WORD $0x4eeed64f // fsub v15.2d, v18.2d, v14.2d
-	WORD $0x4eeed5b0 // fsub v16.2d, v13.2d, v14.2d
-	FMOVQ 416(R0), F13
-	WORD $0x4e6dd5ee // fadd v14.2d, v15.2d, v13.2d
-	WORD $0x4e6dd612 // fadd v18.2d, v16.2d, v13.2d
-	WORD $0x6e6efded // fdiv v13.2d, v15.2d, v14.2d
-	WORD $0x6e72fe0e // fdiv v14.2d, v16.2d, v18.2d
-	WORD $0x6e6dddaf // fmul v15.2d, v13.2d, v13.2d
-	WORD $0x6e6eddd0 // fmul v16.2d, v14.2d, v14.2d
-	FMOVQ 528(R0), F18
-	FMOVQ 544(R0), F19
-	FMOVQ 544(R0), F20
-	VFMLA V18.D2, V15.D2, V19.D2
-	VFMLA V18.D2, V16.D2, V20.D2
-	FMOVQ 560(R0), F18
-	FMOVQ 560(R0), F21
-	VFMLA V19.D2, V15.D2, V18.D2
-	VFMLA V20.D2, V16.D2, V21.D2
-	FMOVQ 576(R0), F19
-	FMOVQ 576(R0), F20
-	VFMLA V18.D2, V15.D2, V19.D2
-	VFMLA V21.D2, V16.D2, V20.D2
-	FMOVQ 592(R0), F18
-	FMOVQ 592(R0), F21
-	VFMLA V19.D2, V15.D2, V18.D2
-	VFMLA V20.D2, V16.D2, V21.D2
-	FMOVQ 608(R0), F19
-	FMOVQ 608(R0), F20
-	VFMLA V18.D2, V15.D2, V19.D2
-	VFMLA V21.D2, V16.D2, V20.D2
-	FMOVQ 624(R0), F18
-	FMOVQ 624(R0), F21
-	VFMLA V19.D2, V15.D2, V18.D2
-	VFMLA V20.D2, V16.D2, V21.D2
-	FMOVQ 640(R0), F19
-	FMOVQ 640(R0), F20
-	VFMLA V18.D2, V15.D2, V19.D2
-	VFMLA V21.D2, V16.D2, V20.D2
-	FMOVQ 656(R0), F18
-	FMOVQ 656(R0), F21
-	VFMLA V19.D2, V15.D2, V18.D2
-	VFMLA V20.D2, V16.D2, V21.D2
-	FMOVQ 416(R0), F19
-	FMOVQ 416(R0), F20
-	VFMLA V18.D2, V15.D2, V19.D2
-	VFMLA V21.D2, V16.D2, V20.D2
-	WORD $0x6e73ddaf // fmul v15.2d, v13.2d, v19.2d
-	WORD $0x6e74ddcd // fmul v13.2d, v14.2d, v20.2d
-	WORD $0x4e61da2e // scvtf v14.2d, v17.2d
-	WORD $0x4e61d970 // scvtf v16.2d, v11.2d
+	VADD V11.D2, V14.D2, V13.D2
 	FMOVQ 688(R0), F11
-	VFMLA V11.D2, V14.D2, V15.D2
-	VFMLA V11.D2, V16.D2, V13.D2
-	FMOVQ 416(R0), F11
-	WORD $0x4e6bd58e // fadd v14.2d, v12.2d, v11.2d
-	WORD $0x4e6bd4f0 // fadd v16.2d, v7.2d, v11.2d
-	WORD $0x6e6efdeb // fdiv v11.2d, v15.2d, v14.2d
-	WORD $0x6e70fdae // fdiv v14.2d, v13.2d, v16.2d
-	VFMLS V11.D2, V12.D2, V12.D2
-	VFMLS V14.D2, V7.D2, V7.D2
-	WORD $0x4eecd52b // fsub v11.2d, v9.2d, v12.2d
-	WORD $0x4ee7d54d // fsub v13.2d, v10.2d, v7.2d
-	FMOVQ 672(R0), F14
-	VADD V14.D2, V12.D2, V15.D2
-	VADD V14.D2, V7.D2, V16.D2
-	VUSHR $52, V15.D2, V14.D2
-	VUSHR $52, V16.D2, V15.D2
-	FMOVQ 224(R0), F16
-	VSUB V16.D2, V14.D2, V17.D2
-	VSUB V16.D2, V15.D2, V14.D2
-	VSHL $52, V17.D2, V15.D2
-	VSHL $52, V14.D2, V16.D2
-	VSUB V15.D2, V12.D2, V18.D2
-	VSUB V16.D2, V7.D2, V15.D2
-	FMOVQ 16(R0), F16
-	WORD $0x4ef0d653 // fsub v19.2d, v18.2d, v16.2d
-	WORD $0x4ef0d5f2 // fsub v18.2d, v15.2d, v16.2d
-	FMOVQ 416(R0), F15
-	WORD $0x4e6fd670 // fadd v16.2d, v19.2d, v15.2d
-	WORD $0x4e6fd654 // fadd v20.2d, v18.2d, v15.2d
-	WORD $0x6e70fe6f // fdiv v15.2d, v19.2d, v16.2d
-	WORD $0x6e74fe50 // fdiv v16.2d, v18.2d, v20.2d
-	WORD $0x6e6fddf2 // fmul v18.2d, v15.2d, v15.2d
-	WORD $0x6e70de13 // fmul v19.2d, v16.2d, v16.2d
-	FMOVQ 528(R0), F20
-	FMOVQ 544(R0), F21
-	FMOVQ 544(R0), F22
-	VFMLA V20.D2, V18.D2, V21.D2
-	VFMLA V20.D2, V19.D2, V22.D2
-	FMOVQ 560(R0), F20
-	FMOVQ 560(R0), F23
-	VFMLA V21.D2, V18.D2, V20.D2
-	VFMLA V22.D2, V19.D2, V23.D2
-	FMOVQ 576(R0), F21
-	FMOVQ 576(R0), F22
-	VFMLA V20.D2, V18.D2, V21.D2
-	VFMLA V23.D2, V19.D2, V22.D2
-	FMOVQ 592(R0), F20
-	FMOVQ 592(R0), F23
-	VFMLA V21.D2, V18.D2, V20.D2
-	VFMLA V22.D2, V19.D2, V23.D2
-	FMOVQ 608(R0), F21
-	FMOVQ 608(R0), F22
-	VFMLA V20.D2, V18.D2, V21.D2
-	VFMLA V23.D2, V19.D2, V22.D2
-	FMOVQ 624(R0), F20
-	FMOVQ 624(R0), F23
-	VFMLA V21.D2, V18.D2, V20.D2
-	VFMLA V22.D2, V19.D2, V23.D2
-	FMOVQ 640(R0), F21
-	FMOVQ 640(R0), F22
-	VFMLA V20.D2, V18.D2, V21.D2
-	VFMLA V23.D2, V19.D2, V22.D2
-	FMOVQ 656(R0), F20
-	FMOVQ 656(R0), F23
-	VFMLA V21.D2, V18.D2, V20.D2
-	VFMLA V22.D2, V19.D2, V23.D2
-	FMOVQ 416(R0), F21
-	FMOVQ 416(R0), F22
-	VFMLA V20.D2, V18.D2, V21.D2
-	VFMLA V23.D2, V19.D2, V22.D2
-	WORD $0x6e75ddf2 // fmul v18.2d, v15.2d, v21.2d
-	WORD $0x6e76de0f // fmul v15.2d, v16.2d, v22.2d
-	WORD $0x4e61da30 // scvtf v16.2d, v17.2d
-	WORD $0x4e61d9d1 // scvtf v17.2d, v14.2d
-	FMOVQ 688(R0), F14
-	VFMLA V14.D2, V16.D2, V18.D2
-	VFMLA V14.D2, V17.D2, V15.D2
-	WORD $0x4ef2d56e // fsub v14.2d, v11.2d, v18.2d
-	WORD $0x4eefd5ab // fsub v11.2d, v13.2d, v15.2d
-	FMOVQ 16(R0), F13
-	WORD $0x4e6dd58f // fadd v15.2d, v12.2d, v13.2d
-	WORD $0x4e6dd4f0 // fadd v16.2d, v7.2d, v13.2d
-	WORD $0x6e6ffdcd // fdiv v13.2d, v14.2d, v15.2d
-	WORD $0x6e70fd71 // fdiv v17.2d, v11.2d, v16.2d
-	FMOVQ 656(R0), F18
-	VFMLA V18.D2, V14.D2, V15.D2
-	VFMLA V18.D2, V11.D2, V16.D2
-	WORD $0x4eedd5eb // fsub v11.2d, v15.2d, v13.2d
-	WORD $0x4ef1d60e // fsub v14.2d, v16.2d, v17.2d
-	WORD $0x6e6ddd92 // fmul v18.2d, v12.2d, v13.2d
-	WORD $0x6e71dcf3 // fmul v19.2d, v7.2d, v17.2d
-	FMOVQ 64(R0), F20
-	VFMLS V20.D2, V13.D2, V15.D2
-	VFMLS V20.D2, V17.D2, V16.D2
-	WORD $0x6e6bfded // fdiv v13.2d, v15.2d, v11.2d
-	WORD $0x6e6efe0b // fdiv v11.2d, v16.2d, v14.2d
-	VFMLA V13.D2, V18.D2, V12.D2
-	VFMLA V11.D2, V19.D2, V7.D2
-	WORD $0x4eecd52b // fsub v11.2d, v9.2d, v12.2d
-	WORD $0x4ee7d549 // fsub v9.2d, v10.2d, v7.2d
-	FMOVQ 672(R0), F10
-	VADD V10.D2, V12.D2, V13.D2
-	VADD V10.D2, V7.D2, V14.D2
-	VUSHR $52, V13.D2, V10.D2
-	VUSHR $52, V14.D2, V13.D2
-	FMOVQ 224(R0), F14
-	VSUB V14.D2, V10.D2, V15.D2
-	VSUB V14.D2, V13.D2, V10.D2
-	VSHL $52, V15.D2, V13.D2
-	VSHL $52, V10.D2, V14.D2
-	VSUB V13.D2, V12.D2, V16.D2
-	VSUB V14.D2, V7.D2, V13.D2
-	FMOVQ 16(R0), F14
-	WORD $0x4eeed611 // fsub v17.2d, v16.2d, v14.2d
-	WORD $0x4eeed5b0 // fsub v16.2d, v13.2d, v14.2d
-	FMOVQ 416(R0), F13
-	WORD $0x4e6dd62e // fadd v14.2d, v17.2d, v13.2d
-	WORD $0x4e6dd612 // fadd v18.2d, v16.2d, v13.2d
-	WORD $0x6e6efe2d // fdiv v13.2d, v17.2d, v14.2d
-	WORD $0x6e72fe0e // fdiv v14.2d, v16.2d, v18.2d
-	WORD $0x6e6dddb0 // fmul v16.2d, v13.2d, v13.2d
-	WORD $0x6e6eddd1 // fmul v17.2d, v14.2d, v14.2d
+	VAND V11.B16, V15.B16, V14.B16
+	VAND V11.B16, V13.B16, V16.B16
+	FMOVQ 704(R0), F11
+	VADD V11.D2, V14.D2, V17.D2
+	VADD V11.D2, V16.D2, V14.D2
+	VUSHR $52, V15.D2, V11.D2
+	VUSHR $52, V13.D2, V15.D2
+	FMOVQ 720(R0), F13
+	VORR V13.B16, V11.B16, V16.B16
+	VORR V13.B16, V15.B16, V11.B16
+	FMOVQ 736(R0), F13
+	WORD $0x4eedd60f // fsub v15.2d, v16.2d, v13.2d
+	WORD $0x4eedd570 // fsub v16.2d, v11.2d, v13.2d
+	FMOVQ 16(R0), F11
+	WORD $0x4eebd62d // fsub v13.2d, v17.2d, v11.2d
+	WORD $0x4eebd5d2 // fsub v18.2d, v14.2d, v11.2d
+	WORD $0x4e6bd633 // fadd v19.2d, v17.2d, v11.2d
+	WORD $0x4e6bd5d1 // fadd v17.2d, v14.2d, v11.2d
+	WORD $0x6e73fdab // fdiv v11.2d, v13.2d, v19.2d
+	WORD $0x6e71fe4d // fdiv v13.2d, v18.2d, v17.2d
+	WORD $0x6e6bdd6e // fmul v14.2d, v11.2d, v11.2d
+	WORD $0x6e6dddb1 // fmul v17.2d, v13.2d, v13.2d
 	FMOVQ 528(R0), F18
 	FMOVQ 544(R0), F19
 	FMOVQ 544(R0), F20
-	VFMLA V18.D2, V16.D2, V19.D2
+	VFMLA V18.D2, V14.D2, V19.D2
 	VFMLA V18.D2, V17.D2, V20.D2
 	FMOVQ 560(R0), F18
 	FMOVQ 560(R0), F21
-	VFMLA V19.D2, V16.D2, V18.D2
+	VFMLA V19.D2, V14.D2, V18.D2
 	VFMLA V20.D2, V17.D2, V21.D2
 	FMOVQ 576(R0), F19
 	FMOVQ 576(R0), F20
-	VFMLA V18.D2, V16.D2, V19.D2
+	VFMLA V18.D2, V14.D2, V19.D2
 	VFMLA V21.D2, V17.D2, V20.D2
 	FMOVQ 592(R0), F18
 	FMOVQ 592(R0), F21
-	VFMLA V19.D2, V16.D2, V18.D2
+	VFMLA V19.D2, V14.D2, V18.D2
 	VFMLA V20.D2, V17.D2, V21.D2
 	FMOVQ 608(R0), F19
 	FMOVQ 608(R0), F20
-	VFMLA V18.D2, V16.D2, V19.D2
+	VFMLA V18.D2, V14.D2, V19.D2
 	VFMLA V21.D2, V17.D2, V20.D2
 	FMOVQ 624(R0), F18
 	FMOVQ 624(R0), F21
-	VFMLA V19.D2, V16.D2, V18.D2
+	VFMLA V19.D2, V14.D2, V18.D2
 	VFMLA V20.D2, V17.D2, V21.D2
 	FMOVQ 640(R0), F19
 	FMOVQ 640(R0), F20
-	VFMLA V18.D2, V16.D2, V19.D2
+	VFMLA V18.D2, V14.D2, V19.D2
 	VFMLA V21.D2, V17.D2, V20.D2
 	FMOVQ 656(R0), F18
 	FMOVQ 656(R0), F21
-	VFMLA V19.D2, V16.D2, V18.D2
+	VFMLA V19.D2, V14.D2, V18.D2
 	VFMLA V20.D2, V17.D2, V21.D2
 	FMOVQ 416(R0), F19
 	FMOVQ 416(R0), F20
-	VFMLA V18.D2, V16.D2, V19.D2
+	VFMLA V18.D2, V14.D2, V19.D2
 	VFMLA V21.D2, V17.D2, V20.D2
-	WORD $0x6e73ddb0 // fmul v16.2d, v13.2d, v19.2d
-	WORD $0x6e74ddcd // fmul v13.2d, v14.2d, v20.2d
-	WORD $0x4e61d9ee // scvtf v14.2d, v15.2d
-	WORD $0x4e61d94f // scvtf v15.2d, v10.2d
-	FMOVQ 688(R0), F10
-	VFMLA V10.D2, V14.D2, V16.D2
-	VFMLA V10.D2, V15.D2, V13.D2
-	WORD $0x4ef0d56a // fsub v10.2d, v11.2d, v16.2d
+	WORD $0x6e73dd6e // fmul v14.2d, v11.2d, v19.2d
+	WORD $0x6e74ddab // fmul v11.2d, v13.2d, v20.2d
+	FMOVQ 752(R0), F13
+	VFMLA V13.D2, V15.D2, V14.D2
+	VFMLA V13.D2, V16.D2, V11.D2
+	FMOVQ 416(R0), F13
+	WORD $0x4e6dd58f // fadd v15.2d, v12.2d, v13.2d
+	WORD $0x4e6dd4d0 // fadd v16.2d, v6.2d, v13.2d
+	WORD $0x6e6ffdcd // fdiv v13.2d, v14.2d, v15.2d
+	WORD $0x6e70fd6e // fdiv v14.2d, v11.2d, v16.2d
+	WORD $0x6e6ddd8b // fmul v11.2d, v12.2d, v13.2d
+	WORD $0x6e6edccd // fmul v13.2d, v6.2d, v14.2d
+	WORD $0x4eebd58e // fsub v14.2d, v12.2d, v11.2d
+	WORD $0x4eedd4cb // fsub v11.2d, v6.2d, v13.2d
+	WORD $0x4eeed526 // fsub v6.2d, v9.2d, v14.2d
+	WORD $0x4eebd54c // fsub v12.2d, v10.2d, v11.2d
+	FMOVQ 672(R0), F13
+	VADD V13.D2, V14.D2, V15.D2
+	VADD V13.D2, V11.D2, V16.D2
+	FMOVQ 688(R0), F13
+	VAND V13.B16, V15.B16, V17.B16
+	VAND V13.B16, V16.B16, V18.B16
+	FMOVQ 704(R0), F13
+	VADD V13.D2, V17.D2, V19.D2
+	VADD V13.D2, V18.D2, V17.D2
+	VUSHR $52, V15.D2, V13.D2
+	VUSHR $52, V16.D2, V15.D2
+	FMOVQ 720(R0), F16
+	VORR V16.B16, V13.B16, V18.B16
+	VORR V16.B16, V15.B16, V13.B16
+	FMOVQ 736(R0), F15
+	WORD $0x4eefd650 // fsub v16.2d, v18.2d, v15.2d
+	WORD $0x4eefd5b2 // fsub v18.2d, v13.2d, v15.2d
+	FMOVQ 16(R0), F13
+	WORD $0x4eedd66f // fsub v15.2d, v19.2d, v13.2d
+	WORD $0x4eedd634 // fsub v20.2d, v17.2d, v13.2d
+	WORD $0x4e6dd675 // fadd v21.2d, v19.2d, v13.2d
+	WORD $0x4e6dd633 // fadd v19.2d, v17.2d, v13.2d
+	WORD $0x6e75fded // fdiv v13.2d, v15.2d, v21.2d
+	WORD $0x6e73fe8f // fdiv v15.2d, v20.2d, v19.2d
+	WORD $0x6e6dddb1 // fmul v17.2d, v13.2d, v13.2d
+	WORD $0x6e6fddf3 // fmul v19.2d, v15.2d, v15.2d
+	FMOVQ 528(R0), F20
+	FMOVQ 544(R0), F21
+	FMOVQ 544(R0), F22
+	VFMLA V20.D2, V17.D2, V21.D2
+	VFMLA V20.D2, V19.D2, V22.D2
+	FMOVQ 560(R0), F20
+	FMOVQ 560(R0), F23
+	VFMLA V21.D2, V17.D2, V20.D2
+	VFMLA V22.D2, V19.D2, V23.D2
+	FMOVQ 576(R0), F21
+	FMOVQ 576(R0), F22
+	VFMLA V20.D2, V17.D2, V21.D2
+	VFMLA V23.D2, V19.D2, V22.D2
+	FMOVQ 592(R0), F20
+	FMOVQ 592(R0), F23
+	VFMLA V21.D2, V17.D2, V20.D2
+	VFMLA V22.D2, V19.D2, V23.D2
+	FMOVQ 608(R0), F21
+	FMOVQ 608(R0), F22
+	VFMLA V20.D2, V17.D2, V21.D2
+	VFMLA V23.D2, V19.D2, V22.D2
+	FMOVQ 624(R0), F20
+	FMOVQ 624(R0), F23
+	VFMLA V21.D2, V17.D2, V20.D2
+	VFMLA V22.D2, V19.D2, V23.D2
+	FMOVQ 640(R0), F21
+	FMOVQ 640(R0), F22
+	VFMLA V20.D2, V17.D2, V21.D2
+	VFMLA V23.D2, V19.D2, V22.D2
+	FMOVQ 656(R0), F20
+	FMOVQ 656(R0), F23
+	VFMLA V21.D2, V17.D2, V20.D2
+	VFMLA V22.D2, V19.D2, V23.D2
+	FMOVQ 416(R0), F21
+	FMOVQ 416(R0), F22
+	VFMLA V20.D2, V17.D2, V21.D2
+	VFMLA V23.D2, V19.D2, V22.D2
+	WORD $0x6e75ddb1 // fmul v17.2d, v13.2d, v21.2d
+	WORD $0x6e76dded // fmul v13.2d, v15.2d, v22.2d
+	FMOVQ 752(R0), F15
+	VFMLA V15.D2, V16.D2, V17.D2
+	VFMLA V15.D2, V18.D2, V13.D2
+	WORD $0x4ef1d4cf // fsub v15.2d, v6.2d, v17.2d
+	WORD $0x4eedd586 // fsub v6.2d, v12.2d, v13.2d
+	FMOVQ 16(R0), F12
+	WORD $0x4e6cd5cd // fadd v13.2d, v14.2d, v12.2d
+	WORD $0x4e6cd570 // fadd v16.2d, v11.2d, v12.2d
+	WORD $0x6e6dfdec // fdiv v12.2d, v15.2d, v13.2d
+	WORD $0x6e70fcd1 // fdiv v17.2d, v6.2d, v16.2d
+	FMOVQ 656(R0), F18
+	WORD $0x6e72ddf3 // fmul v19.2d, v15.2d, v18.2d
+	WORD $0x6e72dccf // fmul v15.2d, v6.2d, v18.2d
+	WORD $0x4e73d5a6 // fadd v6.2d, v13.2d, v19.2d
+	WORD $0x4e6fd60d // fadd v13.2d, v16.2d, v15.2d
+	WORD $0x6e6cddcf // fmul v15.2d, v14.2d, v12.2d
+	WORD $0x6e71dd70 // fmul v16.2d, v11.2d, v17.2d
+	FMOVQ 64(R0), F18
+	WORD $0x6e72dd93 // fmul v19.2d, v12.2d, v18.2d
+	WORD $0x6e72de34 // fmul v20.2d, v17.2d, v18.2d
+	WORD $0x4ef3d4d2 // fsub v18.2d, v6.2d, v19.2d
+	WORD $0x4ef4d5b3 // fsub v19.2d, v13.2d, v20.2d
+	WORD $0x4eecd4d4 // fsub v20.2d, v6.2d, v12.2d
+	WORD $0x4ef1d5a6 // fsub v6.2d, v13.2d, v17.2d
+	WORD $0x6e74fe4c // fdiv v12.2d, v18.2d, v20.2d
+	WORD $0x6e66fe6d // fdiv v13.2d, v19.2d, v6.2d
+	WORD $0x6e6cdde6 // fmul v6.2d, v15.2d, v12.2d
+	WORD $0x6e6dde0c // fmul v12.2d, v16.2d, v13.2d
+	WORD $0x4e66d5cd // fadd v13.2d, v14.2d, v6.2d
+	WORD $0x4e6cd566 // fadd v6.2d, v11.2d, v12.2d
 	WORD $0x4eedd52b // fsub v11.2d, v9.2d, v13.2d
+	WORD $0x4ee6d549 // fsub v9.2d, v10.2d, v6.2d
+	FMOVQ 672(R0), F10
+	VADD V10.D2, V13.D2, V12.D2
+	VADD V10.D2, V6.D2, V14.D2
+	FMOVQ 688(R0), F10
+	VAND V10.B16, V12.B16, V15.B16
+	VAND V10.B16, V14.B16, V16.B16
+	FMOVQ 704(R0), F10
+	VADD V10.D2, V15.D2, V17.D2
+	VADD V10.D2, V16.D2, V15.D2
+	VUSHR $52, V12.D2, V10.D2
+	VUSHR $52, V14.D2, V12.D2
+	FMOVQ 720(R0), F14
+	VORR V14.B16, V10.B16, V16.B16
+	VORR V14.B16, V12.B16, V10.B16
+	FMOVQ 736(R0), F12
+	WORD $0x4eecd60e // fsub v14.2d, v16.2d, v12.2d
+	WORD $0x4eecd550 // fsub v16.2d, v10.2d, v12.2d
+	FMOVQ 16(R0), F10
+	WORD $0x4eead62c // fsub v12.2d, v17.2d, v10.2d
+	WORD $0x4eead5f2 // fsub v18.2d, v15.2d, v10.2d
+	WORD $0x4e6ad633 // fadd v19.2d, v17.2d, v10.2d
+	WORD $0x4e6ad5f1 // fadd v17.2d, v15.2d, v10.2d
+	WORD $0x6e73fd8a // fdiv v10.2d, v12.2d, v19.2d
+	WORD $0x6e71fe4c // fdiv v12.2d, v18.2d, v17.2d
+	WORD $0x6e6add4f // fmul v15.2d, v10.2d, v10.2d
+	WORD $0x6e6cdd91 // fmul v17.2d, v12.2d, v12.2d
+	FMOVQ 528(R0), F18
+	FMOVQ 544(R0), F19
+	FMOVQ 544(R0), F20
+	VFMLA V18.D2, V15.D2, V19.D2
+	VFMLA V18.D2, V17.D2, V20.D2
+	FMOVQ 560(R0), F18
+	FMOVQ 560(R0), F21
+	VFMLA V19.D2, V15.D2, V18.D2
+	VFMLA V20.D2, V17.D2, V21.D2
+	FMOVQ 576(R0), F19
+	FMOVQ 576(R0), F20
+	VFMLA V18.D2, V15.D2, V19.D2
+	VFMLA V21.D2, V17.D2, V20.D2
+	FMOVQ 592(R0), F18
+	FMOVQ 592(R0), F21
+	VFMLA V19.D2, V15.D2, V18.D2
+	VFMLA V20.D2, V17.D2, V21.D2
+	FMOVQ 608(R0), F19
+	FMOVQ 608(R0), F20
+	VFMLA V18.D2, V15.D2, V19.D2
+	VFMLA V21.D2, V17.D2, V20.D2
+	FMOVQ 624(R0), F18
+	FMOVQ 624(R0), F21
+	VFMLA V19.D2, V15.D2, V18.D2
+	VFMLA V20.D2, V17.D2, V21.D2
+	FMOVQ 640(R0), F19
+	FMOVQ 640(R0), F20
+	VFMLA V18.D2, V15.D2, V19.D2
+	VFMLA V21.D2, V17.D2, V20.D2
+	FMOVQ 656(R0), F18
+	FMOVQ 656(R0), F21
+	VFMLA V19.D2, V15.D2, V18.D2
+	VFMLA V20.D2, V17.D2, V21.D2
+	FMOVQ 416(R0), F19
+	FMOVQ 416(R0), F20
+	VFMLA V18.D2, V15.D2, V19.D2
+	VFMLA V21.D2, V17.D2, V20.D2
+	WORD $0x6e73dd4f // fmul v15.2d, v10.2d, v19.2d
+	WORD $0x6e74dd8a // fmul v10.2d, v12.2d, v20.2d
+	FMOVQ 752(R0), F12
+	VFMLA V12.D2, V14.D2, V15.D2
+	VFMLA V12.D2, V16.D2, V10.D2
+	WORD $0x4eefd56c // fsub v12.2d, v11.2d, v15.2d
+	WORD $0x4eead52b // fsub v11.2d, v9.2d, v10.2d
 	FMOVQ 16(R0), F9
-	WORD $0x4e69d58d // fadd v13.2d, v12.2d, v9.2d
-	WORD $0x4e69d4ee // fadd v14.2d, v7.2d, v9.2d
-	WORD $0x6e6dfd49 // fdiv v9.2d, v10.2d, v13.2d
+	WORD $0x4e69d5aa // fadd v10.2d, v13.2d, v9.2d
+	WORD $0x4e69d4ce // fadd v14.2d, v6.2d, v9.2d
+	WORD $0x6e6afd89 // fdiv v9.2d, v12.2d, v10.2d
 	WORD $0x6e6efd6f // fdiv v15.2d, v11.2d, v14.2d
 	FMOVQ 656(R0), F16
-	VFMLA V16.D2, V10.D2, V13.D2
-	VFMLA V16.D2, V11.D2, V14.D2
-	WORD $0x4ee9d5aa // fsub v10.2d, v13.2d, v9.2d
-	WORD $0x4eefd5cb // fsub v11.2d, v14.2d, v15.2d
-	WORD $0x6e69dd90 // fmul v16.2d, v12.2d, v9.2d
-	WORD $0x6e6fdcf1 // fmul v17.2d, v7.2d, v15.2d
-	FMOVQ 64(R0), F18
-	VFMLS V18.D2, V9.D2, V13.D2
-	VFMLS V18.D2, V15.D2, V14.D2
-	WORD $0x6e6afda9 // fdiv v9.2d, v13.2d, v10.2d
-	WORD $0x6e6bfdca // fdiv v10.2d, v14.2d, v11.2d
-	VFMLA V9.D2, V16.D2, V12.D2
-	VFMLA V10.D2, V17.D2, V7.D2
-	FMOVQ 704(R0), F9
-	WORD $0x6ee6e52a // fcmgt v10.2d, v9.2d, v6.2d
-	WORD $0x6ee2e52b // fcmgt v11.2d, v9.2d, v2.2d
-	VBSL V12.B16, V8.B16, V10.B16
-	VBSL V7.B16, V4.B16, V11.B16
-	WORD $0x6e6adca4 // fmul v4.2d, v5.2d, v10.2d
-	WORD $0x6e6bdc65 // fmul v5.2d, v3.2d, v11.2d
-	FMOVQ 752(R0), F3
-	WORD $0x6ee3e4c7 // fcmgt v7.2d, v6.2d, v3.2d
-	WORD $0x6ee3e446 // fcmgt v6.2d, v2.2d, v3.2d
-	VBSL V4.B16, V0.B16, V7.B16
-	VBSL V5.B16, V1.B16, V6.B16
+	WORD $0x6e70dd91 // fmul v17.2d, v12.2d, v16.2d
+	WORD $0x6e70dd6c // fmul v12.2d, v11.2d, v16.2d
+	WORD $0x4e71d54b // fadd v11.2d, v10.2d, v17.2d
+	WORD $0x4e6cd5ca // fadd v10.2d, v14.2d, v12.2d
+	WORD $0x6e69ddac // fmul v12.2d, v13.2d, v9.2d
+	WORD $0x6e6fdcce // fmul v14.2d, v6.2d, v15.2d
+	FMOVQ 64(R0), F16
+	WORD $0x6e70dd31 // fmul v17.2d, v9.2d, v16.2d
+	WORD $0x6e70ddf2 // fmul v18.2d, v15.2d, v16.2d
+	WORD $0x4ef1d570 // fsub v16.2d, v11.2d, v17.2d
+	WORD $0x4ef2d551 // fsub v17.2d, v10.2d, v18.2d
+	WORD $0x4ee9d572 // fsub v18.2d, v11.2d, v9.2d
+	WORD $0x4eefd549 // fsub v9.2d, v10.2d, v15.2d
+	WORD $0x6e72fe0a // fdiv v10.2d, v16.2d, v18.2d
+	WORD $0x6e69fe2b // fdiv v11.2d, v17.2d, v9.2d
+	WORD $0x6e6add89 // fmul v9.2d, v12.2d, v10.2d
+	WORD $0x6e6bddca // fmul v10.2d, v14.2d, v11.2d
+	WORD $0x4e69d5ab // fadd v11.2d, v13.2d, v9.2d
+	WORD $0x4e6ad4c9 // fadd v9.2d, v6.2d, v10.2d
+	FMOVQ 816(R0), F6
+	FMOVQ 768(R0), F10
+	WORD $0x6ee7e54c // fcmgt v12.2d, v10.2d, v7.2d
+	WORD $0x6ee2e54d // fcmgt v13.2d, v10.2d, v2.2d
+	VBSL V11.B16, V8.B16, V12.B16
+	VBSL V9.B16, V4.B16, V13.B16
+	WORD $0x6e6cdca4 // fmul v4.2d, v5.2d, v12.2d
+	WORD $0x6e6ddc65 // fmul v5.2d, v3.2d, v13.2d
+	WORD $0x6ee6e4e3 // fcmgt v3.2d, v7.2d, v6.2d
+	WORD $0x6ee6e447 // fcmgt v7.2d, v2.2d, v6.2d
+	VBSL V4.B16, V0.B16, V3.B16
+	VBSL V5.B16, V1.B16, V7.B16
 	ADD R9<<3, R12, R15
-	FSTPQ (F7, F6), 0(R15)
+	FSTPQ (F3, F7), 0(R15)
 	ADD $4, R9
 	CMP R1, R9
 	BLE loop48
@@ -4261,56 +4266,57 @@ skip56:
 	WORD $0x6e63fc01 // fdiv v1.2d, v0.2d, v3.2d
 	FMOVQ 672(R0), F2
 	VADD V2.D2, V3.D2, V4.D2
+	FMOVQ 688(R0), F2
+	VAND V2.B16, V4.B16, V5.B16
+	FMOVQ 704(R0), F2
+	VADD V2.D2, V5.D2, V6.D2
 	VUSHR $52, V4.D2, V2.D2
-	FMOVQ 224(R0), F4
-	VSUB V4.D2, V2.D2, V5.D2
-	VSHL $52, V5.D2, V2.D2
-	VSUB V2.D2, V3.D2, V4.D2
+	FMOVQ 720(R0), F4
+	VORR V4.B16, V2.B16, V5.B16
+	FMOVQ 736(R0), F2
+	WORD $0x4ee2d4a4 // fsub v4.2d, v5.2d, v2.2d
 	FMOVQ 16(R0), F2
-	WORD $0x4ee2d486 // fsub v6.2d, v4.2d, v2.2d
-	FMOVQ 416(R0), F2
-	WORD $0x4e62d4c4 // fadd v4.2d, v6.2d, v2.2d
-	WORD $0x6e64fcc2 // fdiv v2.2d, v6.2d, v4.2d
-	WORD $0x6e62dc44 // fmul v4.2d, v2.2d, v2.2d
+	WORD $0x4ee2d4c5 // fsub v5.2d, v6.2d, v2.2d
+	WORD $0x4e62d4c7 // fadd v7.2d, v6.2d, v2.2d
+	WORD $0x6e67fca2 // fdiv v2.2d, v5.2d, v7.2d
+	WORD $0x6e62dc45 // fmul v5.2d, v2.2d, v2.2d
 	FMOVQ 528(R0), F6
 	FMOVQ 544(R0), F7
-	VFMLA V6.D2, V4.D2, V7.D2
+	VFMLA V6.D2, V5.D2, V7.D2
 	FMOVQ 560(R0), F6
-	VFMLA V7.D2, V4.D2, V6.D2
+	VFMLA V7.D2, V5.D2, V6.D2
 	FMOVQ 576(R0), F7
-	VFMLA V6.D2, V4.D2, V7.D2
+	VFMLA V6.D2, V5.D2, V7.D2
 	FMOVQ 592(R0), F6
-	VFMLA V7.D2, V4.D2, V6.D2
+	VFMLA V7.D2, V5.D2, V6.D2
 	FMOVQ 608(R0), F7
-	VFMLA V6.D2, V4.D2, V7.D2
+	VFMLA V6.D2, V5.D2, V7.D2
 	FMOVQ 624(R0), F6
-	VFMLA V7.D2, V4.D2, V6.D2
+	VFMLA V7.D2, V5.D2, V6.D2
 	FMOVQ 640(R0), F7
-	VFMLA V6.D2, V4.D2, V7.D2
+	VFMLA V6.D2, V5.D2, V7.D2
 	FMOVQ 656(R0), F6
-	VFMLA V7.D2, V4.D2, V6.D2
+	VFMLA V7.D2, V5.D2, V6.D2
 	FMOVQ 416(R0), F7
-	VFMLA V6.D2, V4.D2, V7.D2
-	WORD $0x6e67dc44 // fmul v4.2d, v2.2d, v7.2d
-	WORD $0x4e61d8a2 // scvtf v2.2d, v5.2d
-	FMOVQ 688(R0), F5
-	VFMLA V5.D2, V2.D2, V4.D2
-	WORD $0x4ee4d422 // fsub v2.2d, v1.2d, v4.2d
+	VFMLA V6.D2, V5.D2, V7.D2
+	WORD $0x6e67dc45 // fmul v5.2d, v2.2d, v7.2d
+	FMOVQ 752(R0), F2
+	VFMLA V2.D2, V4.D2, V5.D2
+	WORD $0x4ee5d422 // fsub v2.2d, v1.2d, v5.2d
 	WORD $0x4ee0f841 // fabs v1.2d, v2.2d
 	WORD $0x6ee0f824 // fneg v4.2d, v1.2d
 	FMOVQ 160(R0), F1
 	WORD $0x4e61f485 // fmax v5.2d, v4.2d, v1.2d
 	FMOVQ 176(R0), F1
-	WORD $0x6e61dca4 // fmul v4.2d, v5.2d, v1.2d
-	WORD $0x4e618881 // frintn v1.2d, v4.2d
 	FMOVQ 192(R0), F4
-	VFMLS V4.D2, V1.D2, V5.D2
-	FMOVQ 208(R0), F4
-	VFMLS V4.D2, V1.D2, V5.D2
-	WORD $0x4ee1b824 // fcvtzs v4.2d, v1.2d
+	VFMLA V1.D2, V5.D2, V4.D2
+	FMOVQ 192(R0), F1
+	WORD $0x4ee1d486 // fsub v6.2d, v4.2d, v1.2d
+	FMOVQ 208(R0), F1
+	VFMLS V1.D2, V6.D2, V5.D2
 	FMOVQ 224(R0), F1
-	VADD V1.D2, V4.D2, V6.D2
-	VSHL $52, V6.D2, V1.D2
+	VFMLS V1.D2, V6.D2, V5.D2
+	VSHL $52, V4.D2, V1.D2
 	FMOVQ 240(R0), F4
 	FMOVQ 256(R0), F6
 	VFMLA V4.D2, V5.D2, V6.D2
@@ -4339,13 +4345,13 @@ skip56:
 	FMOVQ 16(R0), F6
 	VFMLA V4.D2, V5.D2, V6.D2
 	WORD $0x6e66dc24 // fmul v4.2d, v1.2d, v6.2d
-	FMOVQ 704(R0), F1
+	FMOVQ 768(R0), F1
 	WORD $0x4e61f445 // fmax v5.2d, v2.2d, v1.2d
-	FMOVQ 720(R0), F1
+	FMOVQ 784(R0), F1
 	WORD $0x4e61f486 // fmax v6.2d, v4.2d, v1.2d
 	VMOVI $0, V1.B16
-	WORD $0x4e61f447 // fmax v7.2d, v2.2d, v1.2d
-	FMOVQ 736(R0), F1
+	WORD $0x4e61f4a7 // fmax v7.2d, v5.2d, v1.2d
+	FMOVQ 800(R0), F1
 	FMOVQ 16(R0), F8
 	VFMLA V1.D2, V6.D2, V8.D2
 	WORD $0x6e68fcc1 // fdiv v1.2d, v6.2d, v8.2d
@@ -4354,151 +4360,164 @@ skip56:
 	WORD $0x4e61d4c7 // fadd v7.2d, v6.2d, v1.2d
 	FMOVQ 672(R0), F1
 	VADD V1.D2, V7.D2, V8.D2
+	FMOVQ 688(R0), F1
+	VAND V1.B16, V8.B16, V7.B16
+	FMOVQ 704(R0), F1
+	VADD V1.D2, V7.D2, V9.D2
 	VUSHR $52, V8.D2, V1.D2
-	FMOVQ 224(R0), F8
-	VSUB V8.D2, V1.D2, V9.D2
-	VSHL $52, V9.D2, V1.D2
-	VSUB V1.D2, V7.D2, V8.D2
-	FMOVQ 16(R0), F1
+	FMOVQ 720(R0), F7
+	VORR V7.B16, V1.B16, V8.B16
+	FMOVQ 736(R0), F1
 	WORD $0x4ee1d507 // fsub v7.2d, v8.2d, v1.2d
-	FMOVQ 416(R0), F1
-	WORD $0x4e61d4e8 // fadd v8.2d, v7.2d, v1.2d
-	WORD $0x6e68fce1 // fdiv v1.2d, v7.2d, v8.2d
-	WORD $0x6e61dc27 // fmul v7.2d, v1.2d, v1.2d
-	FMOVQ 528(R0), F8
+	FMOVQ 16(R0), F1
+	WORD $0x4ee1d528 // fsub v8.2d, v9.2d, v1.2d
+	WORD $0x4e61d52a // fadd v10.2d, v9.2d, v1.2d
+	WORD $0x6e6afd01 // fdiv v1.2d, v8.2d, v10.2d
+	WORD $0x6e61dc28 // fmul v8.2d, v1.2d, v1.2d
+	FMOVQ 528(R0), F9
 	FMOVQ 544(R0), F10
-	VFMLA V8.D2, V7.D2, V10.D2
-	FMOVQ 560(R0), F8
-	VFMLA V10.D2, V7.D2, V8.D2
+	VFMLA V9.D2, V8.D2, V10.D2
+	FMOVQ 560(R0), F9
+	VFMLA V10.D2, V8.D2, V9.D2
 	FMOVQ 576(R0), F10
-	VFMLA V8.D2, V7.D2, V10.D2
-	FMOVQ 592(R0), F8
-	VFMLA V10.D2, V7.D2, V8.D2
+	VFMLA V9.D2, V8.D2, V10.D2
+	FMOVQ 592(R0), F9
+	VFMLA V10.D2, V8.D2, V9.D2
 	FMOVQ 608(R0), F10
-	VFMLA V8.D2, V7.D2, V10.D2
-	FMOVQ 624(R0), F8
-	VFMLA V10.D2, V7.D2, V8.D2
+	VFMLA V9.D2, V8.D2, V10.D2
+	FMOVQ 624(R0), F9
+	VFMLA V10.D2, V8.D2, V9.D2
 	FMOVQ 640(R0), F10
-	VFMLA V8.D2, V7.D2, V10.D2
-	FMOVQ 656(R0), F8
-	VFMLA V10.D2, V7.D2, V8.D2
+	VFMLA V9.D2, V8.D2, V10.D2
+	FMOVQ 656(R0), F9
+	VFMLA V10.D2, V8.D2, V9.D2
 	FMOVQ 416(R0), F10
-	VFMLA V8.D2, V7.D2, V10.D2
-	WORD $0x6e6adc27 // fmul v7.2d, v1.2d, v10.2d
-	WORD $0x4e61d921 // scvtf v1.2d, v9.2d
-	FMOVQ 688(R0), F8
-	VFMLA V8.D2, V1.D2, V7.D2
+	VFMLA V9.D2, V8.D2, V10.D2
+	WORD $0x6e6adc28 // fmul v8.2d, v1.2d, v10.2d
+	FMOVQ 752(R0), F1
+	VFMLA V1.D2, V7.D2, V8.D2
 	FMOVQ 416(R0), F1
-	WORD $0x4e61d4c8 // fadd v8.2d, v6.2d, v1.2d
-	WORD $0x6e68fce1 // fdiv v1.2d, v7.2d, v8.2d
-	VFMLS V1.D2, V6.D2, V6.D2
-	WORD $0x4ee6d4a1 // fsub v1.2d, v5.2d, v6.2d
+	WORD $0x4e61d4c7 // fadd v7.2d, v6.2d, v1.2d
+	WORD $0x6e67fd01 // fdiv v1.2d, v8.2d, v7.2d
+	WORD $0x6e61dcc7 // fmul v7.2d, v6.2d, v1.2d
+	WORD $0x4ee7d4c1 // fsub v1.2d, v6.2d, v7.2d
+	WORD $0x4ee1d4a6 // fsub v6.2d, v5.2d, v1.2d
 	FMOVQ 672(R0), F7
-	VADD V7.D2, V6.D2, V8.D2
+	VADD V7.D2, V1.D2, V8.D2
+	FMOVQ 688(R0), F7
+	VAND V7.B16, V8.B16, V9.B16
+	FMOVQ 704(R0), F7
+	VADD V7.D2, V9.D2, V10.D2
 	VUSHR $52, V8.D2, V7.D2
-	FMOVQ 224(R0), F8
-	VSUB V8.D2, V7.D2, V9.D2
-	VSHL $52, V9.D2, V7.D2
-	VSUB V7.D2, V6.D2, V8.D2
+	FMOVQ 720(R0), F8
+	VORR V8.B16, V7.B16, V9.B16
+	FMOVQ 736(R0), F7
+	WORD $0x4ee7d528 // fsub v8.2d, v9.2d, v7.2d
 	FMOVQ 16(R0), F7
-	WORD $0x4ee7d50a // fsub v10.2d, v8.2d, v7.2d
-	FMOVQ 416(R0), F7
-	WORD $0x4e67d548 // fadd v8.2d, v10.2d, v7.2d
-	WORD $0x6e68fd47 // fdiv v7.2d, v10.2d, v8.2d
-	WORD $0x6e67dce8 // fmul v8.2d, v7.2d, v7.2d
+	WORD $0x4ee7d549 // fsub v9.2d, v10.2d, v7.2d
+	WORD $0x4e67d54b // fadd v11.2d, v10.2d, v7.2d
+	WORD $0x6e6bfd27 // fdiv v7.2d, v9.2d, v11.2d
+	WORD $0x6e67dce9 // fmul v9.2d, v7.2d, v7.2d
 	FMOVQ 528(R0), F10
 	FMOVQ 544(R0), F11
-	VFMLA V10.D2, V8.D2, V11.D2
+	VFMLA V10.D2, V9.D2, V11.D2
 	FMOVQ 560(R0), F10
-	VFMLA V11.D2, V8.D2, V10.D2
+	VFMLA V11.D2, V9.D2, V10.D2
 	FMOVQ 576(R0), F11
-	VFMLA V10.D2, V8.D2, V11.D2
+	VFMLA V10.D2, V9.D2, V11.D2
 	FMOVQ 592(R0), F10
-	VFMLA V11.D2, V8.D2, V10.D2
+	VFMLA V11.D2, V9.D2, V10.D2
 	FMOVQ 608(R0), F11
-	VFMLA V10.D2, V8.D2, V11.D2
+	VFMLA V10.D2, V9.D2, V11.D2
 	FMOVQ 624(R0), F10
-	VFMLA V11.D2, V8.D2, V10.D2
+	VFMLA V11.D2, V9.D2, V10.D2
 	FMOVQ 640(R0), F11
-	VFMLA V10.D2, V8.D2, V11.D2
+	VFMLA V10.D2, V9.D2, V11.D2
 	FMOVQ 656(R0), F10
-	VFMLA V11.D2, V8.D2, V10.D2
+	VFMLA V11.D2, V9.D2, V10.D2
 	FMOVQ 416(R0), F11
-	VFMLA V10.D2, V8.D2, V11.D2
-	WORD $0x6e6bdce8 // fmul v8.2d, v7.2d, v11.2d
-	WORD $0x4e61d927 // scvtf v7.2d, v9.2d
-	FMOVQ 688(R0), F9
-	VFMLA V9.D2, V7.D2, V8.D2
-	WORD $0x4ee8d427 // fsub v7.2d, v1.2d, v8.2d
-	FMOVQ 16(R0), F1
-	WORD $0x4e61d4c8 // fadd v8.2d, v6.2d, v1.2d
-	WORD $0x6e68fce1 // fdiv v1.2d, v7.2d, v8.2d
+	VFMLA V10.D2, V9.D2, V11.D2
+	WORD $0x6e6bdce9 // fmul v9.2d, v7.2d, v11.2d
+	FMOVQ 752(R0), F7
+	VFMLA V7.D2, V8.D2, V9.D2
+	WORD $0x4ee9d4c7 // fsub v7.2d, v6.2d, v9.2d
+	FMOVQ 16(R0), F6
+	WORD $0x4e66d428 // fadd v8.2d, v1.2d, v6.2d
+	WORD $0x6e68fce6 // fdiv v6.2d, v7.2d, v8.2d
 	FMOVQ 656(R0), F9
-	VFMLA V9.D2, V7.D2, V8.D2
-	WORD $0x4ee1d507 // fsub v7.2d, v8.2d, v1.2d
-	WORD $0x6e61dcc9 // fmul v9.2d, v6.2d, v1.2d
-	FMOVQ 64(R0), F10
-	VFMLS V10.D2, V1.D2, V8.D2
-	WORD $0x6e67fd01 // fdiv v1.2d, v8.2d, v7.2d
-	VFMLA V1.D2, V9.D2, V6.D2
+	WORD $0x6e69dcea // fmul v10.2d, v7.2d, v9.2d
+	WORD $0x4e6ad507 // fadd v7.2d, v8.2d, v10.2d
+	WORD $0x6e66dc28 // fmul v8.2d, v1.2d, v6.2d
+	FMOVQ 64(R0), F9
+	WORD $0x6e69dcca // fmul v10.2d, v6.2d, v9.2d
+	WORD $0x4eead4e9 // fsub v9.2d, v7.2d, v10.2d
+	WORD $0x4ee6d4ea // fsub v10.2d, v7.2d, v6.2d
+	WORD $0x6e6afd26 // fdiv v6.2d, v9.2d, v10.2d
+	WORD $0x6e66dd07 // fmul v7.2d, v8.2d, v6.2d
+	WORD $0x4e67d426 // fadd v6.2d, v1.2d, v7.2d
 	WORD $0x4ee6d4a1 // fsub v1.2d, v5.2d, v6.2d
 	FMOVQ 672(R0), F5
 	VADD V5.D2, V6.D2, V7.D2
+	FMOVQ 688(R0), F5
+	VAND V5.B16, V7.B16, V8.B16
+	FMOVQ 704(R0), F5
+	VADD V5.D2, V8.D2, V9.D2
 	VUSHR $52, V7.D2, V5.D2
-	FMOVQ 224(R0), F7
-	VSUB V7.D2, V5.D2, V8.D2
-	VSHL $52, V8.D2, V5.D2
-	VSUB V5.D2, V6.D2, V7.D2
+	FMOVQ 720(R0), F7
+	VORR V7.B16, V5.B16, V8.B16
+	FMOVQ 736(R0), F5
+	WORD $0x4ee5d507 // fsub v7.2d, v8.2d, v5.2d
 	FMOVQ 16(R0), F5
-	WORD $0x4ee5d4e9 // fsub v9.2d, v7.2d, v5.2d
-	FMOVQ 416(R0), F5
-	WORD $0x4e65d527 // fadd v7.2d, v9.2d, v5.2d
-	WORD $0x6e67fd25 // fdiv v5.2d, v9.2d, v7.2d
-	WORD $0x6e65dca7 // fmul v7.2d, v5.2d, v5.2d
+	WORD $0x4ee5d528 // fsub v8.2d, v9.2d, v5.2d
+	WORD $0x4e65d52a // fadd v10.2d, v9.2d, v5.2d
+	WORD $0x6e6afd05 // fdiv v5.2d, v8.2d, v10.2d
+	WORD $0x6e65dca8 // fmul v8.2d, v5.2d, v5.2d
 	FMOVQ 528(R0), F9
 	FMOVQ 544(R0), F10
-	VFMLA V9.D2, V7.D2, V10.D2
+	VFMLA V9.D2, V8.D2, V10.D2
 	FMOVQ 560(R0), F9
-	VFMLA V10.D2, V7.D2, V9.D2
+	VFMLA V10.D2, V8.D2, V9.D2
 	FMOVQ 576(R0), F10
-	VFMLA V9.D2, V7.D2, V10.D2
+	VFMLA V9.D2, V8.D2, V10.D2
 	FMOVQ 592(R0), F9
-	VFMLA V10.D2, V7.D2, V9.D2
+	VFMLA V10.D2, V8.D2, V9.D2
 	FMOVQ 608(R0), F10
-	VFMLA V9.D2, V7.D2, V10.D2
+	VFMLA V9.D2, V8.D2, V10.D2
 	FMOVQ 624(R0), F9
-	VFMLA V10.D2, V7.D2, V9.D2
+	VFMLA V10.D2, V8.D2, V9.D2
 	FMOVQ 640(R0), F10
-	VFMLA V9.D2, V7.D2, V10.D2
+	VFMLA V9.D2, V8.D2, V10.D2
 	FMOVQ 656(R0), F9
-	VFMLA V10.D2, V7.D2, V9.D2
+	VFMLA V10.D2, V8.D2, V9.D2
 	FMOVQ 416(R0), F10
-	VFMLA V9.D2, V7.D2, V10.D2
-	WORD $0x6e6adca7 // fmul v7.2d, v5.2d, v10.2d
-	WORD $0x4e61d905 // scvtf v5.2d, v8.2d
-	FMOVQ 688(R0), F8
-	VFMLA V8.D2, V5.D2, V7.D2
-	WORD $0x4ee7d425 // fsub v5.2d, v1.2d, v7.2d
+	VFMLA V9.D2, V8.D2, V10.D2
+	WORD $0x6e6adca8 // fmul v8.2d, v5.2d, v10.2d
+	FMOVQ 752(R0), F5
+	VFMLA V5.D2, V7.D2, V8.D2
+	WORD $0x4ee8d425 // fsub v5.2d, v1.2d, v8.2d
 	FMOVQ 16(R0), F1
 	WORD $0x4e61d4c7 // fadd v7.2d, v6.2d, v1.2d
 	WORD $0x6e67fca1 // fdiv v1.2d, v5.2d, v7.2d
 	FMOVQ 656(R0), F8
-	VFMLA V8.D2, V5.D2, V7.D2
-	WORD $0x4ee1d4e5 // fsub v5.2d, v7.2d, v1.2d
-	WORD $0x6e61dcc8 // fmul v8.2d, v6.2d, v1.2d
-	FMOVQ 64(R0), F9
-	VFMLS V9.D2, V1.D2, V7.D2
-	WORD $0x6e65fce1 // fdiv v1.2d, v7.2d, v5.2d
-	VFMLA V1.D2, V8.D2, V6.D2
-	FMOVQ 704(R0), F1
-	WORD $0x6ee2e425 // fcmgt v5.2d, v1.2d, v2.2d
-	VBSL V6.B16, V4.B16, V5.B16
-	WORD $0x6e65dc61 // fmul v1.2d, v3.2d, v5.2d
-	FMOVQ 752(R0), F3
-	WORD $0x6ee3e444 // fcmgt v4.2d, v2.2d, v3.2d
-	VBSL V1.B16, V0.B16, V4.B16
+	WORD $0x6e68dca9 // fmul v9.2d, v5.2d, v8.2d
+	WORD $0x4e69d4e5 // fadd v5.2d, v7.2d, v9.2d
+	WORD $0x6e61dcc7 // fmul v7.2d, v6.2d, v1.2d
+	FMOVQ 64(R0), F8
+	WORD $0x6e68dc29 // fmul v9.2d, v1.2d, v8.2d
+	WORD $0x4ee9d4a8 // fsub v8.2d, v5.2d, v9.2d
+	WORD $0x4ee1d4a9 // fsub v9.2d, v5.2d, v1.2d
+	WORD $0x6e69fd01 // fdiv v1.2d, v8.2d, v9.2d
+	WORD $0x6e61dce5 // fmul v5.2d, v7.2d, v1.2d
+	WORD $0x4e65d4c1 // fadd v1.2d, v6.2d, v5.2d
+	FMOVQ 816(R0), F5
+	FMOVQ 768(R0), F6
+	WORD $0x6ee2e4c7 // fcmgt v7.2d, v6.2d, v2.2d
+	VBSL V1.B16, V4.B16, V7.B16
+	WORD $0x6e67dc61 // fmul v1.2d, v3.2d, v7.2d
+	WORD $0x6ee5e443 // fcmgt v3.2d, v2.2d, v5.2d
+	VBSL V1.B16, V0.B16, V3.B16
 	ADD R9<<3, R12, R15
-	FMOVD F4, (R15)
+	FMOVD F3, (R15)
 	ADD $1, R9
 	CMP R1, R9
 	BLE loop53
@@ -4770,29 +4789,29 @@ skip73:
 	FMOVQ 64(R0), F6
 	WORD $0x6e66dc47 // fmul v7.2d, v2.2d, v6.2d
 	WORD $0x6e66dca2 // fmul v2.2d, v5.2d, v6.2d
-	FMOVQ 768(R0), F5
+	FMOVQ 832(R0), F5
 	WORD $0x4ee5f4e6 // fmin v6.2d, v7.2d, v5.2d
 	WORD $0x4ee5f448 // fmin v8.2d, v2.2d, v5.2d
-	VMOV V3.B16, V5.B16
-	VMOV V4.B16, V9.B16
-	VFMLA V6.D2, V6.D2, V5.D2
-	VFMLA V8.D2, V8.D2, V9.D2
-	WORD $0x6ee1f8a6 // fsqrt v6.2d, v5.2d
-	WORD $0x6ee1f925 // fsqrt v5.2d, v9.2d
-	WORD $0x4e67f4c8 // fmax v8.2d, v6.2d, v7.2d
-	WORD $0x4e62f4a6 // fmax v6.2d, v5.2d, v2.2d
-	WORD $0x4e68d4e5 // fadd v5.2d, v7.2d, v8.2d
-	WORD $0x4e66d447 // fadd v7.2d, v2.2d, v6.2d
+	WORD $0x6e66dcc5 // fmul v5.2d, v6.2d, v6.2d
+	WORD $0x6e68dd06 // fmul v6.2d, v8.2d, v8.2d
+	WORD $0x4e63d4a8 // fadd v8.2d, v5.2d, v3.2d
+	WORD $0x4e64d4c5 // fadd v5.2d, v6.2d, v4.2d
+	WORD $0x6ee1f906 // fsqrt v6.2d, v8.2d
+	WORD $0x6ee1f8a8 // fsqrt v8.2d, v5.2d
+	WORD $0x4e66f4e5 // fmax v5.2d, v7.2d, v6.2d
+	WORD $0x4e68f446 // fmax v6.2d, v2.2d, v8.2d
+	VMOVI $0, V8.B16
+	WORD $0x4e68f409 // fmax v9.2d, v0.2d, v8.2d
+	WORD $0x4e68f420 // fmax v0.2d, v1.2d, v8.2d
+	WORD $0x4e65d4e1 // fadd v1.2d, v7.2d, v5.2d
+	WORD $0x4e66d445 // fadd v5.2d, v2.2d, v6.2d
 	FMOVQ 48(R0), F2
-	WORD $0x4e62f4a6 // fmax v6.2d, v5.2d, v2.2d
-	WORD $0x4e62f4e5 // fmax v5.2d, v7.2d, v2.2d
+	WORD $0x4e62f426 // fmax v6.2d, v1.2d, v2.2d
+	WORD $0x4e62f4a1 // fmax v1.2d, v5.2d, v2.2d
 	WORD $0x6e66fc62 // fdiv v2.2d, v3.2d, v6.2d
-	WORD $0x6e65fc83 // fdiv v3.2d, v4.2d, v5.2d
-	VMOVI $0, V4.B16
-	WORD $0x4e64f405 // fmax v5.2d, v0.2d, v4.2d
-	WORD $0x4e64f420 // fmax v0.2d, v1.2d, v4.2d
-	WORD $0x4e65d441 // fadd v1.2d, v2.2d, v5.2d
-	WORD $0x4e60d462 // fadd v2.2d, v3.2d, v0.2d
+	WORD $0x6e61fc83 // fdiv v3.2d, v4.2d, v1.2d
+	WORD $0x4e62d521 // fadd v1.2d, v9.2d, v2.2d
+	WORD $0x4e63d402 // fadd v2.2d, v0.2d, v3.2d
 	ADD R9<<3, R12, R11
 	FSTPQ (F1, F2), 0(R11)
 	ADD $4, R9
@@ -4862,21 +4881,21 @@ skip78:
 	WORD $0x4ee0f801 // fabs v1.2d, v0.2d
 	FMOVQ 64(R0), F3
 	WORD $0x6e63dc24 // fmul v4.2d, v1.2d, v3.2d
-	FMOVQ 768(R0), F1
+	FMOVQ 832(R0), F1
 	WORD $0x4ee1f483 // fmin v3.2d, v4.2d, v1.2d
-	VMOV V2.B16, V1.B16
-	VFMLA V3.D2, V3.D2, V1.D2
-	WORD $0x6ee1f823 // fsqrt v3.2d, v1.2d
-	WORD $0x4e64f461 // fmax v1.2d, v3.2d, v4.2d
-	WORD $0x4e61d483 // fadd v3.2d, v4.2d, v1.2d
+	WORD $0x6e63dc61 // fmul v1.2d, v3.2d, v3.2d
+	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
+	WORD $0x6ee1f861 // fsqrt v1.2d, v3.2d
+	WORD $0x4e61f483 // fmax v3.2d, v4.2d, v1.2d
+	VMOVI $0, V1.B16
+	WORD $0x4e61f405 // fmax v5.2d, v0.2d, v1.2d
+	WORD $0x4e63d480 // fadd v0.2d, v4.2d, v3.2d
 	FMOVQ 48(R0), F1
-	WORD $0x4e61f464 // fmax v4.2d, v3.2d, v1.2d
-	WORD $0x6e64fc41 // fdiv v1.2d, v2.2d, v4.2d
-	VMOVI $0, V2.B16
-	WORD $0x4e62f403 // fmax v3.2d, v0.2d, v2.2d
-	WORD $0x4e63d420 // fadd v0.2d, v1.2d, v3.2d
+	WORD $0x4e61f403 // fmax v3.2d, v0.2d, v1.2d
+	WORD $0x6e63fc40 // fdiv v0.2d, v2.2d, v3.2d
+	WORD $0x4e60d4a1 // fadd v1.2d, v5.2d, v0.2d
 	ADD R9<<3, R12, R10
-	FMOVD F0, (R10)
+	FMOVD F1, (R10)
 	ADD $1, R9
 	CMP R1, R9
 	BLE loop75
@@ -8030,7 +8049,7 @@ TEXT ·denoiseNEONF32(SB), NOSPLIT, $0-208
 	MOVD $literals<>(SB), R0
 	MOVD k+200(FP), R1
 	MOVD pitch+192(FP), R2
-	FMOVQ 784(R0), F0
+	FMOVQ 848(R0), F0
 	VLD1R.P 4(R1), [V1.S4]
 	VLD1R.P 4(R1), [V2.S4]
 	VLD1R.P 4(R1), [V3.S4]
@@ -8157,53 +8176,53 @@ loop2:
 	VFMLA V11.S4, V11.S4, V15.S4
 	VFMLA V12.S4, V12.S4, V16.S4
 	VFMLA V14.S4, V14.S4, V17.S4
-	WORD $0x6ea0e5b2 // fcmgt v18.4s, v13.4s, v0.4s
-	WORD $0x6ea0e5f3 // fcmgt v19.4s, v15.4s, v0.4s
-	WORD $0x6ea0e614 // fcmgt v20.4s, v16.4s, v0.4s
-	WORD $0x6ea0e635 // fcmgt v21.4s, v17.4s, v0.4s
-	WORD $0x6ea1d9b6 // frsqrte v22.4s, v13.4s
-	WORD $0x6ea1d9f7 // frsqrte v23.4s, v15.4s
-	WORD $0x6ea1da18 // frsqrte v24.4s, v16.4s
-	WORD $0x6ea1da39 // frsqrte v25.4s, v17.4s
-	WORD $0x6e36deda // fmul v26.4s, v22.4s, v22.4s
-	WORD $0x6e37defb // fmul v27.4s, v23.4s, v23.4s
-	WORD $0x6e38df1c // fmul v28.4s, v24.4s, v24.4s
-	WORD $0x6e39df3d // fmul v29.4s, v25.4s, v25.4s
-	WORD $0x4eadff5e // frsqrts v30.4s, v26.4s, v13.4s
-	WORD $0x4eafff7a // frsqrts v26.4s, v27.4s, v15.4s
-	WORD $0x4eb0ff9b // frsqrts v27.4s, v28.4s, v16.4s
-	WORD $0x4eb1ffbc // frsqrts v28.4s, v29.4s, v17.4s
-	WORD $0x6e3ededd // fmul v29.4s, v22.4s, v30.4s
-	WORD $0x6e3adef6 // fmul v22.4s, v23.4s, v26.4s
-	WORD $0x6e3bdf17 // fmul v23.4s, v24.4s, v27.4s
-	WORD $0x6e3cdf38 // fmul v24.4s, v25.4s, v28.4s
-	WORD $0x6e3ddfb9 // fmul v25.4s, v29.4s, v29.4s
-	WORD $0x6e36deda // fmul v26.4s, v22.4s, v22.4s
-	WORD $0x6e37defb // fmul v27.4s, v23.4s, v23.4s
-	WORD $0x6e38df1c // fmul v28.4s, v24.4s, v24.4s
-	WORD $0x4eadff3e // frsqrts v30.4s, v25.4s, v13.4s
-	WORD $0x4eafff4d // frsqrts v13.4s, v26.4s, v15.4s
-	WORD $0x4eb0ff6f // frsqrts v15.4s, v27.4s, v16.4s
-	WORD $0x4eb1ff90 // frsqrts v16.4s, v28.4s, v17.4s
-	WORD $0x6e3edfb1 // fmul v17.4s, v29.4s, v30.4s
-	WORD $0x6e2dded9 // fmul v25.4s, v22.4s, v13.4s
-	WORD $0x6e2fdeed // fmul v13.4s, v23.4s, v15.4s
-	WORD $0x6e30df0f // fmul v15.4s, v24.4s, v16.4s
-	VBSL V0.B16, V17.B16, V18.B16
-	VBSL V0.B16, V25.B16, V19.B16
-	VBSL V0.B16, V13.B16, V20.B16
-	VBSL V0.B16, V15.B16, V21.B16
-	WORD $0x6e32dccd // fmul v13.4s, v6.4s, v18.4s
-	WORD $0x6e33dce6 // fmul v6.4s, v7.4s, v19.4s
-	WORD $0x6e34dd07 // fmul v7.4s, v8.4s, v20.4s
-	WORD $0x6e35dd28 // fmul v8.4s, v9.4s, v21.4s
+	WORD $0x6ea1d9b2 // frsqrte v18.4s, v13.4s
+	WORD $0x6ea1d9f3 // frsqrte v19.4s, v15.4s
+	WORD $0x6ea1da14 // frsqrte v20.4s, v16.4s
+	WORD $0x6ea1da35 // frsqrte v21.4s, v17.4s
+	WORD $0x6e32de56 // fmul v22.4s, v18.4s, v18.4s
+	WORD $0x6e33de77 // fmul v23.4s, v19.4s, v19.4s
+	WORD $0x6e34de98 // fmul v24.4s, v20.4s, v20.4s
+	WORD $0x6e35deb9 // fmul v25.4s, v21.4s, v21.4s
+	WORD $0x4eadfeda // frsqrts v26.4s, v22.4s, v13.4s
+	WORD $0x4eaffef6 // frsqrts v22.4s, v23.4s, v15.4s
+	WORD $0x4eb0ff17 // frsqrts v23.4s, v24.4s, v16.4s
+	WORD $0x4eb1ff38 // frsqrts v24.4s, v25.4s, v17.4s
+	WORD $0x6e3ade59 // fmul v25.4s, v18.4s, v26.4s
+	WORD $0x6e36de72 // fmul v18.4s, v19.4s, v22.4s
+	WORD $0x6e37de93 // fmul v19.4s, v20.4s, v23.4s
+	WORD $0x6e38deb4 // fmul v20.4s, v21.4s, v24.4s
+	WORD $0x6e39df35 // fmul v21.4s, v25.4s, v25.4s
+	WORD $0x6e32de56 // fmul v22.4s, v18.4s, v18.4s
+	WORD $0x6e33de77 // fmul v23.4s, v19.4s, v19.4s
+	WORD $0x6e34de98 // fmul v24.4s, v20.4s, v20.4s
+	WORD $0x4eadfeba // frsqrts v26.4s, v21.4s, v13.4s
+	WORD $0x4eaffed5 // frsqrts v21.4s, v22.4s, v15.4s
+	WORD $0x4eb0fef6 // frsqrts v22.4s, v23.4s, v16.4s
+	WORD $0x4eb1ff17 // frsqrts v23.4s, v24.4s, v17.4s
+	WORD $0x6e3adf38 // fmul v24.4s, v25.4s, v26.4s
+	WORD $0x6e35de59 // fmul v25.4s, v18.4s, v21.4s
+	WORD $0x6e36de72 // fmul v18.4s, v19.4s, v22.4s
+	WORD $0x6e37de93 // fmul v19.4s, v20.4s, v23.4s
+	WORD $0x6ea0e5b4 // fcmgt v20.4s, v13.4s, v0.4s
+	WORD $0x6ea0e5ed // fcmgt v13.4s, v15.4s, v0.4s
+	WORD $0x6ea0e60f // fcmgt v15.4s, v16.4s, v0.4s
+	WORD $0x6ea0e630 // fcmgt v16.4s, v17.4s, v0.4s
+	VBSL V0.B16, V24.B16, V20.B16
+	VBSL V0.B16, V25.B16, V13.B16
+	VBSL V0.B16, V18.B16, V15.B16
+	VBSL V0.B16, V19.B16, V16.B16
+	WORD $0x6e34dcd1 // fmul v17.4s, v6.4s, v20.4s
+	WORD $0x6e2ddce6 // fmul v6.4s, v7.4s, v13.4s
+	WORD $0x6e2fdd07 // fmul v7.4s, v8.4s, v15.4s
+	WORD $0x6e30dd28 // fmul v8.4s, v9.4s, v16.4s
 	ADD R14<<2, R7, R17
-	FSTPQ (F13, F6), 0(R17)
+	FSTPQ (F17, F6), 0(R17)
 	FSTPQ (F7, F8), 32(R17)
-	WORD $0x6e32dd46 // fmul v6.4s, v10.4s, v18.4s
-	WORD $0x6e33dd67 // fmul v7.4s, v11.4s, v19.4s
-	WORD $0x6e34dd88 // fmul v8.4s, v12.4s, v20.4s
-	WORD $0x6e35ddc9 // fmul v9.4s, v14.4s, v21.4s
+	WORD $0x6e34dd46 // fmul v6.4s, v10.4s, v20.4s
+	WORD $0x6e2ddd67 // fmul v7.4s, v11.4s, v13.4s
+	WORD $0x6e2fdd88 // fmul v8.4s, v12.4s, v15.4s
+	WORD $0x6e30ddc9 // fmul v9.4s, v14.4s, v16.4s
 	ADD R14<<2, R8, R17
 	FSTPQ (F6, F7), 0(R17)
 	FSTPQ (F8, F9), 32(R17)
@@ -8257,19 +8276,19 @@ loop4:
 	VFMLA V5.S4, V10.S4, V8.S4
 	WORD $0x6e26dcc7 // fmul v7.4s, v6.4s, v6.4s
 	VFMLA V8.S4, V8.S4, V7.S4
-	WORD $0x6ea0e4e9 // fcmgt v9.4s, v7.4s, v0.4s
-	WORD $0x6ea1d8ea // frsqrte v10.4s, v7.4s
-	WORD $0x6e2add4b // fmul v11.4s, v10.4s, v10.4s
-	WORD $0x4ea7fd6c // frsqrts v12.4s, v11.4s, v7.4s
-	WORD $0x6e2cdd4b // fmul v11.4s, v10.4s, v12.4s
-	WORD $0x6e2bdd6a // fmul v10.4s, v11.4s, v11.4s
-	WORD $0x4ea7fd4c // frsqrts v12.4s, v10.4s, v7.4s
-	WORD $0x6e2cdd67 // fmul v7.4s, v11.4s, v12.4s
-	VBSL V0.B16, V7.B16, V9.B16
-	WORD $0x6e29dcc7 // fmul v7.4s, v6.4s, v9.4s
+	WORD $0x6ea1d8e9 // frsqrte v9.4s, v7.4s
+	WORD $0x6e29dd2a // fmul v10.4s, v9.4s, v9.4s
+	WORD $0x4ea7fd4b // frsqrts v11.4s, v10.4s, v7.4s
+	WORD $0x6e2bdd2a // fmul v10.4s, v9.4s, v11.4s
+	WORD $0x6e2add49 // fmul v9.4s, v10.4s, v10.4s
+	WORD $0x4ea7fd2b // frsqrts v11.4s, v9.4s, v7.4s
+	WORD $0x6e2bdd49 // fmul v9.4s, v10.4s, v11.4s
+	WORD $0x6ea0e4ea // fcmgt v10.4s, v7.4s, v0.4s
+	VBSL V0.B16, V9.B16, V10.B16
+	WORD $0x6e2adcc7 // fmul v7.4s, v6.4s, v10.4s
 	ADD R14<<2, R7, R17
 	FMOVQ F7, (R17)
-	WORD $0x6e29dd06 // fmul v6.4s, v8.4s, v9.4s
+	WORD $0x6e2add06 // fmul v6.4s, v8.4s, v10.4s
 	ADD R14<<2, R8, R17
 	FMOVQ F6, (R17)
 	ADD $4, R14
@@ -8322,19 +8341,19 @@ loop6:
 	VFMLA V5.S4, V10.S4, V8.S4
 	WORD $0x6e26dcc7 // fmul v7.4s, v6.4s, v6.4s
 	VFMLA V8.S4, V8.S4, V7.S4
-	WORD $0x6ea0e4e9 // fcmgt v9.4s, v7.4s, v0.4s
-	WORD $0x6ea1d8ea // frsqrte v10.4s, v7.4s
-	WORD $0x6e2add4b // fmul v11.4s, v10.4s, v10.4s
-	WORD $0x4ea7fd6c // frsqrts v12.4s, v11.4s, v7.4s
-	WORD $0x6e2cdd4b // fmul v11.4s, v10.4s, v12.4s
-	WORD $0x6e2bdd6a // fmul v10.4s, v11.4s, v11.4s
-	WORD $0x4ea7fd4c // frsqrts v12.4s, v10.4s, v7.4s
-	WORD $0x6e2cdd67 // fmul v7.4s, v11.4s, v12.4s
-	VBSL V0.B16, V7.B16, V9.B16
-	WORD $0x6e29dcc7 // fmul v7.4s, v6.4s, v9.4s
+	WORD $0x6ea1d8e9 // frsqrte v9.4s, v7.4s
+	WORD $0x6e29dd2a // fmul v10.4s, v9.4s, v9.4s
+	WORD $0x4ea7fd4b // frsqrts v11.4s, v10.4s, v7.4s
+	WORD $0x6e2bdd2a // fmul v10.4s, v9.4s, v11.4s
+	WORD $0x6e2add49 // fmul v9.4s, v10.4s, v10.4s
+	WORD $0x4ea7fd2b // frsqrts v11.4s, v9.4s, v7.4s
+	WORD $0x6e2bdd49 // fmul v9.4s, v10.4s, v11.4s
+	WORD $0x6ea0e4ea // fcmgt v10.4s, v7.4s, v0.4s
+	VBSL V0.B16, V9.B16, V10.B16
+	WORD $0x6e2adcc7 // fmul v7.4s, v6.4s, v10.4s
 	ADD R14<<2, R7, R15
 	FMOVS F7, (R15)
-	WORD $0x6e29dd06 // fmul v6.4s, v8.4s, v9.4s
+	WORD $0x6e2add06 // fmul v6.4s, v8.4s, v10.4s
 	ADD R14<<2, R8, R15
 	FMOVS F6, (R15)
 	ADD $1, R14
@@ -8349,8 +8368,8 @@ TEXT ·discsNEONF32(SB), NOSPLIT, $0-52
 	MOVD b_base+24(FP), R2
 	FMOVS radius+48(FP), F0
 	VDUP V0.S[0], V1.S4
-	FMOVQ 800(R0), F0
-	FMOVQ 816(R0), F2
+	FMOVQ 864(R0), F0
+	FMOVQ 880(R0), F2
 	MOVD ZR, R0
 	MOVD a_len+8(FP), R3
 	SUB $8, R3, R4
@@ -9170,24 +9189,24 @@ TEXT ·groupFactorsNEONF32(SB), NOSPLIT, $0-56
 loop4:
 	ADD R4<<3, R1, R6
 	FLDPQ 0(R6), (F3, F4)
-	WORD $0x6ee3e405 // fcmgt v5.2d, v0.2d, v3.2d
-	WORD $0x6ee4e406 // fcmgt v6.2d, v0.2d, v4.2d
-	WORD $0x6ee0f867 // fneg v7.2d, v3.2d
-	WORD $0x6ee0f888 // fneg v8.2d, v4.2d
-	WORD $0x6ee1f869 // fsqrt v9.2d, v3.2d
-	WORD $0x6ee1f883 // fsqrt v3.2d, v4.2d
-	VBSL V9.B16, V7.B16, V5.B16
-	VBSL V3.B16, V8.B16, V6.B16
-	WORD $0x4e62f4a3 // fmax v3.2d, v5.2d, v2.2d
-	WORD $0x4e62f4c4 // fmax v4.2d, v6.2d, v2.2d
+	WORD $0x6ee0f865 // fneg v5.2d, v3.2d
+	WORD $0x6ee0f886 // fneg v6.2d, v4.2d
+	WORD $0x6ee1f867 // fsqrt v7.2d, v3.2d
+	WORD $0x6ee1f888 // fsqrt v8.2d, v4.2d
+	WORD $0x6ee3e409 // fcmgt v9.2d, v0.2d, v3.2d
+	WORD $0x6ee4e403 // fcmgt v3.2d, v0.2d, v4.2d
+	VBSL V7.B16, V5.B16, V9.B16
+	VBSL V8.B16, V6.B16, V3.B16
+	WORD $0x4e62f524 // fmax v4.2d, v9.2d, v2.2d
+	WORD $0x4e62f465 // fmax v5.2d, v3.2d, v2.2d
 	ADD R4<<3, R2, R6
-	FLDPQ 0(R6), (F5, F6)
-	WORD $0x4ee3f4a7 // fmin v7.2d, v5.2d, v3.2d
-	WORD $0x4ee4f4c5 // fmin v5.2d, v6.2d, v4.2d
-	WORD $0x6e63fce6 // fdiv v6.2d, v7.2d, v3.2d
-	WORD $0x6e64fca3 // fdiv v3.2d, v5.2d, v4.2d
+	FLDPQ 0(R6), (F3, F6)
+	WORD $0x4ee4f467 // fmin v7.2d, v3.2d, v4.2d
+	WORD $0x4ee5f4c3 // fmin v3.2d, v6.2d, v5.2d
+	WORD $0x6e64fce6 // fdiv v6.2d, v7.2d, v4.2d
+	WORD $0x6e65fc64 // fdiv v4.2d, v3.2d, v5.2d
 	ADD R4<<3, R1, R6
-	FSTPQ (F6, F3), 0(R6)
+	FSTPQ (F6, F4), 0(R6)
 	ADD $4, R4
 	CMP R5, R4
 	BLE loop4
@@ -9198,11 +9217,11 @@ skip3:
 loop6:
 	ADD R4<<3, R1, R6
 	FMOVD (R6), F3
-	WORD $0x6ee3e404 // fcmgt v4.2d, v0.2d, v3.2d
-	WORD $0x6ee0f865 // fneg v5.2d, v3.2d
-	WORD $0x6ee1f866 // fsqrt v6.2d, v3.2d
-	VBSL V6.B16, V5.B16, V4.B16
-	WORD $0x4e62f483 // fmax v3.2d, v4.2d, v2.2d
+	WORD $0x6ee0f864 // fneg v4.2d, v3.2d
+	WORD $0x6ee1f865 // fsqrt v5.2d, v3.2d
+	WORD $0x6ee3e406 // fcmgt v6.2d, v0.2d, v3.2d
+	VBSL V5.B16, V4.B16, V6.B16
+	WORD $0x4e62f4c3 // fmax v3.2d, v6.2d, v2.2d
 	ADD R4<<3, R2, R6
 	FMOVD (R6), F4
 	WORD $0x4ee3f485 // fmin v5.2d, v4.2d, v3.2d
@@ -9224,36 +9243,36 @@ skip2:
 loop9:
 	ADD R4<<3, R1, R6
 	FLDPQ 0(R6), (F3, F4)
-	WORD $0x6ee3e405 // fcmgt v5.2d, v0.2d, v3.2d
-	WORD $0x6ee4e406 // fcmgt v6.2d, v0.2d, v4.2d
-	WORD $0x6ee0f867 // fneg v7.2d, v3.2d
-	WORD $0x6ee0f888 // fneg v8.2d, v4.2d
-	WORD $0x6ee1f869 // fsqrt v9.2d, v3.2d
-	WORD $0x6ee1f883 // fsqrt v3.2d, v4.2d
-	VBSL V9.B16, V7.B16, V5.B16
-	VBSL V3.B16, V8.B16, V6.B16
-	WORD $0x4e62f4a3 // fmax v3.2d, v5.2d, v2.2d
-	WORD $0x4e62f4c4 // fmax v4.2d, v6.2d, v2.2d
+	WORD $0x6ee0f865 // fneg v5.2d, v3.2d
+	WORD $0x6ee0f886 // fneg v6.2d, v4.2d
+	WORD $0x6ee1f867 // fsqrt v7.2d, v3.2d
+	WORD $0x6ee1f888 // fsqrt v8.2d, v4.2d
+	WORD $0x6ee3e409 // fcmgt v9.2d, v0.2d, v3.2d
+	WORD $0x6ee4e403 // fcmgt v3.2d, v0.2d, v4.2d
+	VBSL V7.B16, V5.B16, V9.B16
+	VBSL V8.B16, V6.B16, V3.B16
+	WORD $0x4e62f524 // fmax v4.2d, v9.2d, v2.2d
+	WORD $0x4e62f465 // fmax v5.2d, v3.2d, v2.2d
 	ADD R4<<3, R2, R6
-	FLDPQ 0(R6), (F7, F8)
-	WORD $0x6e61dce9 // fmul v9.2d, v7.2d, v1.2d
-	WORD $0x6e61dd0a // fmul v10.2d, v8.2d, v1.2d
-	VFMLA V1.D2, V5.D2, V9.D2
-	VFMLA V1.D2, V6.D2, V10.D2
-	WORD $0x4e69f4eb // fmax v11.2d, v7.2d, v9.2d
-	WORD $0x4e6af509 // fmax v9.2d, v8.2d, v10.2d
+	FLDPQ 0(R6), (F6, F7)
+	WORD $0x6e61dcc8 // fmul v8.2d, v6.2d, v1.2d
+	WORD $0x6e61dcea // fmul v10.2d, v7.2d, v1.2d
+	VFMLA V1.D2, V9.D2, V8.D2
+	VFMLA V1.D2, V3.D2, V10.D2
+	WORD $0x4e68f4cb // fmax v11.2d, v6.2d, v8.2d
+	WORD $0x4e6af4e8 // fmax v8.2d, v7.2d, v10.2d
 	WORD $0x4e60f56a // fmax v10.2d, v11.2d, v0.2d
-	WORD $0x4e60f52b // fmax v11.2d, v9.2d, v0.2d
-	VFMLA V0.D2, V7.D2, V10.D2
-	VFMLA V0.D2, V8.D2, V11.D2
+	WORD $0x4e60f50b // fmax v11.2d, v8.2d, v0.2d
+	VFMLA V0.D2, V6.D2, V10.D2
+	VFMLA V0.D2, V7.D2, V11.D2
 	ADD R4<<3, R2, R6
 	FSTPQ (F10, F11), 0(R6)
-	WORD $0x4ee5f547 // fmin v7.2d, v10.2d, v5.2d
-	WORD $0x4ee6f565 // fmin v5.2d, v11.2d, v6.2d
-	WORD $0x6e63fce6 // fdiv v6.2d, v7.2d, v3.2d
-	WORD $0x6e64fca3 // fdiv v3.2d, v5.2d, v4.2d
+	WORD $0x4ee9f546 // fmin v6.2d, v10.2d, v9.2d
+	WORD $0x4ee3f567 // fmin v7.2d, v11.2d, v3.2d
+	WORD $0x6e64fcc3 // fdiv v3.2d, v6.2d, v4.2d
+	WORD $0x6e65fce4 // fdiv v4.2d, v7.2d, v5.2d
 	ADD R4<<3, R1, R6
-	FSTPQ (F6, F3), 0(R6)
+	FSTPQ (F3, F4), 0(R6)
 	ADD $4, R4
 	CMP R5, R4
 	BLE loop9
@@ -9264,24 +9283,24 @@ skip8:
 loop11:
 	ADD R4<<3, R1, R6
 	FMOVD (R6), F3
-	WORD $0x6ee3e404 // fcmgt v4.2d, v0.2d, v3.2d
-	WORD $0x6ee0f865 // fneg v5.2d, v3.2d
-	WORD $0x6ee1f866 // fsqrt v6.2d, v3.2d
-	VBSL V6.B16, V5.B16, V4.B16
-	WORD $0x4e62f483 // fmax v3.2d, v4.2d, v2.2d
+	WORD $0x6ee0f864 // fneg v4.2d, v3.2d
+	WORD $0x6ee1f865 // fsqrt v5.2d, v3.2d
+	WORD $0x6ee3e406 // fcmgt v6.2d, v0.2d, v3.2d
+	VBSL V5.B16, V4.B16, V6.B16
+	WORD $0x4e62f4c3 // fmax v3.2d, v6.2d, v2.2d
 	ADD R4<<3, R2, R6
-	FMOVD (R6), F5
-	WORD $0x6e61dca6 // fmul v6.2d, v5.2d, v1.2d
-	VFMLA V1.D2, V4.D2, V6.D2
-	WORD $0x4e66f4a7 // fmax v7.2d, v5.2d, v6.2d
-	WORD $0x4e60f4e6 // fmax v6.2d, v7.2d, v0.2d
-	VFMLA V0.D2, V5.D2, V6.D2
+	FMOVD (R6), F4
+	WORD $0x6e61dc85 // fmul v5.2d, v4.2d, v1.2d
+	VFMLA V1.D2, V6.D2, V5.D2
+	WORD $0x4e65f487 // fmax v7.2d, v4.2d, v5.2d
+	WORD $0x4e60f4e5 // fmax v5.2d, v7.2d, v0.2d
+	VFMLA V0.D2, V4.D2, V5.D2
 	ADD R4<<3, R2, R6
-	FMOVD F6, (R6)
-	WORD $0x4ee4f4c5 // fmin v5.2d, v6.2d, v4.2d
-	WORD $0x6e63fca4 // fdiv v4.2d, v5.2d, v3.2d
+	FMOVD F5, (R6)
+	WORD $0x4ee6f4a4 // fmin v4.2d, v5.2d, v6.2d
+	WORD $0x6e63fc85 // fdiv v5.2d, v4.2d, v3.2d
 	ADD R4<<3, R1, R6
-	FMOVD F4, (R6)
+	FMOVD F5, (R6)
 	ADD $1, R4
 	CMP R5, R4
 	BLE loop11
@@ -9297,26 +9316,26 @@ skip7:
 loop14:
 	ADD R0<<3, R1, R5
 	FLDPQ 0(R5), (F1, F3)
-	WORD $0x6ee1e404 // fcmgt v4.2d, v0.2d, v1.2d
-	WORD $0x6ee3e405 // fcmgt v5.2d, v0.2d, v3.2d
-	WORD $0x6ee0f826 // fneg v6.2d, v1.2d
-	WORD $0x6ee0f867 // fneg v7.2d, v3.2d
-	WORD $0x6ee1f828 // fsqrt v8.2d, v1.2d
-	WORD $0x6ee1f861 // fsqrt v1.2d, v3.2d
-	VBSL V8.B16, V6.B16, V4.B16
-	VBSL V1.B16, V7.B16, V5.B16
-	WORD $0x4e62f481 // fmax v1.2d, v4.2d, v2.2d
-	WORD $0x4e62f4a3 // fmax v3.2d, v5.2d, v2.2d
+	WORD $0x6ee0f824 // fneg v4.2d, v1.2d
+	WORD $0x6ee0f865 // fneg v5.2d, v3.2d
+	WORD $0x6ee1f826 // fsqrt v6.2d, v1.2d
+	WORD $0x6ee1f867 // fsqrt v7.2d, v3.2d
+	WORD $0x6ee1e408 // fcmgt v8.2d, v0.2d, v1.2d
+	WORD $0x6ee3e401 // fcmgt v1.2d, v0.2d, v3.2d
+	VBSL V6.B16, V4.B16, V8.B16
+	VBSL V7.B16, V5.B16, V1.B16
+	WORD $0x4e62f503 // fmax v3.2d, v8.2d, v2.2d
+	WORD $0x4e62f424 // fmax v4.2d, v1.2d, v2.2d
 	ADD R0<<3, R2, R5
-	FLDPQ 0(R5), (F6, F7)
-	WORD $0x4ee6d488 // fsub v8.2d, v4.2d, v6.2d
-	WORD $0x4ee7d4a4 // fsub v4.2d, v5.2d, v7.2d
-	WORD $0x4e60f505 // fmax v5.2d, v8.2d, v0.2d
-	WORD $0x4e60f486 // fmax v6.2d, v4.2d, v0.2d
-	WORD $0x6e61fca4 // fdiv v4.2d, v5.2d, v1.2d
-	WORD $0x6e63fcc1 // fdiv v1.2d, v6.2d, v3.2d
+	FLDPQ 0(R5), (F5, F6)
+	WORD $0x4ee5d507 // fsub v7.2d, v8.2d, v5.2d
+	WORD $0x4ee6d425 // fsub v5.2d, v1.2d, v6.2d
+	WORD $0x4e60f4e1 // fmax v1.2d, v7.2d, v0.2d
+	WORD $0x4e60f4a6 // fmax v6.2d, v5.2d, v0.2d
+	WORD $0x6e63fc25 // fdiv v5.2d, v1.2d, v3.2d
+	WORD $0x6e64fcc1 // fdiv v1.2d, v6.2d, v4.2d
 	ADD R0<<3, R1, R5
-	FSTPQ (F4, F1), 0(R5)
+	FSTPQ (F5, F1), 0(R5)
 	ADD $4, R0
 	CMP R4, R0
 	BLE loop14
@@ -9327,15 +9346,15 @@ skip13:
 loop16:
 	ADD R0<<3, R1, R3
 	FMOVD (R3), F1
-	WORD $0x6ee1e403 // fcmgt v3.2d, v0.2d, v1.2d
-	WORD $0x6ee0f824 // fneg v4.2d, v1.2d
-	WORD $0x6ee1f825 // fsqrt v5.2d, v1.2d
-	VBSL V5.B16, V4.B16, V3.B16
-	WORD $0x4e62f461 // fmax v1.2d, v3.2d, v2.2d
+	WORD $0x6ee0f823 // fneg v3.2d, v1.2d
+	WORD $0x6ee1f824 // fsqrt v4.2d, v1.2d
+	WORD $0x6ee1e405 // fcmgt v5.2d, v0.2d, v1.2d
+	VBSL V4.B16, V3.B16, V5.B16
+	WORD $0x4e62f4a1 // fmax v1.2d, v5.2d, v2.2d
 	ADD R0<<3, R2, R3
-	FMOVD (R3), F4
-	WORD $0x4ee4d465 // fsub v5.2d, v3.2d, v4.2d
-	WORD $0x4e60f4a3 // fmax v3.2d, v5.2d, v0.2d
+	FMOVD (R3), F3
+	WORD $0x4ee3d4a4 // fsub v4.2d, v5.2d, v3.2d
+	WORD $0x4e60f483 // fmax v3.2d, v4.2d, v0.2d
 	WORD $0x6e61fc64 // fdiv v4.2d, v3.2d, v1.2d
 	ADD R0<<3, R1, R3
 	FMOVD F4, (R3)
@@ -9500,8 +9519,8 @@ TEXT ·keepNEONF32(SB), NOSPLIT, $0-64
 	LSL $31, R3, R4
 	VDUP R4, V0.S4
 	VMOVI $0, V2.B16
-	FMOVQ 832(R0), F3
-	ADD $848, R0, R3
+	FMOVQ 896(R0), F3
+	ADD $912, R0, R3
 	MOVD R1, R0
 	MOVD ZR, R4
 	MOVD x_len+32(FP), R5
@@ -10253,35 +10272,29 @@ skip6:
 	WORD $0x6e20dd6b // fmul v11.4s, v11.4s, v0.4s
 	WORD $0x6e2ddd8c // fmul v12.4s, v12.4s, v13.4s
 skip7:
-	VMOVI $0, V0.B16
-	WORD $0x4ea0f52d // fmin v13.4s, v9.4s, v0.4s
-	WORD $0x4ea0f54e // fmin v14.4s, v10.4s, v0.4s
-	WORD $0x4ea0f56f // fmin v15.4s, v11.4s, v0.4s
-	WORD $0x4ea0f590 // fmin v16.4s, v12.4s, v0.4s
-	WORD $0x4e2dd420 // fadd v0.4s, v1.4s, v13.4s
-	WORD $0x4e2ed44d // fadd v13.4s, v2.4s, v14.4s
-	WORD $0x4e2fd46e // fadd v14.4s, v3.4s, v15.4s
-	WORD $0x4e30d48f // fadd v15.4s, v4.4s, v16.4s
-	WORD $0x4e20f4b0 // fmax v16.4s, v5.4s, v0.4s
-	WORD $0x4e2df4c0 // fmax v0.4s, v6.4s, v13.4s
-	WORD $0x4e2ef4e5 // fmax v5.4s, v7.4s, v14.4s
-	WORD $0x4e2ff506 // fmax v6.4s, v8.4s, v15.4s
-	VMOVI $0, V7.B16
-	WORD $0x4e27f528 // fmax v8.4s, v9.4s, v7.4s
-	WORD $0x4e27f549 // fmax v9.4s, v10.4s, v7.4s
-	WORD $0x4e27f56a // fmax v10.4s, v11.4s, v7.4s
-	WORD $0x4e27f58b // fmax v11.4s, v12.4s, v7.4s
-	WORD $0x4e28d427 // fadd v7.4s, v1.4s, v8.4s
-	WORD $0x4e29d441 // fadd v1.4s, v2.4s, v9.4s
-	WORD $0x4e2ad462 // fadd v2.4s, v3.4s, v10.4s
-	WORD $0x4e2bd483 // fadd v3.4s, v4.4s, v11.4s
-	WORD $0x4ea7f604 // fmin v4.4s, v16.4s, v7.4s
-	WORD $0x4ea1f407 // fmin v7.4s, v0.4s, v1.4s
-	WORD $0x4ea2f4a0 // fmin v0.4s, v5.4s, v2.4s
-	WORD $0x4ea3f4c1 // fmin v1.4s, v6.4s, v3.4s
+	WORD $0x4e29d420 // fadd v0.4s, v1.4s, v9.4s
+	WORD $0x4e2ad449 // fadd v9.4s, v2.4s, v10.4s
+	WORD $0x4e2bd46a // fadd v10.4s, v3.4s, v11.4s
+	WORD $0x4e2cd48b // fadd v11.4s, v4.4s, v12.4s
+	WORD $0x4e20f42c // fmax v12.4s, v1.4s, v0.4s
+	WORD $0x4e29f44d // fmax v13.4s, v2.4s, v9.4s
+	WORD $0x4e2af46e // fmax v14.4s, v3.4s, v10.4s
+	WORD $0x4e2bf48f // fmax v15.4s, v4.4s, v11.4s
+	WORD $0x4ea0f430 // fmin v16.4s, v1.4s, v0.4s
+	WORD $0x4ea9f440 // fmin v0.4s, v2.4s, v9.4s
+	WORD $0x4eaaf461 // fmin v1.4s, v3.4s, v10.4s
+	WORD $0x4eabf482 // fmin v2.4s, v4.4s, v11.4s
+	WORD $0x4e30f4a3 // fmax v3.4s, v5.4s, v16.4s
+	WORD $0x4e20f4c4 // fmax v4.4s, v6.4s, v0.4s
+	WORD $0x4e21f4e0 // fmax v0.4s, v7.4s, v1.4s
+	WORD $0x4e22f501 // fmax v1.4s, v8.4s, v2.4s
+	WORD $0x4ea3f582 // fmin v2.4s, v12.4s, v3.4s
+	WORD $0x4ea4f5a3 // fmin v3.4s, v13.4s, v4.4s
+	WORD $0x4ea0f5c4 // fmin v4.4s, v14.4s, v0.4s
+	WORD $0x4ea1f5e0 // fmin v0.4s, v15.4s, v1.4s
 	ADD R9<<2, R12, R15
-	FSTPQ (F4, F7), 0(R15)
-	FSTPQ (F0, F1), 32(R15)
+	FSTPQ (F2, F3), 0(R15)
+	FSTPQ (F4, F0), 32(R15)
 	ADD $16, R9
 	CMP R1, R9
 	BLE loop4
@@ -10345,14 +10358,11 @@ skip11:
 	FMOVS (R15), F0
 	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
 skip12:
-	VMOVI $0, V0.B16
-	WORD $0x4ea0f464 // fmin v4.4s, v3.4s, v0.4s
-	WORD $0x4e24d420 // fadd v0.4s, v1.4s, v4.4s
-	WORD $0x4e20f444 // fmax v4.4s, v2.4s, v0.4s
-	VMOVI $0, V0.B16
-	WORD $0x4e20f462 // fmax v2.4s, v3.4s, v0.4s
-	WORD $0x4e22d420 // fadd v0.4s, v1.4s, v2.4s
-	WORD $0x4ea0f481 // fmin v1.4s, v4.4s, v0.4s
+	WORD $0x4e23d420 // fadd v0.4s, v1.4s, v3.4s
+	WORD $0x4e20f423 // fmax v3.4s, v1.4s, v0.4s
+	WORD $0x4ea0f424 // fmin v4.4s, v1.4s, v0.4s
+	WORD $0x4e24f440 // fmax v0.4s, v2.4s, v4.4s
+	WORD $0x4ea0f461 // fmin v1.4s, v3.4s, v0.4s
 	ADD R9<<2, R12, R15
 	FMOVS F1, (R15)
 	ADD $1, R9
@@ -10463,29 +10473,29 @@ skip17:
 	WORD $0x6e20dd6b // fmul v11.4s, v11.4s, v0.4s
 	WORD $0x6e2ddd8c // fmul v12.4s, v12.4s, v13.4s
 skip18:
-	WORD $0x6e21dca0 // fmul v0.4s, v5.4s, v1.4s
+	WORD $0x4e29d420 // fadd v0.4s, v1.4s, v9.4s
+	WORD $0x4e2ad44d // fadd v13.4s, v2.4s, v10.4s
+	WORD $0x4e2bd46e // fadd v14.4s, v3.4s, v11.4s
+	WORD $0x4e2cd48f // fadd v15.4s, v4.4s, v12.4s
+	WORD $0x6e21dcb0 // fmul v16.4s, v5.4s, v1.4s
 	WORD $0x6e22dcc5 // fmul v5.4s, v6.4s, v2.4s
 	WORD $0x6e23dce6 // fmul v6.4s, v7.4s, v3.4s
 	WORD $0x6e24dd07 // fmul v7.4s, v8.4s, v4.4s
 	WORD $0x4ea9d428 // fsub v8.4s, v1.4s, v9.4s
-	WORD $0x4eaad44d // fsub v13.4s, v2.4s, v10.4s
-	WORD $0x4eabd46e // fsub v14.4s, v3.4s, v11.4s
-	WORD $0x4eacd48f // fsub v15.4s, v4.4s, v12.4s
-	WORD $0x4e28f410 // fmax v16.4s, v0.4s, v8.4s
-	WORD $0x4e2df4a0 // fmax v0.4s, v5.4s, v13.4s
-	WORD $0x4e2ef4c5 // fmax v5.4s, v6.4s, v14.4s
-	WORD $0x4e2ff4e6 // fmax v6.4s, v7.4s, v15.4s
-	WORD $0x4e29d427 // fadd v7.4s, v1.4s, v9.4s
-	WORD $0x4e2ad441 // fadd v1.4s, v2.4s, v10.4s
-	WORD $0x4e2bd462 // fadd v2.4s, v3.4s, v11.4s
-	WORD $0x4e2cd483 // fadd v3.4s, v4.4s, v12.4s
-	WORD $0x4ea7f604 // fmin v4.4s, v16.4s, v7.4s
-	WORD $0x4ea1f407 // fmin v7.4s, v0.4s, v1.4s
-	WORD $0x4ea2f4a0 // fmin v0.4s, v5.4s, v2.4s
-	WORD $0x4ea3f4c1 // fmin v1.4s, v6.4s, v3.4s
+	WORD $0x4eaad441 // fsub v1.4s, v2.4s, v10.4s
+	WORD $0x4eabd462 // fsub v2.4s, v3.4s, v11.4s
+	WORD $0x4eacd483 // fsub v3.4s, v4.4s, v12.4s
+	WORD $0x4e28f604 // fmax v4.4s, v16.4s, v8.4s
+	WORD $0x4e21f4a8 // fmax v8.4s, v5.4s, v1.4s
+	WORD $0x4e22f4c1 // fmax v1.4s, v6.4s, v2.4s
+	WORD $0x4e23f4e2 // fmax v2.4s, v7.4s, v3.4s
+	WORD $0x4ea4f403 // fmin v3.4s, v0.4s, v4.4s
+	WORD $0x4ea8f5a0 // fmin v0.4s, v13.4s, v8.4s
+	WORD $0x4ea1f5c4 // fmin v4.4s, v14.4s, v1.4s
+	WORD $0x4ea2f5e1 // fmin v1.4s, v15.4s, v2.4s
 	ADD R9<<2, R12, R15
-	FSTPQ (F4, F7), 0(R15)
-	FSTPQ (F0, F1), 32(R15)
+	FSTPQ (F3, F0), 0(R15)
+	FSTPQ (F4, F1), 32(R15)
 	ADD $16, R9
 	CMP R1, R9
 	BLE loop15
@@ -10549,13 +10559,13 @@ skip22:
 	FMOVS (R15), F0
 	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
 skip23:
-	WORD $0x6e21dc40 // fmul v0.4s, v2.4s, v1.4s
-	WORD $0x4ea3d422 // fsub v2.4s, v1.4s, v3.4s
-	WORD $0x4e22f404 // fmax v4.4s, v0.4s, v2.4s
 	WORD $0x4e23d420 // fadd v0.4s, v1.4s, v3.4s
-	WORD $0x4ea0f481 // fmin v1.4s, v4.4s, v0.4s
+	WORD $0x6e21dc44 // fmul v4.4s, v2.4s, v1.4s
+	WORD $0x4ea3d422 // fsub v2.4s, v1.4s, v3.4s
+	WORD $0x4e22f481 // fmax v1.4s, v4.4s, v2.4s
+	WORD $0x4ea1f402 // fmin v2.4s, v0.4s, v1.4s
 	ADD R9<<2, R12, R15
-	FMOVS F1, (R15)
+	FMOVS F2, (R15)
 	ADD $1, R9
 	CMP R1, R9
 	BLE loop20
@@ -10636,107 +10646,105 @@ skip28:
 skip29:
 	WORD $0x6e21dc60 // fmul v0.4s, v3.4s, v1.4s
 	WORD $0x6e22dc81 // fmul v1.4s, v4.4s, v2.4s
-	WORD $0x4ea0f802 // fabs v2.4s, v0.4s
-	WORD $0x4ea0f823 // fabs v3.4s, v1.4s
-	WORD $0x6ea0f844 // fneg v4.4s, v2.4s
-	WORD $0x6ea0f862 // fneg v2.4s, v3.4s
-	FMOVQ 1104(R0), F3
-	WORD $0x4e23f487 // fmax v7.4s, v4.4s, v3.4s
-	WORD $0x4e23f444 // fmax v4.4s, v2.4s, v3.4s
-	FMOVQ 1120(R0), F2
-	WORD $0x6e22dce3 // fmul v3.4s, v7.4s, v2.4s
-	WORD $0x6e22dc88 // fmul v8.4s, v4.4s, v2.4s
-	WORD $0x4e218862 // frintn v2.4s, v3.4s
-	WORD $0x4e218903 // frintn v3.4s, v8.4s
-	FMOVQ 1136(R0), F8
-	VFMLS V8.S4, V2.S4, V7.S4
-	VFMLS V8.S4, V3.S4, V4.S4
-	FMOVQ 1152(R0), F8
-	VFMLS V8.S4, V2.S4, V7.S4
-	VFMLS V8.S4, V3.S4, V4.S4
-	WORD $0x4ea1b848 // fcvtzs v8.4s, v2.4s
-	WORD $0x4ea1b862 // fcvtzs v2.4s, v3.4s
-	FMOVQ 1168(R0), F3
-	VADD V3.S4, V8.S4, V9.S4
-	VADD V3.S4, V2.S4, V8.S4
-	VSHL $23, V9.S4, V2.S4
+	WORD $0x6ea0f802 // fneg v2.4s, v0.4s
+	WORD $0x6ea0f823 // fneg v3.4s, v1.4s
+	VMOVI $0, V4.B16
+	WORD $0x4e24f447 // fmax v7.4s, v2.4s, v4.4s
+	WORD $0x4e24f462 // fmax v2.4s, v3.4s, v4.4s
+	WORD $0x4ea0f803 // fabs v3.4s, v0.4s
+	WORD $0x4ea0f820 // fabs v0.4s, v1.4s
+	WORD $0x6ea0f861 // fneg v1.4s, v3.4s
+	WORD $0x6ea0f803 // fneg v3.4s, v0.4s
+	FMOVQ 1168(R0), F0
+	WORD $0x4e20f424 // fmax v4.4s, v1.4s, v0.4s
+	WORD $0x4e20f461 // fmax v1.4s, v3.4s, v0.4s
+	FMOVQ 1184(R0), F0
+	FMOVQ 1200(R0), F3
+	FMOVQ 1200(R0), F8
+	VFMLA V0.S4, V4.S4, V3.S4
+	VFMLA V0.S4, V1.S4, V8.S4
+	FMOVQ 1200(R0), F0
+	WORD $0x4ea0d469 // fsub v9.4s, v3.4s, v0.4s
+	WORD $0x4ea0d50a // fsub v10.4s, v8.4s, v0.4s
+	FMOVQ 1216(R0), F0
+	VFMLS V0.S4, V9.S4, V4.S4
+	VFMLS V0.S4, V10.S4, V1.S4
+	FMOVQ 1232(R0), F0
+	VFMLS V0.S4, V9.S4, V4.S4
+	VFMLS V0.S4, V10.S4, V1.S4
+	VSHL $23, V3.S4, V0.S4
 	VSHL $23, V8.S4, V3.S4
-	FMOVQ 1184(R0), F8
-	FMOVQ 1200(R0), F9
-	FMOVQ 1200(R0), F10
-	VFMLA V8.S4, V7.S4, V9.S4
-	VFMLA V8.S4, V4.S4, V10.S4
-	FMOVQ 1216(R0), F8
-	FMOVQ 1216(R0), F11
-	VFMLA V9.S4, V7.S4, V8.S4
-	VFMLA V10.S4, V4.S4, V11.S4
-	FMOVQ 1232(R0), F9
-	FMOVQ 1232(R0), F10
-	VFMLA V8.S4, V7.S4, V9.S4
-	VFMLA V11.S4, V4.S4, V10.S4
 	FMOVQ 1248(R0), F8
-	FMOVQ 1248(R0), F11
-	VFMLA V9.S4, V7.S4, V8.S4
-	VFMLA V10.S4, V4.S4, V11.S4
 	FMOVQ 1264(R0), F9
 	FMOVQ 1264(R0), F10
-	VFMLA V8.S4, V7.S4, V9.S4
-	VFMLA V11.S4, V4.S4, V10.S4
-	FMOVQ 784(R0), F8
-	FMOVQ 784(R0), F11
-	VFMLA V9.S4, V7.S4, V8.S4
-	VFMLA V10.S4, V4.S4, V11.S4
-	FMOVQ 784(R0), F9
-	FMOVQ 784(R0), F10
-	VFMLA V8.S4, V7.S4, V9.S4
-	VFMLA V11.S4, V4.S4, V10.S4
-	WORD $0x6e29dc44 // fmul v4.4s, v2.4s, v9.4s
-	WORD $0x6e2adc62 // fmul v2.4s, v3.4s, v10.4s
-	FMOVQ 1280(R0), F3
-	WORD $0x4e23d487 // fadd v7.4s, v4.4s, v3.4s
-	WORD $0x4e23d448 // fadd v8.4s, v2.4s, v3.4s
-	WORD $0x6e27fc83 // fdiv v3.4s, v4.4s, v7.4s
-	WORD $0x6e28fc44 // fdiv v4.4s, v2.4s, v8.4s
-	WORD $0x6e23dc62 // fmul v2.4s, v3.4s, v3.4s
-	WORD $0x6e24dc87 // fmul v7.4s, v4.4s, v4.4s
-	FMOVQ 1296(R0), F8
-	FMOVQ 1312(R0), F9
-	FMOVQ 1312(R0), F10
-	VFMLA V8.S4, V2.S4, V9.S4
-	VFMLA V8.S4, V7.S4, V10.S4
-	FMOVQ 1328(R0), F8
-	FMOVQ 1328(R0), F11
-	VFMLA V9.S4, V2.S4, V8.S4
-	VFMLA V10.S4, V7.S4, V11.S4
-	FMOVQ 1344(R0), F9
-	FMOVQ 1344(R0), F10
-	VFMLA V8.S4, V2.S4, V9.S4
-	VFMLA V11.S4, V7.S4, V10.S4
-	FMOVQ 1360(R0), F8
-	FMOVQ 1360(R0), F11
-	VFMLA V9.S4, V2.S4, V8.S4
-	VFMLA V10.S4, V7.S4, V11.S4
-	FMOVQ 1376(R0), F9
-	FMOVQ 1376(R0), F10
-	VFMLA V8.S4, V2.S4, V9.S4
-	VFMLA V11.S4, V7.S4, V10.S4
+	VFMLA V8.S4, V4.S4, V9.S4
+	VFMLA V8.S4, V1.S4, V10.S4
 	FMOVQ 1280(R0), F8
 	FMOVQ 1280(R0), F11
-	VFMLA V9.S4, V2.S4, V8.S4
-	VFMLA V10.S4, V7.S4, V11.S4
-	WORD $0x6e28dc62 // fmul v2.4s, v3.4s, v8.4s
-	WORD $0x6e2bdc83 // fmul v3.4s, v4.4s, v11.4s
-	WORD $0x6ea0f804 // fneg v4.4s, v0.4s
-	WORD $0x6ea0f820 // fneg v0.4s, v1.4s
-	VMOVI $0, V1.B16
-	WORD $0x4e21f487 // fmax v7.4s, v4.4s, v1.4s
-	WORD $0x4e21f404 // fmax v4.4s, v0.4s, v1.4s
-	WORD $0x4e27d440 // fadd v0.4s, v2.4s, v7.4s
-	WORD $0x4e24d461 // fadd v1.4s, v3.4s, v4.4s
-	WORD $0x6e20dca2 // fmul v2.4s, v5.4s, v0.4s
-	WORD $0x6e21dcc0 // fmul v0.4s, v6.4s, v1.4s
+	VFMLA V9.S4, V4.S4, V8.S4
+	VFMLA V10.S4, V1.S4, V11.S4
+	FMOVQ 1296(R0), F9
+	FMOVQ 1296(R0), F10
+	VFMLA V8.S4, V4.S4, V9.S4
+	VFMLA V11.S4, V1.S4, V10.S4
+	FMOVQ 1312(R0), F8
+	FMOVQ 1312(R0), F11
+	VFMLA V9.S4, V4.S4, V8.S4
+	VFMLA V10.S4, V1.S4, V11.S4
+	FMOVQ 1328(R0), F9
+	FMOVQ 1328(R0), F10
+	VFMLA V8.S4, V4.S4, V9.S4
+	VFMLA V11.S4, V1.S4, V10.S4
+	FMOVQ 848(R0), F8
+	FMOVQ 848(R0), F11
+	VFMLA V9.S4, V4.S4, V8.S4
+	VFMLA V10.S4, V1.S4, V11.S4
+	FMOVQ 848(R0), F9
+	FMOVQ 848(R0), F10
+	VFMLA V8.S4, V4.S4, V9.S4
+	VFMLA V11.S4, V1.S4, V10.S4
+	WORD $0x6e29dc01 // fmul v1.4s, v0.4s, v9.4s
+	WORD $0x6e2adc60 // fmul v0.4s, v3.4s, v10.4s
+	FMOVQ 1344(R0), F3
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e23d408 // fadd v8.4s, v0.4s, v3.4s
+	WORD $0x6e24fc23 // fdiv v3.4s, v1.4s, v4.4s
+	WORD $0x6e28fc01 // fdiv v1.4s, v0.4s, v8.4s
+	WORD $0x6e23dc60 // fmul v0.4s, v3.4s, v3.4s
+	WORD $0x6e21dc24 // fmul v4.4s, v1.4s, v1.4s
+	FMOVQ 1360(R0), F8
+	FMOVQ 1376(R0), F9
+	FMOVQ 1376(R0), F10
+	VFMLA V8.S4, V0.S4, V9.S4
+	VFMLA V8.S4, V4.S4, V10.S4
+	FMOVQ 1392(R0), F8
+	FMOVQ 1392(R0), F11
+	VFMLA V9.S4, V0.S4, V8.S4
+	VFMLA V10.S4, V4.S4, V11.S4
+	FMOVQ 1408(R0), F9
+	FMOVQ 1408(R0), F10
+	VFMLA V8.S4, V0.S4, V9.S4
+	VFMLA V11.S4, V4.S4, V10.S4
+	FMOVQ 1424(R0), F8
+	FMOVQ 1424(R0), F11
+	VFMLA V9.S4, V0.S4, V8.S4
+	VFMLA V10.S4, V4.S4, V11.S4
+	FMOVQ 1440(R0), F9
+	FMOVQ 1440(R0), F10
+	VFMLA V8.S4, V0.S4, V9.S4
+	VFMLA V11.S4, V4.S4, V10.S4
+	FMOVQ 1344(R0), F8
+	FMOVQ 1344(R0), F11
+	VFMLA V9.S4, V0.S4, V8.S4
+	VFMLA V10.S4, V4.S4, V11.S4
+	WORD $0x6e28dc60 // fmul v0.4s, v3.4s, v8.4s
+	WORD $0x6e2bdc23 // fmul v3.4s, v1.4s, v11.4s
+	WORD $0x4e20d4e1 // fadd v1.4s, v7.4s, v0.4s
+	WORD $0x4e23d440 // fadd v0.4s, v2.4s, v3.4s
+	WORD $0x6e21dca2 // fmul v2.4s, v5.4s, v1.4s
+	WORD $0x6e20dcc1 // fmul v1.4s, v6.4s, v0.4s
 	ADD R9<<2, R12, R15
-	FSTPQ (F2, F0), 0(R15)
+	FSTPQ (F2, F1), 0(R15)
 	ADD $8, R9
 	CMP R1, R9
 	BLE loop26
@@ -10801,59 +10809,58 @@ skip33:
 	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
 skip34:
 	WORD $0x6e21dc40 // fmul v0.4s, v2.4s, v1.4s
-	WORD $0x4ea0f801 // fabs v1.4s, v0.4s
-	WORD $0x6ea0f822 // fneg v2.4s, v1.4s
-	FMOVQ 1104(R0), F1
-	WORD $0x4e21f444 // fmax v4.4s, v2.4s, v1.4s
-	FMOVQ 1120(R0), F1
-	WORD $0x6e21dc82 // fmul v2.4s, v4.4s, v1.4s
-	WORD $0x4e218841 // frintn v1.4s, v2.4s
-	FMOVQ 1136(R0), F2
-	VFMLS V2.S4, V1.S4, V4.S4
-	FMOVQ 1152(R0), F2
-	VFMLS V2.S4, V1.S4, V4.S4
-	WORD $0x4ea1b822 // fcvtzs v2.4s, v1.4s
-	FMOVQ 1168(R0), F1
-	VADD V1.S4, V2.S4, V5.S4
-	VSHL $23, V5.S4, V1.S4
-	FMOVQ 1184(R0), F2
-	FMOVQ 1200(R0), F5
-	VFMLA V2.S4, V4.S4, V5.S4
-	FMOVQ 1216(R0), F2
-	VFMLA V5.S4, V4.S4, V2.S4
-	FMOVQ 1232(R0), F5
-	VFMLA V2.S4, V4.S4, V5.S4
-	FMOVQ 1248(R0), F2
-	VFMLA V5.S4, V4.S4, V2.S4
-	FMOVQ 1264(R0), F5
-	VFMLA V2.S4, V4.S4, V5.S4
-	FMOVQ 784(R0), F2
-	VFMLA V5.S4, V4.S4, V2.S4
-	FMOVQ 784(R0), F5
-	VFMLA V2.S4, V4.S4, V5.S4
-	WORD $0x6e25dc22 // fmul v2.4s, v1.4s, v5.4s
-	FMOVQ 1280(R0), F1
-	WORD $0x4e21d444 // fadd v4.4s, v2.4s, v1.4s
-	WORD $0x6e24fc41 // fdiv v1.4s, v2.4s, v4.4s
-	WORD $0x6e21dc22 // fmul v2.4s, v1.4s, v1.4s
-	FMOVQ 1296(R0), F4
-	FMOVQ 1312(R0), F5
-	VFMLA V4.S4, V2.S4, V5.S4
-	FMOVQ 1328(R0), F4
-	VFMLA V5.S4, V2.S4, V4.S4
-	FMOVQ 1344(R0), F5
-	VFMLA V4.S4, V2.S4, V5.S4
-	FMOVQ 1360(R0), F4
-	VFMLA V5.S4, V2.S4, V4.S4
-	FMOVQ 1376(R0), F5
-	VFMLA V4.S4, V2.S4, V5.S4
-	FMOVQ 1280(R0), F4
-	VFMLA V5.S4, V2.S4, V4.S4
-	WORD $0x6e24dc22 // fmul v2.4s, v1.4s, v4.4s
 	WORD $0x6ea0f801 // fneg v1.4s, v0.4s
-	VMOVI $0, V0.B16
-	WORD $0x4e20f424 // fmax v4.4s, v1.4s, v0.4s
-	WORD $0x4e24d440 // fadd v0.4s, v2.4s, v4.4s
+	VMOVI $0, V2.B16
+	WORD $0x4e22f424 // fmax v4.4s, v1.4s, v2.4s
+	WORD $0x4ea0f801 // fabs v1.4s, v0.4s
+	WORD $0x6ea0f820 // fneg v0.4s, v1.4s
+	FMOVQ 1168(R0), F1
+	WORD $0x4e21f402 // fmax v2.4s, v0.4s, v1.4s
+	FMOVQ 1184(R0), F0
+	FMOVQ 1200(R0), F1
+	VFMLA V0.S4, V2.S4, V1.S4
+	FMOVQ 1200(R0), F0
+	WORD $0x4ea0d425 // fsub v5.4s, v1.4s, v0.4s
+	FMOVQ 1216(R0), F0
+	VFMLS V0.S4, V5.S4, V2.S4
+	FMOVQ 1232(R0), F0
+	VFMLS V0.S4, V5.S4, V2.S4
+	VSHL $23, V1.S4, V0.S4
+	FMOVQ 1248(R0), F1
+	FMOVQ 1264(R0), F5
+	VFMLA V1.S4, V2.S4, V5.S4
+	FMOVQ 1280(R0), F1
+	VFMLA V5.S4, V2.S4, V1.S4
+	FMOVQ 1296(R0), F5
+	VFMLA V1.S4, V2.S4, V5.S4
+	FMOVQ 1312(R0), F1
+	VFMLA V5.S4, V2.S4, V1.S4
+	FMOVQ 1328(R0), F5
+	VFMLA V1.S4, V2.S4, V5.S4
+	FMOVQ 848(R0), F1
+	VFMLA V5.S4, V2.S4, V1.S4
+	FMOVQ 848(R0), F5
+	VFMLA V1.S4, V2.S4, V5.S4
+	WORD $0x6e25dc01 // fmul v1.4s, v0.4s, v5.4s
+	FMOVQ 1344(R0), F0
+	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
+	WORD $0x6e22fc20 // fdiv v0.4s, v1.4s, v2.4s
+	WORD $0x6e20dc01 // fmul v1.4s, v0.4s, v0.4s
+	FMOVQ 1360(R0), F2
+	FMOVQ 1376(R0), F5
+	VFMLA V2.S4, V1.S4, V5.S4
+	FMOVQ 1392(R0), F2
+	VFMLA V5.S4, V1.S4, V2.S4
+	FMOVQ 1408(R0), F5
+	VFMLA V2.S4, V1.S4, V5.S4
+	FMOVQ 1424(R0), F2
+	VFMLA V5.S4, V1.S4, V2.S4
+	FMOVQ 1440(R0), F5
+	VFMLA V2.S4, V1.S4, V5.S4
+	FMOVQ 1344(R0), F2
+	VFMLA V5.S4, V1.S4, V2.S4
+	WORD $0x6e22dc01 // fmul v1.4s, v0.4s, v2.4s
+	WORD $0x4e21d480 // fadd v0.4s, v4.4s, v1.4s
 	WORD $0x6e20dc61 // fmul v1.4s, v3.4s, v0.4s
 	ADD R9<<2, R12, R15
 	FMOVS F1, (R15)
@@ -10937,80 +10944,78 @@ skip39:
 skip40:
 	WORD $0x6e21dc60 // fmul v0.4s, v3.4s, v1.4s
 	WORD $0x6e22dc81 // fmul v1.4s, v4.4s, v2.4s
-	WORD $0x6e25dc62 // fmul v2.4s, v3.4s, v5.4s
-	WORD $0x6e26dc83 // fmul v3.4s, v4.4s, v6.4s
-	WORD $0x6ea0f844 // fneg v4.4s, v2.4s
-	WORD $0x6ea0f862 // fneg v2.4s, v3.4s
-	WORD $0x4ea0f803 // fabs v3.4s, v0.4s
-	WORD $0x4ea0f825 // fabs v5.4s, v1.4s
-	WORD $0x6ea0f866 // fneg v6.4s, v3.4s
-	WORD $0x6ea0f8a3 // fneg v3.4s, v5.4s
-	FMOVQ 1104(R0), F5
-	WORD $0x4e25f4c7 // fmax v7.4s, v6.4s, v5.4s
-	WORD $0x4e25f466 // fmax v6.4s, v3.4s, v5.4s
-	FMOVQ 1120(R0), F3
-	WORD $0x6e23dce5 // fmul v5.4s, v7.4s, v3.4s
-	WORD $0x6e23dcc8 // fmul v8.4s, v6.4s, v3.4s
-	WORD $0x4e2188a3 // frintn v3.4s, v5.4s
-	WORD $0x4e218905 // frintn v5.4s, v8.4s
-	FMOVQ 1136(R0), F8
-	VFMLS V8.S4, V3.S4, V7.S4
-	VFMLS V8.S4, V5.S4, V6.S4
-	FMOVQ 1152(R0), F8
-	VFMLS V8.S4, V3.S4, V7.S4
-	VFMLS V8.S4, V5.S4, V6.S4
-	WORD $0x4ea1b868 // fcvtzs v8.4s, v3.4s
-	WORD $0x4ea1b8a3 // fcvtzs v3.4s, v5.4s
-	FMOVQ 1168(R0), F5
-	VADD V5.S4, V8.S4, V9.S4
-	VADD V5.S4, V3.S4, V8.S4
-	VSHL $23, V9.S4, V3.S4
-	VSHL $23, V8.S4, V5.S4
-	FMOVQ 1184(R0), F8
-	FMOVQ 1200(R0), F9
+	WORD $0x4ea0f802 // fabs v2.4s, v0.4s
+	WORD $0x4ea0f827 // fabs v7.4s, v1.4s
+	WORD $0x6ea0f848 // fneg v8.4s, v2.4s
+	WORD $0x6ea0f8e2 // fneg v2.4s, v7.4s
+	FMOVQ 1168(R0), F7
+	WORD $0x4e27f509 // fmax v9.4s, v8.4s, v7.4s
+	WORD $0x4e27f448 // fmax v8.4s, v2.4s, v7.4s
+	FMOVQ 1184(R0), F2
+	FMOVQ 1200(R0), F7
 	FMOVQ 1200(R0), F10
-	VFMLA V8.S4, V7.S4, V9.S4
-	VFMLA V8.S4, V6.S4, V10.S4
-	FMOVQ 1216(R0), F8
-	FMOVQ 1216(R0), F11
-	VFMLA V9.S4, V7.S4, V8.S4
-	VFMLA V10.S4, V6.S4, V11.S4
-	FMOVQ 1232(R0), F9
-	FMOVQ 1232(R0), F10
-	VFMLA V8.S4, V7.S4, V9.S4
-	VFMLA V11.S4, V6.S4, V10.S4
-	FMOVQ 1248(R0), F8
-	FMOVQ 1248(R0), F11
-	VFMLA V9.S4, V7.S4, V8.S4
-	VFMLA V10.S4, V6.S4, V11.S4
-	FMOVQ 1264(R0), F9
-	FMOVQ 1264(R0), F10
-	VFMLA V8.S4, V7.S4, V9.S4
-	VFMLA V11.S4, V6.S4, V10.S4
-	FMOVQ 784(R0), F8
-	FMOVQ 784(R0), F11
-	VFMLA V9.S4, V7.S4, V8.S4
-	VFMLA V10.S4, V6.S4, V11.S4
-	FMOVQ 784(R0), F9
-	FMOVQ 784(R0), F10
-	VFMLA V8.S4, V7.S4, V9.S4
-	VFMLA V11.S4, V6.S4, V10.S4
-	WORD $0x6e29dc66 // fmul v6.4s, v3.4s, v9.4s
-	WORD $0x6e2adca3 // fmul v3.4s, v5.4s, v10.4s
-	FMOVQ 784(R0), F5
-	VMOVI $0, V7.B16
-	WORD $0x6ea0e4e8 // fcmgt v8.4s, v7.4s, v0.4s
-	WORD $0x6ea1e4e0 // fcmgt v0.4s, v7.4s, v1.4s
-	VBSL V6.B16, V5.B16, V8.B16
-	VBSL V3.B16, V5.B16, V0.B16
-	WORD $0x4e25d4c1 // fadd v1.4s, v6.4s, v5.4s
-	WORD $0x4e25d466 // fadd v6.4s, v3.4s, v5.4s
-	WORD $0x6e21fd03 // fdiv v3.4s, v8.4s, v1.4s
-	WORD $0x6e26fc01 // fdiv v1.4s, v0.4s, v6.4s
-	WORD $0x6e23dc80 // fmul v0.4s, v4.4s, v3.4s
-	WORD $0x6e21dc43 // fmul v3.4s, v2.4s, v1.4s
+	VFMLA V2.S4, V9.S4, V7.S4
+	VFMLA V2.S4, V8.S4, V10.S4
+	FMOVQ 1200(R0), F2
+	WORD $0x4ea2d4eb // fsub v11.4s, v7.4s, v2.4s
+	WORD $0x4ea2d54c // fsub v12.4s, v10.4s, v2.4s
+	FMOVQ 1216(R0), F2
+	VFMLS V2.S4, V11.S4, V9.S4
+	VFMLS V2.S4, V12.S4, V8.S4
+	FMOVQ 1232(R0), F2
+	VFMLS V2.S4, V11.S4, V9.S4
+	VFMLS V2.S4, V12.S4, V8.S4
+	VSHL $23, V7.S4, V2.S4
+	VSHL $23, V10.S4, V7.S4
+	FMOVQ 1248(R0), F10
+	FMOVQ 1264(R0), F11
+	FMOVQ 1264(R0), F12
+	VFMLA V10.S4, V9.S4, V11.S4
+	VFMLA V10.S4, V8.S4, V12.S4
+	FMOVQ 1280(R0), F10
+	FMOVQ 1280(R0), F13
+	VFMLA V11.S4, V9.S4, V10.S4
+	VFMLA V12.S4, V8.S4, V13.S4
+	FMOVQ 1296(R0), F11
+	FMOVQ 1296(R0), F12
+	VFMLA V10.S4, V9.S4, V11.S4
+	VFMLA V13.S4, V8.S4, V12.S4
+	FMOVQ 1312(R0), F10
+	FMOVQ 1312(R0), F13
+	VFMLA V11.S4, V9.S4, V10.S4
+	VFMLA V12.S4, V8.S4, V13.S4
+	FMOVQ 1328(R0), F11
+	FMOVQ 1328(R0), F12
+	VFMLA V10.S4, V9.S4, V11.S4
+	VFMLA V13.S4, V8.S4, V12.S4
+	FMOVQ 848(R0), F10
+	FMOVQ 848(R0), F13
+	VFMLA V11.S4, V9.S4, V10.S4
+	VFMLA V12.S4, V8.S4, V13.S4
+	FMOVQ 848(R0), F11
+	FMOVQ 848(R0), F12
+	VFMLA V10.S4, V9.S4, V11.S4
+	VFMLA V13.S4, V8.S4, V12.S4
+	WORD $0x6e2bdc48 // fmul v8.4s, v2.4s, v11.4s
+	WORD $0x6e2cdce2 // fmul v2.4s, v7.4s, v12.4s
+	FMOVQ 848(R0), F7
+	WORD $0x6e25dc69 // fmul v9.4s, v3.4s, v5.4s
+	WORD $0x6e26dc83 // fmul v3.4s, v4.4s, v6.4s
+	WORD $0x6ea0f924 // fneg v4.4s, v9.4s
+	WORD $0x6ea0f865 // fneg v5.4s, v3.4s
+	VMOVI $0, V3.B16
+	WORD $0x6ea0e466 // fcmgt v6.4s, v3.4s, v0.4s
+	WORD $0x6ea1e460 // fcmgt v0.4s, v3.4s, v1.4s
+	VBSL V8.B16, V7.B16, V6.B16
+	VBSL V2.B16, V7.B16, V0.B16
+	WORD $0x4e28d4e1 // fadd v1.4s, v7.4s, v8.4s
+	WORD $0x4e22d4e3 // fadd v3.4s, v7.4s, v2.4s
+	WORD $0x6e21fcc2 // fdiv v2.4s, v6.4s, v1.4s
+	WORD $0x6e23fc01 // fdiv v1.4s, v0.4s, v3.4s
+	WORD $0x6e22dc80 // fmul v0.4s, v4.4s, v2.4s
+	WORD $0x6e21dca2 // fmul v2.4s, v5.4s, v1.4s
 	ADD R9<<2, R12, R15
-	FSTPQ (F0, F3), 0(R15)
+	FSTPQ (F0, F2), 0(R15)
 	ADD $8, R9
 	CMP R1, R9
 	BLE loop37
@@ -11075,44 +11080,43 @@ skip44:
 	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
 skip45:
 	WORD $0x6e21dc40 // fmul v0.4s, v2.4s, v1.4s
-	WORD $0x6e23dc41 // fmul v1.4s, v2.4s, v3.4s
-	WORD $0x6ea0f822 // fneg v2.4s, v1.4s
 	WORD $0x4ea0f801 // fabs v1.4s, v0.4s
-	WORD $0x6ea0f823 // fneg v3.4s, v1.4s
-	FMOVQ 1104(R0), F1
-	WORD $0x4e21f464 // fmax v4.4s, v3.4s, v1.4s
-	FMOVQ 1120(R0), F1
-	WORD $0x6e21dc83 // fmul v3.4s, v4.4s, v1.4s
-	WORD $0x4e218861 // frintn v1.4s, v3.4s
-	FMOVQ 1136(R0), F3
-	VFMLS V3.S4, V1.S4, V4.S4
-	FMOVQ 1152(R0), F3
-	VFMLS V3.S4, V1.S4, V4.S4
-	WORD $0x4ea1b823 // fcvtzs v3.4s, v1.4s
+	WORD $0x6ea0f824 // fneg v4.4s, v1.4s
 	FMOVQ 1168(R0), F1
-	VADD V1.S4, V3.S4, V5.S4
-	VSHL $23, V5.S4, V1.S4
-	FMOVQ 1184(R0), F3
-	FMOVQ 1200(R0), F5
-	VFMLA V3.S4, V4.S4, V5.S4
-	FMOVQ 1216(R0), F3
-	VFMLA V5.S4, V4.S4, V3.S4
-	FMOVQ 1232(R0), F5
-	VFMLA V3.S4, V4.S4, V5.S4
-	FMOVQ 1248(R0), F3
-	VFMLA V5.S4, V4.S4, V3.S4
-	FMOVQ 1264(R0), F5
-	VFMLA V3.S4, V4.S4, V5.S4
-	FMOVQ 784(R0), F3
-	VFMLA V5.S4, V4.S4, V3.S4
-	FMOVQ 784(R0), F5
-	VFMLA V3.S4, V4.S4, V5.S4
-	WORD $0x6e25dc23 // fmul v3.4s, v1.4s, v5.4s
-	FMOVQ 784(R0), F1
-	VMOVI $0, V4.B16
-	WORD $0x6ea0e485 // fcmgt v5.4s, v4.4s, v0.4s
-	VBSL V3.B16, V1.B16, V5.B16
-	WORD $0x4e21d460 // fadd v0.4s, v3.4s, v1.4s
+	WORD $0x4e21f485 // fmax v5.4s, v4.4s, v1.4s
+	FMOVQ 1184(R0), F1
+	FMOVQ 1200(R0), F4
+	VFMLA V1.S4, V5.S4, V4.S4
+	FMOVQ 1200(R0), F1
+	WORD $0x4ea1d486 // fsub v6.4s, v4.4s, v1.4s
+	FMOVQ 1216(R0), F1
+	VFMLS V1.S4, V6.S4, V5.S4
+	FMOVQ 1232(R0), F1
+	VFMLS V1.S4, V6.S4, V5.S4
+	VSHL $23, V4.S4, V1.S4
+	FMOVQ 1248(R0), F4
+	FMOVQ 1264(R0), F6
+	VFMLA V4.S4, V5.S4, V6.S4
+	FMOVQ 1280(R0), F4
+	VFMLA V6.S4, V5.S4, V4.S4
+	FMOVQ 1296(R0), F6
+	VFMLA V4.S4, V5.S4, V6.S4
+	FMOVQ 1312(R0), F4
+	VFMLA V6.S4, V5.S4, V4.S4
+	FMOVQ 1328(R0), F6
+	VFMLA V4.S4, V5.S4, V6.S4
+	FMOVQ 848(R0), F4
+	VFMLA V6.S4, V5.S4, V4.S4
+	FMOVQ 848(R0), F6
+	VFMLA V4.S4, V5.S4, V6.S4
+	WORD $0x6e26dc24 // fmul v4.4s, v1.4s, v6.4s
+	FMOVQ 848(R0), F1
+	WORD $0x6e23dc45 // fmul v5.4s, v2.4s, v3.4s
+	WORD $0x6ea0f8a2 // fneg v2.4s, v5.4s
+	VMOVI $0, V3.B16
+	WORD $0x6ea0e465 // fcmgt v5.4s, v3.4s, v0.4s
+	VBSL V4.B16, V1.B16, V5.B16
+	WORD $0x4e24d420 // fadd v0.4s, v1.4s, v4.4s
 	WORD $0x6e20fca1 // fdiv v1.4s, v5.4s, v0.4s
 	WORD $0x6e21dc40 // fmul v0.4s, v2.4s, v1.4s
 	ADD R9<<2, R12, R15
@@ -11197,272 +11201,284 @@ skip50:
 skip51:
 	WORD $0x4e25d420 // fadd v0.4s, v1.4s, v5.4s
 	WORD $0x4e26d441 // fadd v1.4s, v2.4s, v6.4s
-	FMOVQ 816(R0), F2
+	FMOVQ 880(R0), F2
 	WORD $0x4e22f465 // fmax v5.4s, v3.4s, v2.4s
 	WORD $0x4e22f483 // fmax v3.4s, v4.4s, v2.4s
 	WORD $0x6e25fc02 // fdiv v2.4s, v0.4s, v5.4s
 	WORD $0x6e23fc24 // fdiv v4.4s, v1.4s, v3.4s
-	FMOVQ 1392(R0), F6
+	FMOVQ 1456(R0), F6
 	VADD V6.S4, V5.S4, V7.S4
 	VADD V6.S4, V3.S4, V8.S4
+	FMOVQ 1472(R0), F6
+	VAND V6.B16, V7.B16, V9.B16
+	VAND V6.B16, V8.B16, V10.B16
+	FMOVQ 1488(R0), F6
+	VADD V6.S4, V9.S4, V11.S4
+	VADD V6.S4, V10.S4, V9.S4
 	VUSHR $23, V7.S4, V6.S4
 	VUSHR $23, V8.S4, V7.S4
-	FMOVQ 1168(R0), F8
-	VSUB V8.S4, V6.S4, V9.S4
-	VSUB V8.S4, V7.S4, V6.S4
-	VSHL $23, V9.S4, V7.S4
-	VSHL $23, V6.S4, V8.S4
-	VSUB V7.S4, V5.S4, V10.S4
-	VSUB V8.S4, V3.S4, V7.S4
-	FMOVQ 784(R0), F8
-	WORD $0x4ea8d54b // fsub v11.4s, v10.4s, v8.4s
-	WORD $0x4ea8d4ea // fsub v10.4s, v7.4s, v8.4s
-	FMOVQ 1280(R0), F7
-	WORD $0x4e27d568 // fadd v8.4s, v11.4s, v7.4s
-	WORD $0x4e27d54c // fadd v12.4s, v10.4s, v7.4s
-	WORD $0x6e28fd67 // fdiv v7.4s, v11.4s, v8.4s
-	WORD $0x6e2cfd48 // fdiv v8.4s, v10.4s, v12.4s
-	WORD $0x6e27dcea // fmul v10.4s, v7.4s, v7.4s
-	WORD $0x6e28dd0b // fmul v11.4s, v8.4s, v8.4s
-	FMOVQ 1328(R0), F12
-	FMOVQ 1344(R0), F13
-	FMOVQ 1344(R0), F14
-	VFMLA V12.S4, V10.S4, V13.S4
+	FMOVQ 1504(R0), F8
+	VORR V8.B16, V6.B16, V10.B16
+	VORR V8.B16, V7.B16, V6.B16
+	FMOVQ 1520(R0), F7
+	WORD $0x4ea7d548 // fsub v8.4s, v10.4s, v7.4s
+	WORD $0x4ea7d4ca // fsub v10.4s, v6.4s, v7.4s
+	FMOVQ 848(R0), F6
+	WORD $0x4ea6d567 // fsub v7.4s, v11.4s, v6.4s
+	WORD $0x4ea6d52c // fsub v12.4s, v9.4s, v6.4s
+	WORD $0x4e26d56d // fadd v13.4s, v11.4s, v6.4s
+	WORD $0x4e26d52b // fadd v11.4s, v9.4s, v6.4s
+	WORD $0x6e2dfce6 // fdiv v6.4s, v7.4s, v13.4s
+	WORD $0x6e2bfd87 // fdiv v7.4s, v12.4s, v11.4s
+	WORD $0x6e26dcc9 // fmul v9.4s, v6.4s, v6.4s
+	WORD $0x6e27dceb // fmul v11.4s, v7.4s, v7.4s
+	FMOVQ 1392(R0), F12
+	FMOVQ 1408(R0), F13
+	FMOVQ 1408(R0), F14
+	VFMLA V12.S4, V9.S4, V13.S4
 	VFMLA V12.S4, V11.S4, V14.S4
-	FMOVQ 1360(R0), F12
-	FMOVQ 1360(R0), F15
-	VFMLA V13.S4, V10.S4, V12.S4
+	FMOVQ 1424(R0), F12
+	FMOVQ 1424(R0), F15
+	VFMLA V13.S4, V9.S4, V12.S4
 	VFMLA V14.S4, V11.S4, V15.S4
-	FMOVQ 1376(R0), F13
-	FMOVQ 1376(R0), F14
-	VFMLA V12.S4, V10.S4, V13.S4
+	FMOVQ 1440(R0), F13
+	FMOVQ 1440(R0), F14
+	VFMLA V12.S4, V9.S4, V13.S4
 	VFMLA V15.S4, V11.S4, V14.S4
-	FMOVQ 1280(R0), F12
-	FMOVQ 1280(R0), F15
-	VFMLA V13.S4, V10.S4, V12.S4
+	FMOVQ 1344(R0), F12
+	FMOVQ 1344(R0), F15
+	VFMLA V13.S4, V9.S4, V12.S4
 	VFMLA V14.S4, V11.S4, V15.S4
-	WORD $0x6e2cdcea // fmul v10.4s, v7.4s, v12.4s
-	WORD $0x6e2fdd07 // fmul v7.4s, v8.4s, v15.4s
-	WORD $0x4e21d928 // scvtf v8.4s, v9.4s
-	WORD $0x4e21d8c9 // scvtf v9.4s, v6.4s
-	FMOVQ 1408(R0), F6
-	VFMLA V6.S4, V8.S4, V10.S4
-	VFMLA V6.S4, V9.S4, V7.S4
-	WORD $0x4eaad446 // fsub v6.4s, v2.4s, v10.4s
-	WORD $0x4ea7d482 // fsub v2.4s, v4.4s, v7.4s
-	WORD $0x4ea0f8c4 // fabs v4.4s, v6.4s
-	WORD $0x4ea0f847 // fabs v7.4s, v2.4s
+	WORD $0x6e2cdcc9 // fmul v9.4s, v6.4s, v12.4s
+	WORD $0x6e2fdce6 // fmul v6.4s, v7.4s, v15.4s
+	FMOVQ 1536(R0), F7
+	VFMLA V7.S4, V8.S4, V9.S4
+	VFMLA V7.S4, V10.S4, V6.S4
+	WORD $0x4ea9d447 // fsub v7.4s, v2.4s, v9.4s
+	WORD $0x4ea6d482 // fsub v2.4s, v4.4s, v6.4s
+	WORD $0x4ea0f8e4 // fabs v4.4s, v7.4s
+	WORD $0x4ea0f846 // fabs v6.4s, v2.4s
 	WORD $0x6ea0f888 // fneg v8.4s, v4.4s
-	WORD $0x6ea0f8e4 // fneg v4.4s, v7.4s
-	FMOVQ 1104(R0), F7
-	WORD $0x4e27f509 // fmax v9.4s, v8.4s, v7.4s
-	WORD $0x4e27f488 // fmax v8.4s, v4.4s, v7.4s
-	FMOVQ 1120(R0), F4
-	WORD $0x6e24dd27 // fmul v7.4s, v9.4s, v4.4s
-	WORD $0x6e24dd0a // fmul v10.4s, v8.4s, v4.4s
-	WORD $0x4e2188e4 // frintn v4.4s, v7.4s
-	WORD $0x4e218947 // frintn v7.4s, v10.4s
-	FMOVQ 1136(R0), F10
-	VFMLS V10.S4, V4.S4, V9.S4
-	VFMLS V10.S4, V7.S4, V8.S4
-	FMOVQ 1152(R0), F10
-	VFMLS V10.S4, V4.S4, V9.S4
-	VFMLS V10.S4, V7.S4, V8.S4
-	WORD $0x4ea1b88a // fcvtzs v10.4s, v4.4s
-	WORD $0x4ea1b8e4 // fcvtzs v4.4s, v7.4s
-	FMOVQ 1168(R0), F7
-	VADD V7.S4, V10.S4, V11.S4
-	VADD V7.S4, V4.S4, V10.S4
-	VSHL $23, V11.S4, V4.S4
-	VSHL $23, V10.S4, V7.S4
-	FMOVQ 1184(R0), F10
-	FMOVQ 1200(R0), F11
-	FMOVQ 1200(R0), F12
-	VFMLA V10.S4, V9.S4, V11.S4
-	VFMLA V10.S4, V8.S4, V12.S4
-	FMOVQ 1216(R0), F10
-	FMOVQ 1216(R0), F13
-	VFMLA V11.S4, V9.S4, V10.S4
-	VFMLA V12.S4, V8.S4, V13.S4
-	FMOVQ 1232(R0), F11
-	FMOVQ 1232(R0), F12
-	VFMLA V10.S4, V9.S4, V11.S4
-	VFMLA V13.S4, V8.S4, V12.S4
+	WORD $0x6ea0f8c4 // fneg v4.4s, v6.4s
+	FMOVQ 1168(R0), F6
+	WORD $0x4e26f509 // fmax v9.4s, v8.4s, v6.4s
+	WORD $0x4e26f488 // fmax v8.4s, v4.4s, v6.4s
+	FMOVQ 1184(R0), F4
+	FMOVQ 1200(R0), F6
+	FMOVQ 1200(R0), F10
+	VFMLA V4.S4, V9.S4, V6.S4
+	VFMLA V4.S4, V8.S4, V10.S4
+	FMOVQ 1200(R0), F4
+	WORD $0x4ea4d4cb // fsub v11.4s, v6.4s, v4.4s
+	WORD $0x4ea4d54c // fsub v12.4s, v10.4s, v4.4s
+	FMOVQ 1216(R0), F4
+	VFMLS V4.S4, V11.S4, V9.S4
+	VFMLS V4.S4, V12.S4, V8.S4
+	FMOVQ 1232(R0), F4
+	VFMLS V4.S4, V11.S4, V9.S4
+	VFMLS V4.S4, V12.S4, V8.S4
+	VSHL $23, V6.S4, V4.S4
+	VSHL $23, V10.S4, V6.S4
 	FMOVQ 1248(R0), F10
-	FMOVQ 1248(R0), F13
-	VFMLA V11.S4, V9.S4, V10.S4
-	VFMLA V12.S4, V8.S4, V13.S4
 	FMOVQ 1264(R0), F11
 	FMOVQ 1264(R0), F12
 	VFMLA V10.S4, V9.S4, V11.S4
-	VFMLA V13.S4, V8.S4, V12.S4
-	FMOVQ 784(R0), F10
-	FMOVQ 784(R0), F13
+	VFMLA V10.S4, V8.S4, V12.S4
+	FMOVQ 1280(R0), F10
+	FMOVQ 1280(R0), F13
 	VFMLA V11.S4, V9.S4, V10.S4
 	VFMLA V12.S4, V8.S4, V13.S4
-	FMOVQ 784(R0), F11
-	FMOVQ 784(R0), F12
+	FMOVQ 1296(R0), F11
+	FMOVQ 1296(R0), F12
+	VFMLA V10.S4, V9.S4, V11.S4
+	VFMLA V13.S4, V8.S4, V12.S4
+	FMOVQ 1312(R0), F10
+	FMOVQ 1312(R0), F13
+	VFMLA V11.S4, V9.S4, V10.S4
+	VFMLA V12.S4, V8.S4, V13.S4
+	FMOVQ 1328(R0), F11
+	FMOVQ 1328(R0), F12
+	VFMLA V10.S4, V9.S4, V11.S4
+	VFMLA V13.S4, V8.S4, V12.S4
+	FMOVQ 848(R0), F10
+	FMOVQ 848(R0), F13
+	VFMLA V11.S4, V9.S4, V10.S4
+	VFMLA V12.S4, V8.S4, V13.S4
+	FMOVQ 848(R0), F11
+	FMOVQ 848(R0), F12
 	VFMLA V10.S4, V9.S4, V11.S4
 	VFMLA V13.S4, V8.S4, V12.S4
 	WORD $0x6e2bdc88 // fmul v8.4s, v4.4s, v11.4s
-	WORD $0x6e2cdce4 // fmul v4.4s, v7.4s, v12.4s
-	FMOVQ 1424(R0), F7
-	WORD $0x4e27f4c9 // fmax v9.4s, v6.4s, v7.4s
-	WORD $0x4e27f44a // fmax v10.4s, v2.4s, v7.4s
-	FMOVQ 1440(R0), F7
-	WORD $0x4e27f50b // fmax v11.4s, v8.4s, v7.4s
-	WORD $0x4e27f48c // fmax v12.4s, v4.4s, v7.4s
-	VMOVI $0, V7.B16
-	WORD $0x4e27f4cd // fmax v13.4s, v6.4s, v7.4s
-	WORD $0x4e27f44e // fmax v14.4s, v2.4s, v7.4s
-	FMOVQ 1456(R0), F7
-	FMOVQ 784(R0), F15
-	FMOVQ 784(R0), F16
-	VFMLA V7.S4, V11.S4, V15.S4
-	VFMLA V7.S4, V12.S4, V16.S4
-	WORD $0x6e2ffd67 // fdiv v7.4s, v11.4s, v15.4s
+	WORD $0x6e2cdcc4 // fmul v4.4s, v6.4s, v12.4s
+	FMOVQ 1552(R0), F6
+	WORD $0x4e26f4e9 // fmax v9.4s, v7.4s, v6.4s
+	WORD $0x4e26f44a // fmax v10.4s, v2.4s, v6.4s
+	FMOVQ 1568(R0), F6
+	WORD $0x4e26f50b // fmax v11.4s, v8.4s, v6.4s
+	WORD $0x4e26f48c // fmax v12.4s, v4.4s, v6.4s
+	VMOVI $0, V6.B16
+	WORD $0x4e26f52d // fmax v13.4s, v9.4s, v6.4s
+	WORD $0x4e26f54e // fmax v14.4s, v10.4s, v6.4s
+	FMOVQ 1584(R0), F6
+	FMOVQ 848(R0), F15
+	FMOVQ 848(R0), F16
+	VFMLA V6.S4, V11.S4, V15.S4
+	VFMLA V6.S4, V12.S4, V16.S4
+	WORD $0x6e2ffd66 // fdiv v6.4s, v11.4s, v15.4s
 	WORD $0x6e30fd8b // fdiv v11.4s, v12.4s, v16.4s
-	WORD $0x4e27d5ac // fadd v12.4s, v13.4s, v7.4s
-	WORD $0x4e2bd5c7 // fadd v7.4s, v14.4s, v11.4s
-	FMOVQ 784(R0), F11
+	WORD $0x4e26d5ac // fadd v12.4s, v13.4s, v6.4s
+	WORD $0x4e2bd5c6 // fadd v6.4s, v14.4s, v11.4s
+	FMOVQ 848(R0), F11
 	WORD $0x4e2bd58d // fadd v13.4s, v12.4s, v11.4s
-	WORD $0x4e2bd4ee // fadd v14.4s, v7.4s, v11.4s
-	FMOVQ 1392(R0), F11
+	WORD $0x4e2bd4ce // fadd v14.4s, v6.4s, v11.4s
+	FMOVQ 1456(R0), F11
 	VADD V11.S4, V13.S4, V15.S4
-	VADD V11.S4, V14.S4, V16.S4
+	VADD V11.S4, V14.S4, V13.S4
+	FMOVQ 1472(R0), F11
+	VAND V11.B16, V15.B16, V14.B16
+	VAND V11.B16, V13.B16, V16.B16
+	FMOVQ 1488(R0), F11
+	VADD V11.S4, V14.S4, V17.S4
+	VADD V11.S4, V16.S4, V14.S4
 	VUSHR $23, V15.S4, V11.S4
-	VUSHR $23, V16.S4, V15.S4
-	FMOVQ 1168(R0), F16
-	VSUB V16.S4, V11.S4, V17.S4
-	VSUB V16.S4, V15.S4, V11.S4
-	VSHL $23, V17.S4, V15.S4
-	VSHL $23, V11.S4, V16.S4
-	VSUB V15.S4, V13.S4, V18.S4
-	VSUB V16.S4, V14.S4, V13.S4
-	FMOVQ 784(R0), F14
-	WORD $0x4eaed64f // fsub v15.4s, v18.4s, v14.4s
-	WORD $0x4eaed5b0 // fsub v16.4s, v13.4s, v14.4s
-	FMOVQ 1280(R0), F13
-	WORD $0x4e2dd5ee // fadd v14.4s, v15.4s, v13.4s
-	WORD $0x4e2dd612 // fadd v18.4s, v16.4s, v13.4s
-	WORD $0x6e2efded // fdiv v13.4s, v15.4s, v14.4s
-	WORD $0x6e32fe0e // fdiv v14.4s, v16.4s, v18.4s
-	WORD $0x6e2dddaf // fmul v15.4s, v13.4s, v13.4s
-	WORD $0x6e2eddd0 // fmul v16.4s, v14.4s, v14.4s
-	FMOVQ 1328(R0), F18
-	FMOVQ 1344(R0), F19
-	FMOVQ 1344(R0), F20
-	VFMLA V18.S4, V15.S4, V19.S4
-	VFMLA V18.S4, V16.S4, V20.S4
-	FMOVQ 1360(R0), F18
-	FMOVQ 1360(R0), F21
-	VFMLA V19.S4, V15.S4, V18.S4
-	VFMLA V20.S4, V16.S4, V21.S4
-	FMOVQ 1376(R0), F19
-	FMOVQ 1376(R0), F20
-	VFMLA V18.S4, V15.S4, V19.S4
-	VFMLA V21.S4, V16.S4, V20.S4
-	FMOVQ 1280(R0), F18
-	FMOVQ 1280(R0), F21
-	VFMLA V19.S4, V15.S4, V18.S4
-	VFMLA V20.S4, V16.S4, V21.S4
-	WORD $0x6e32ddaf // fmul v15.4s, v13.4s, v18.4s
-	WORD $0x6e35ddcd // fmul v13.4s, v14.4s, v21.4s
-	WORD $0x4e21da2e // scvtf v14.4s, v17.4s
-	WORD $0x4e21d970 // scvtf v16.4s, v11.4s
-	FMOVQ 1408(R0), F11
-	VFMLA V11.S4, V14.S4, V15.S4
-	VFMLA V11.S4, V16.S4, V13.S4
-	FMOVQ 1280(R0), F11
-	WORD $0x4e2bd58e // fadd v14.4s, v12.4s, v11.4s
-	WORD $0x4e2bd4f0 // fadd v16.4s, v7.4s, v11.4s
-	WORD $0x6e2efdeb // fdiv v11.4s, v15.4s, v14.4s
-	WORD $0x6e30fdae // fdiv v14.4s, v13.4s, v16.4s
-	VFMLS V11.S4, V12.S4, V12.S4
-	VFMLS V14.S4, V7.S4, V7.S4
-	WORD $0x4eacd52b // fsub v11.4s, v9.4s, v12.4s
-	WORD $0x4ea7d549 // fsub v9.4s, v10.4s, v7.4s
-	FMOVQ 1392(R0), F10
-	VADD V10.S4, V12.S4, V13.S4
-	VADD V10.S4, V7.S4, V14.S4
-	VUSHR $23, V13.S4, V10.S4
-	VUSHR $23, V14.S4, V13.S4
-	FMOVQ 1168(R0), F14
-	VSUB V14.S4, V10.S4, V15.S4
-	VSUB V14.S4, V13.S4, V10.S4
-	VSHL $23, V15.S4, V13.S4
-	VSHL $23, V10.S4, V14.S4
-	VSUB V13.S4, V12.S4, V16.S4
-	VSUB V14.S4, V7.S4, V13.S4
-	FMOVQ 784(R0), F14
-	WORD $0x4eaed611 // fsub v17.4s, v16.4s, v14.4s
-	WORD $0x4eaed5b0 // fsub v16.4s, v13.4s, v14.4s
-	FMOVQ 1280(R0), F13
-	WORD $0x4e2dd62e // fadd v14.4s, v17.4s, v13.4s
-	WORD $0x4e2dd612 // fadd v18.4s, v16.4s, v13.4s
-	WORD $0x6e2efe2d // fdiv v13.4s, v17.4s, v14.4s
-	WORD $0x6e32fe0e // fdiv v14.4s, v16.4s, v18.4s
-	WORD $0x6e2dddb0 // fmul v16.4s, v13.4s, v13.4s
-	WORD $0x6e2eddd1 // fmul v17.4s, v14.4s, v14.4s
-	FMOVQ 1328(R0), F18
-	FMOVQ 1344(R0), F19
-	FMOVQ 1344(R0), F20
-	VFMLA V18.S4, V16.S4, V19.S4
+	VUSHR $23, V13.S4, V15.S4
+	FMOVQ 1504(R0), F13
+	VORR V13.B16, V11.B16, V16.B16
+	VORR V13.B16, V15.B16, V11.B16
+	FMOVQ 1520(R0), F13
+	WORD $0x4eadd60f // fsub v15.4s, v16.4s, v13.4s
+	WORD $0x4eadd570 // fsub v16.4s, v11.4s, v13.4s
+	FMOVQ 848(R0), F11
+	WORD $0x4eabd62d // fsub v13.4s, v17.4s, v11.4s
+	WORD $0x4eabd5d2 // fsub v18.4s, v14.4s, v11.4s
+	WORD $0x4e2bd633 // fadd v19.4s, v17.4s, v11.4s
+	WORD $0x4e2bd5d1 // fadd v17.4s, v14.4s, v11.4s
+	WORD $0x6e33fdab // fdiv v11.4s, v13.4s, v19.4s
+	WORD $0x6e31fe4d // fdiv v13.4s, v18.4s, v17.4s
+	WORD $0x6e2bdd6e // fmul v14.4s, v11.4s, v11.4s
+	WORD $0x6e2dddb1 // fmul v17.4s, v13.4s, v13.4s
+	FMOVQ 1392(R0), F18
+	FMOVQ 1408(R0), F19
+	FMOVQ 1408(R0), F20
+	VFMLA V18.S4, V14.S4, V19.S4
 	VFMLA V18.S4, V17.S4, V20.S4
-	FMOVQ 1360(R0), F18
-	FMOVQ 1360(R0), F21
-	VFMLA V19.S4, V16.S4, V18.S4
+	FMOVQ 1424(R0), F18
+	FMOVQ 1424(R0), F21
+	VFMLA V19.S4, V14.S4, V18.S4
 	VFMLA V20.S4, V17.S4, V21.S4
-	FMOVQ 1376(R0), F19
-	FMOVQ 1376(R0), F20
-	VFMLA V18.S4, V16.S4, V19.S4
+	FMOVQ 1440(R0), F19
+	FMOVQ 1440(R0), F20
+	VFMLA V18.S4, V14.S4, V19.S4
 	VFMLA V21.S4, V17.S4, V20.S4
-	FMOVQ 1280(R0), F18
-	FMOVQ 1280(R0), F21
-	VFMLA V19.S4, V16.S4, V18.S4
+	FMOVQ 1344(R0), F18
+	FMOVQ 1344(R0), F21
+	VFMLA V19.S4, V14.S4, V18.S4
 	VFMLA V20.S4, V17.S4, V21.S4
-	WORD $0x6e32ddb0 // fmul v16.4s, v13.4s, v18.4s
-	WORD $0x6e35ddcd // fmul v13.4s, v14.4s, v21.4s
-	WORD $0x4e21d9ee // scvtf v14.4s, v15.4s
-	WORD $0x4e21d94f // scvtf v15.4s, v10.4s
-	FMOVQ 1408(R0), F10
-	VFMLA V10.S4, V14.S4, V16.S4
-	VFMLA V10.S4, V15.S4, V13.S4
-	WORD $0x4eb0d56a // fsub v10.4s, v11.4s, v16.4s
-	WORD $0x4eadd52b // fsub v11.4s, v9.4s, v13.4s
-	FMOVQ 784(R0), F9
-	WORD $0x4e29d58d // fadd v13.4s, v12.4s, v9.4s
-	WORD $0x4e29d4ee // fadd v14.4s, v7.4s, v9.4s
-	WORD $0x6e2dfd49 // fdiv v9.4s, v10.4s, v13.4s
-	WORD $0x6e2efd6f // fdiv v15.4s, v11.4s, v14.4s
-	FMOVQ 1376(R0), F16
-	VFMLA V16.S4, V10.S4, V13.S4
-	VFMLA V16.S4, V11.S4, V14.S4
-	WORD $0x4ea9d5aa // fsub v10.4s, v13.4s, v9.4s
-	WORD $0x4eafd5cb // fsub v11.4s, v14.4s, v15.4s
-	WORD $0x6e29dd90 // fmul v16.4s, v12.4s, v9.4s
-	WORD $0x6e2fdcf1 // fmul v17.4s, v7.4s, v15.4s
-	FMOVQ 1264(R0), F18
-	VFMLS V18.S4, V9.S4, V13.S4
-	VFMLS V18.S4, V15.S4, V14.S4
-	WORD $0x6e2afda9 // fdiv v9.4s, v13.4s, v10.4s
-	WORD $0x6e2bfdca // fdiv v10.4s, v14.4s, v11.4s
-	VFMLA V9.S4, V16.S4, V12.S4
-	VFMLA V10.S4, V17.S4, V7.S4
-	FMOVQ 1424(R0), F9
-	WORD $0x6ea6e52a // fcmgt v10.4s, v9.4s, v6.4s
-	WORD $0x6ea2e52b // fcmgt v11.4s, v9.4s, v2.4s
-	VBSL V12.B16, V8.B16, V10.B16
-	VBSL V7.B16, V4.B16, V11.B16
-	WORD $0x6e2adca4 // fmul v4.4s, v5.4s, v10.4s
-	WORD $0x6e2bdc65 // fmul v5.4s, v3.4s, v11.4s
-	FMOVQ 1472(R0), F3
-	WORD $0x6ea3e4c7 // fcmgt v7.4s, v6.4s, v3.4s
-	WORD $0x6ea3e446 // fcmgt v6.4s, v2.4s, v3.4s
-	VBSL V4.B16, V0.B16, V7.B16
+	WORD $0x6e32dd6e // fmul v14.4s, v11.4s, v18.4s
+	WORD $0x6e35ddab // fmul v11.4s, v13.4s, v21.4s
+	FMOVQ 1536(R0), F13
+	VFMLA V13.S4, V15.S4, V14.S4
+	VFMLA V13.S4, V16.S4, V11.S4
+	FMOVQ 1344(R0), F13
+	WORD $0x4e2dd58f // fadd v15.4s, v12.4s, v13.4s
+	WORD $0x4e2dd4d0 // fadd v16.4s, v6.4s, v13.4s
+	WORD $0x6e2ffdcd // fdiv v13.4s, v14.4s, v15.4s
+	WORD $0x6e30fd6e // fdiv v14.4s, v11.4s, v16.4s
+	WORD $0x6e2ddd8b // fmul v11.4s, v12.4s, v13.4s
+	WORD $0x6e2edccd // fmul v13.4s, v6.4s, v14.4s
+	WORD $0x4eabd58e // fsub v14.4s, v12.4s, v11.4s
+	WORD $0x4eadd4cb // fsub v11.4s, v6.4s, v13.4s
+	WORD $0x4eaed526 // fsub v6.4s, v9.4s, v14.4s
+	WORD $0x4eabd549 // fsub v9.4s, v10.4s, v11.4s
+	FMOVQ 1456(R0), F10
+	VADD V10.S4, V14.S4, V12.S4
+	VADD V10.S4, V11.S4, V13.S4
+	FMOVQ 1472(R0), F10
+	VAND V10.B16, V12.B16, V15.B16
+	VAND V10.B16, V13.B16, V16.B16
+	FMOVQ 1488(R0), F10
+	VADD V10.S4, V15.S4, V17.S4
+	VADD V10.S4, V16.S4, V15.S4
+	VUSHR $23, V12.S4, V10.S4
+	VUSHR $23, V13.S4, V12.S4
+	FMOVQ 1504(R0), F13
+	VORR V13.B16, V10.B16, V16.B16
+	VORR V13.B16, V12.B16, V10.B16
+	FMOVQ 1520(R0), F12
+	WORD $0x4eacd60d // fsub v13.4s, v16.4s, v12.4s
+	WORD $0x4eacd550 // fsub v16.4s, v10.4s, v12.4s
+	FMOVQ 848(R0), F10
+	WORD $0x4eaad62c // fsub v12.4s, v17.4s, v10.4s
+	WORD $0x4eaad5f2 // fsub v18.4s, v15.4s, v10.4s
+	WORD $0x4e2ad633 // fadd v19.4s, v17.4s, v10.4s
+	WORD $0x4e2ad5f1 // fadd v17.4s, v15.4s, v10.4s
+	WORD $0x6e33fd8a // fdiv v10.4s, v12.4s, v19.4s
+	WORD $0x6e31fe4c // fdiv v12.4s, v18.4s, v17.4s
+	WORD $0x6e2add4f // fmul v15.4s, v10.4s, v10.4s
+	WORD $0x6e2cdd91 // fmul v17.4s, v12.4s, v12.4s
+	FMOVQ 1392(R0), F18
+	FMOVQ 1408(R0), F19
+	FMOVQ 1408(R0), F20
+	VFMLA V18.S4, V15.S4, V19.S4
+	VFMLA V18.S4, V17.S4, V20.S4
+	FMOVQ 1424(R0), F18
+	FMOVQ 1424(R0), F21
+	VFMLA V19.S4, V15.S4, V18.S4
+	VFMLA V20.S4, V17.S4, V21.S4
+	FMOVQ 1440(R0), F19
+	FMOVQ 1440(R0), F20
+	VFMLA V18.S4, V15.S4, V19.S4
+	VFMLA V21.S4, V17.S4, V20.S4
+	FMOVQ 1344(R0), F18
+	FMOVQ 1344(R0), F21
+	VFMLA V19.S4, V15.S4, V18.S4
+	VFMLA V20.S4, V17.S4, V21.S4
+	WORD $0x6e32dd4f // fmul v15.4s, v10.4s, v18.4s
+	WORD $0x6e35dd8a // fmul v10.4s, v12.4s, v21.4s
+	FMOVQ 1536(R0), F12
+	VFMLA V12.S4, V13.S4, V15.S4
+	VFMLA V12.S4, V16.S4, V10.S4
+	WORD $0x4eafd4cc // fsub v12.4s, v6.4s, v15.4s
+	WORD $0x4eaad526 // fsub v6.4s, v9.4s, v10.4s
+	FMOVQ 848(R0), F9
+	WORD $0x4e29d5ca // fadd v10.4s, v14.4s, v9.4s
+	WORD $0x4e29d56d // fadd v13.4s, v11.4s, v9.4s
+	WORD $0x6e2afd89 // fdiv v9.4s, v12.4s, v10.4s
+	WORD $0x6e2dfccf // fdiv v15.4s, v6.4s, v13.4s
+	FMOVQ 1440(R0), F16
+	WORD $0x6e30dd91 // fmul v17.4s, v12.4s, v16.4s
+	WORD $0x6e30dccc // fmul v12.4s, v6.4s, v16.4s
+	WORD $0x4e31d546 // fadd v6.4s, v10.4s, v17.4s
+	WORD $0x4e2cd5aa // fadd v10.4s, v13.4s, v12.4s
+	WORD $0x6e29ddcc // fmul v12.4s, v14.4s, v9.4s
+	WORD $0x6e2fdd6d // fmul v13.4s, v11.4s, v15.4s
+	FMOVQ 1328(R0), F16
+	WORD $0x6e30dd31 // fmul v17.4s, v9.4s, v16.4s
+	WORD $0x6e30ddf2 // fmul v18.4s, v15.4s, v16.4s
+	WORD $0x4eb1d4d0 // fsub v16.4s, v6.4s, v17.4s
+	WORD $0x4eb2d551 // fsub v17.4s, v10.4s, v18.4s
+	WORD $0x4ea9d4d2 // fsub v18.4s, v6.4s, v9.4s
+	WORD $0x4eafd546 // fsub v6.4s, v10.4s, v15.4s
+	WORD $0x6e32fe09 // fdiv v9.4s, v16.4s, v18.4s
+	WORD $0x6e26fe2a // fdiv v10.4s, v17.4s, v6.4s
+	WORD $0x6e29dd86 // fmul v6.4s, v12.4s, v9.4s
+	WORD $0x6e2adda9 // fmul v9.4s, v13.4s, v10.4s
+	WORD $0x4e26d5ca // fadd v10.4s, v14.4s, v6.4s
+	WORD $0x4e29d566 // fadd v6.4s, v11.4s, v9.4s
+	FMOVQ 1600(R0), F9
+	FMOVQ 1552(R0), F11
+	WORD $0x6ea7e56c // fcmgt v12.4s, v11.4s, v7.4s
+	WORD $0x6ea2e56d // fcmgt v13.4s, v11.4s, v2.4s
+	VBSL V10.B16, V8.B16, V12.B16
+	VBSL V6.B16, V4.B16, V13.B16
+	WORD $0x6e2cdca4 // fmul v4.4s, v5.4s, v12.4s
+	WORD $0x6e2ddc65 // fmul v5.4s, v3.4s, v13.4s
+	WORD $0x6ea9e4e3 // fcmgt v3.4s, v7.4s, v9.4s
+	WORD $0x6ea9e446 // fcmgt v6.4s, v2.4s, v9.4s
+	VBSL V4.B16, V0.B16, V3.B16
 	VBSL V5.B16, V1.B16, V6.B16
 	ADD R9<<2, R12, R15
-	FSTPQ (F7, F6), 0(R15)
+	FSTPQ (F3, F6), 0(R15)
 	ADD $8, R9
 	CMP R1, R9
 	BLE loop48
@@ -11527,158 +11543,167 @@ skip55:
 	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
 skip56:
 	WORD $0x4e23d420 // fadd v0.4s, v1.4s, v3.4s
-	FMOVQ 816(R0), F1
+	FMOVQ 880(R0), F1
 	WORD $0x4e21f443 // fmax v3.4s, v2.4s, v1.4s
 	WORD $0x6e23fc01 // fdiv v1.4s, v0.4s, v3.4s
-	FMOVQ 1392(R0), F2
+	FMOVQ 1456(R0), F2
 	VADD V2.S4, V3.S4, V4.S4
+	FMOVQ 1472(R0), F2
+	VAND V2.B16, V4.B16, V5.B16
+	FMOVQ 1488(R0), F2
+	VADD V2.S4, V5.S4, V6.S4
 	VUSHR $23, V4.S4, V2.S4
-	FMOVQ 1168(R0), F4
-	VSUB V4.S4, V2.S4, V5.S4
-	VSHL $23, V5.S4, V2.S4
-	VSUB V2.S4, V3.S4, V4.S4
-	FMOVQ 784(R0), F2
-	WORD $0x4ea2d486 // fsub v6.4s, v4.4s, v2.4s
-	FMOVQ 1280(R0), F2
-	WORD $0x4e22d4c4 // fadd v4.4s, v6.4s, v2.4s
-	WORD $0x6e24fcc2 // fdiv v2.4s, v6.4s, v4.4s
-	WORD $0x6e22dc44 // fmul v4.4s, v2.4s, v2.4s
-	FMOVQ 1328(R0), F6
-	FMOVQ 1344(R0), F7
-	VFMLA V6.S4, V4.S4, V7.S4
-	FMOVQ 1360(R0), F6
-	VFMLA V7.S4, V4.S4, V6.S4
-	FMOVQ 1376(R0), F7
-	VFMLA V6.S4, V4.S4, V7.S4
-	FMOVQ 1280(R0), F6
-	VFMLA V7.S4, V4.S4, V6.S4
-	WORD $0x6e26dc44 // fmul v4.4s, v2.4s, v6.4s
-	WORD $0x4e21d8a2 // scvtf v2.4s, v5.4s
-	FMOVQ 1408(R0), F5
-	VFMLA V5.S4, V2.S4, V4.S4
-	WORD $0x4ea4d422 // fsub v2.4s, v1.4s, v4.4s
+	FMOVQ 1504(R0), F4
+	VORR V4.B16, V2.B16, V5.B16
+	FMOVQ 1520(R0), F2
+	WORD $0x4ea2d4a4 // fsub v4.4s, v5.4s, v2.4s
+	FMOVQ 848(R0), F2
+	WORD $0x4ea2d4c5 // fsub v5.4s, v6.4s, v2.4s
+	WORD $0x4e22d4c7 // fadd v7.4s, v6.4s, v2.4s
+	WORD $0x6e27fca2 // fdiv v2.4s, v5.4s, v7.4s
+	WORD $0x6e22dc45 // fmul v5.4s, v2.4s, v2.4s
+	FMOVQ 1392(R0), F6
+	FMOVQ 1408(R0), F7
+	VFMLA V6.S4, V5.S4, V7.S4
+	FMOVQ 1424(R0), F6
+	VFMLA V7.S4, V5.S4, V6.S4
+	FMOVQ 1440(R0), F7
+	VFMLA V6.S4, V5.S4, V7.S4
+	FMOVQ 1344(R0), F6
+	VFMLA V7.S4, V5.S4, V6.S4
+	WORD $0x6e26dc45 // fmul v5.4s, v2.4s, v6.4s
+	FMOVQ 1536(R0), F2
+	VFMLA V2.S4, V4.S4, V5.S4
+	WORD $0x4ea5d422 // fsub v2.4s, v1.4s, v5.4s
 	WORD $0x4ea0f841 // fabs v1.4s, v2.4s
 	WORD $0x6ea0f824 // fneg v4.4s, v1.4s
-	FMOVQ 1104(R0), F1
-	WORD $0x4e21f485 // fmax v5.4s, v4.4s, v1.4s
-	FMOVQ 1120(R0), F1
-	WORD $0x6e21dca4 // fmul v4.4s, v5.4s, v1.4s
-	WORD $0x4e218881 // frintn v1.4s, v4.4s
-	FMOVQ 1136(R0), F4
-	VFMLS V4.S4, V1.S4, V5.S4
-	FMOVQ 1152(R0), F4
-	VFMLS V4.S4, V1.S4, V5.S4
-	WORD $0x4ea1b824 // fcvtzs v4.4s, v1.4s
 	FMOVQ 1168(R0), F1
-	VADD V1.S4, V4.S4, V6.S4
-	VSHL $23, V6.S4, V1.S4
-	FMOVQ 1184(R0), F4
-	FMOVQ 1200(R0), F6
-	VFMLA V4.S4, V5.S4, V6.S4
-	FMOVQ 1216(R0), F4
-	VFMLA V6.S4, V5.S4, V4.S4
-	FMOVQ 1232(R0), F6
-	VFMLA V4.S4, V5.S4, V6.S4
+	WORD $0x4e21f485 // fmax v5.4s, v4.4s, v1.4s
+	FMOVQ 1184(R0), F1
+	FMOVQ 1200(R0), F4
+	VFMLA V1.S4, V5.S4, V4.S4
+	FMOVQ 1200(R0), F1
+	WORD $0x4ea1d486 // fsub v6.4s, v4.4s, v1.4s
+	FMOVQ 1216(R0), F1
+	VFMLS V1.S4, V6.S4, V5.S4
+	FMOVQ 1232(R0), F1
+	VFMLS V1.S4, V6.S4, V5.S4
+	VSHL $23, V4.S4, V1.S4
 	FMOVQ 1248(R0), F4
-	VFMLA V6.S4, V5.S4, V4.S4
 	FMOVQ 1264(R0), F6
 	VFMLA V4.S4, V5.S4, V6.S4
-	FMOVQ 784(R0), F4
+	FMOVQ 1280(R0), F4
 	VFMLA V6.S4, V5.S4, V4.S4
-	FMOVQ 784(R0), F6
+	FMOVQ 1296(R0), F6
+	VFMLA V4.S4, V5.S4, V6.S4
+	FMOVQ 1312(R0), F4
+	VFMLA V6.S4, V5.S4, V4.S4
+	FMOVQ 1328(R0), F6
+	VFMLA V4.S4, V5.S4, V6.S4
+	FMOVQ 848(R0), F4
+	VFMLA V6.S4, V5.S4, V4.S4
+	FMOVQ 848(R0), F6
 	VFMLA V4.S4, V5.S4, V6.S4
 	WORD $0x6e26dc24 // fmul v4.4s, v1.4s, v6.4s
-	FMOVQ 1424(R0), F1
+	FMOVQ 1552(R0), F1
 	WORD $0x4e21f445 // fmax v5.4s, v2.4s, v1.4s
-	FMOVQ 1440(R0), F1
+	FMOVQ 1568(R0), F1
 	WORD $0x4e21f486 // fmax v6.4s, v4.4s, v1.4s
 	VMOVI $0, V1.B16
-	WORD $0x4e21f447 // fmax v7.4s, v2.4s, v1.4s
-	FMOVQ 1456(R0), F1
-	FMOVQ 784(R0), F8
+	WORD $0x4e21f4a7 // fmax v7.4s, v5.4s, v1.4s
+	FMOVQ 1584(R0), F1
+	FMOVQ 848(R0), F8
 	VFMLA V1.S4, V6.S4, V8.S4
 	WORD $0x6e28fcc1 // fdiv v1.4s, v6.4s, v8.4s
 	WORD $0x4e21d4e6 // fadd v6.4s, v7.4s, v1.4s
-	FMOVQ 784(R0), F1
+	FMOVQ 848(R0), F1
 	WORD $0x4e21d4c7 // fadd v7.4s, v6.4s, v1.4s
-	FMOVQ 1392(R0), F1
+	FMOVQ 1456(R0), F1
 	VADD V1.S4, V7.S4, V8.S4
+	FMOVQ 1472(R0), F1
+	VAND V1.B16, V8.B16, V7.B16
+	FMOVQ 1488(R0), F1
+	VADD V1.S4, V7.S4, V9.S4
 	VUSHR $23, V8.S4, V1.S4
-	FMOVQ 1168(R0), F8
-	VSUB V8.S4, V1.S4, V9.S4
-	VSHL $23, V9.S4, V1.S4
-	VSUB V1.S4, V7.S4, V8.S4
-	FMOVQ 784(R0), F1
+	FMOVQ 1504(R0), F7
+	VORR V7.B16, V1.B16, V8.B16
+	FMOVQ 1520(R0), F1
 	WORD $0x4ea1d507 // fsub v7.4s, v8.4s, v1.4s
-	FMOVQ 1280(R0), F1
-	WORD $0x4e21d4e8 // fadd v8.4s, v7.4s, v1.4s
-	WORD $0x6e28fce1 // fdiv v1.4s, v7.4s, v8.4s
-	WORD $0x6e21dc27 // fmul v7.4s, v1.4s, v1.4s
-	FMOVQ 1328(R0), F8
-	FMOVQ 1344(R0), F10
-	VFMLA V8.S4, V7.S4, V10.S4
-	FMOVQ 1360(R0), F8
-	VFMLA V10.S4, V7.S4, V8.S4
-	FMOVQ 1376(R0), F10
-	VFMLA V8.S4, V7.S4, V10.S4
-	FMOVQ 1280(R0), F8
-	VFMLA V10.S4, V7.S4, V8.S4
-	WORD $0x6e28dc27 // fmul v7.4s, v1.4s, v8.4s
-	WORD $0x4e21d921 // scvtf v1.4s, v9.4s
-	FMOVQ 1408(R0), F8
-	VFMLA V8.S4, V1.S4, V7.S4
-	FMOVQ 1280(R0), F1
-	WORD $0x4e21d4c8 // fadd v8.4s, v6.4s, v1.4s
-	WORD $0x6e28fce1 // fdiv v1.4s, v7.4s, v8.4s
-	VFMLS V1.S4, V6.S4, V6.S4
-	WORD $0x4ea6d4a1 // fsub v1.4s, v5.4s, v6.4s
-	FMOVQ 1392(R0), F5
-	VADD V5.S4, V6.S4, V7.S4
-	VUSHR $23, V7.S4, V5.S4
-	FMOVQ 1168(R0), F7
-	VSUB V7.S4, V5.S4, V8.S4
-	VSHL $23, V8.S4, V5.S4
-	VSUB V5.S4, V6.S4, V7.S4
-	FMOVQ 784(R0), F5
-	WORD $0x4ea5d4e9 // fsub v9.4s, v7.4s, v5.4s
-	FMOVQ 1280(R0), F5
-	WORD $0x4e25d527 // fadd v7.4s, v9.4s, v5.4s
-	WORD $0x6e27fd25 // fdiv v5.4s, v9.4s, v7.4s
-	WORD $0x6e25dca7 // fmul v7.4s, v5.4s, v5.4s
-	FMOVQ 1328(R0), F9
-	FMOVQ 1344(R0), F10
-	VFMLA V9.S4, V7.S4, V10.S4
-	FMOVQ 1360(R0), F9
-	VFMLA V10.S4, V7.S4, V9.S4
-	FMOVQ 1376(R0), F10
-	VFMLA V9.S4, V7.S4, V10.S4
-	FMOVQ 1280(R0), F9
-	VFMLA V10.S4, V7.S4, V9.S4
-	WORD $0x6e29dca7 // fmul v7.4s, v5.4s, v9.4s
-	WORD $0x4e21d905 // scvtf v5.4s, v8.4s
-	FMOVQ 1408(R0), F8
-	VFMLA V8.S4, V5.S4, V7.S4
-	WORD $0x4ea7d425 // fsub v5.4s, v1.4s, v7.4s
-	FMOVQ 784(R0), F1
+	FMOVQ 848(R0), F1
+	WORD $0x4ea1d528 // fsub v8.4s, v9.4s, v1.4s
+	WORD $0x4e21d52a // fadd v10.4s, v9.4s, v1.4s
+	WORD $0x6e2afd01 // fdiv v1.4s, v8.4s, v10.4s
+	WORD $0x6e21dc28 // fmul v8.4s, v1.4s, v1.4s
+	FMOVQ 1392(R0), F9
+	FMOVQ 1408(R0), F10
+	VFMLA V9.S4, V8.S4, V10.S4
+	FMOVQ 1424(R0), F9
+	VFMLA V10.S4, V8.S4, V9.S4
+	FMOVQ 1440(R0), F10
+	VFMLA V9.S4, V8.S4, V10.S4
+	FMOVQ 1344(R0), F9
+	VFMLA V10.S4, V8.S4, V9.S4
+	WORD $0x6e29dc28 // fmul v8.4s, v1.4s, v9.4s
+	FMOVQ 1536(R0), F1
+	VFMLA V1.S4, V7.S4, V8.S4
+	FMOVQ 1344(R0), F1
 	WORD $0x4e21d4c7 // fadd v7.4s, v6.4s, v1.4s
-	WORD $0x6e27fca1 // fdiv v1.4s, v5.4s, v7.4s
-	FMOVQ 1376(R0), F8
-	VFMLA V8.S4, V5.S4, V7.S4
-	WORD $0x4ea1d4e5 // fsub v5.4s, v7.4s, v1.4s
-	WORD $0x6e21dcc8 // fmul v8.4s, v6.4s, v1.4s
-	FMOVQ 1264(R0), F9
-	VFMLS V9.S4, V1.S4, V7.S4
-	WORD $0x6e25fce1 // fdiv v1.4s, v7.4s, v5.4s
-	VFMLA V1.S4, V8.S4, V6.S4
-	FMOVQ 1424(R0), F1
-	WORD $0x6ea2e425 // fcmgt v5.4s, v1.4s, v2.4s
-	VBSL V6.B16, V4.B16, V5.B16
-	WORD $0x6e25dc61 // fmul v1.4s, v3.4s, v5.4s
-	FMOVQ 1472(R0), F3
-	WORD $0x6ea3e444 // fcmgt v4.4s, v2.4s, v3.4s
-	VBSL V1.B16, V0.B16, V4.B16
+	WORD $0x6e27fd01 // fdiv v1.4s, v8.4s, v7.4s
+	WORD $0x6e21dcc7 // fmul v7.4s, v6.4s, v1.4s
+	WORD $0x4ea7d4c1 // fsub v1.4s, v6.4s, v7.4s
+	WORD $0x4ea1d4a6 // fsub v6.4s, v5.4s, v1.4s
+	FMOVQ 1456(R0), F5
+	VADD V5.S4, V1.S4, V7.S4
+	FMOVQ 1472(R0), F5
+	VAND V5.B16, V7.B16, V8.B16
+	FMOVQ 1488(R0), F5
+	VADD V5.S4, V8.S4, V9.S4
+	VUSHR $23, V7.S4, V5.S4
+	FMOVQ 1504(R0), F7
+	VORR V7.B16, V5.B16, V8.B16
+	FMOVQ 1520(R0), F5
+	WORD $0x4ea5d507 // fsub v7.4s, v8.4s, v5.4s
+	FMOVQ 848(R0), F5
+	WORD $0x4ea5d528 // fsub v8.4s, v9.4s, v5.4s
+	WORD $0x4e25d52a // fadd v10.4s, v9.4s, v5.4s
+	WORD $0x6e2afd05 // fdiv v5.4s, v8.4s, v10.4s
+	WORD $0x6e25dca8 // fmul v8.4s, v5.4s, v5.4s
+	FMOVQ 1392(R0), F9
+	FMOVQ 1408(R0), F10
+	VFMLA V9.S4, V8.S4, V10.S4
+	FMOVQ 1424(R0), F9
+	VFMLA V10.S4, V8.S4, V9.S4
+	FMOVQ 1440(R0), F10
+	VFMLA V9.S4, V8.S4, V10.S4
+	FMOVQ 1344(R0), F9
+	VFMLA V10.S4, V8.S4, V9.S4
+	WORD $0x6e29dca8 // fmul v8.4s, v5.4s, v9.4s
+	FMOVQ 1536(R0), F5
+	VFMLA V5.S4, V7.S4, V8.S4
+	WORD $0x4ea8d4c5 // fsub v5.4s, v6.4s, v8.4s
+	FMOVQ 848(R0), F6
+	WORD $0x4e26d427 // fadd v7.4s, v1.4s, v6.4s
+	WORD $0x6e27fca6 // fdiv v6.4s, v5.4s, v7.4s
+	FMOVQ 1440(R0), F8
+	WORD $0x6e28dca9 // fmul v9.4s, v5.4s, v8.4s
+	WORD $0x4e29d4e5 // fadd v5.4s, v7.4s, v9.4s
+	WORD $0x6e26dc27 // fmul v7.4s, v1.4s, v6.4s
+	FMOVQ 1328(R0), F8
+	WORD $0x6e28dcc9 // fmul v9.4s, v6.4s, v8.4s
+	WORD $0x4ea9d4a8 // fsub v8.4s, v5.4s, v9.4s
+	WORD $0x4ea6d4a9 // fsub v9.4s, v5.4s, v6.4s
+	WORD $0x6e29fd05 // fdiv v5.4s, v8.4s, v9.4s
+	WORD $0x6e25dce6 // fmul v6.4s, v7.4s, v5.4s
+	WORD $0x4e26d425 // fadd v5.4s, v1.4s, v6.4s
+	FMOVQ 1600(R0), F1
+	FMOVQ 1552(R0), F6
+	WORD $0x6ea2e4c7 // fcmgt v7.4s, v6.4s, v2.4s
+	VBSL V5.B16, V4.B16, V7.B16
+	WORD $0x6e27dc64 // fmul v4.4s, v3.4s, v7.4s
+	WORD $0x6ea1e443 // fcmgt v3.4s, v2.4s, v1.4s
+	VBSL V4.B16, V0.B16, V3.B16
 	ADD R9<<2, R12, R15
-	FMOVS F4, (R15)
+	FMOVS F3, (R15)
 	ADD $1, R9
 	CMP R1, R9
 	BLE loop53
@@ -11947,32 +11972,32 @@ skip73:
 	WORD $0x4e26d441 // fadd v1.4s, v2.4s, v6.4s
 	WORD $0x4ea0f802 // fabs v2.4s, v0.4s
 	WORD $0x4ea0f825 // fabs v5.4s, v1.4s
-	FMOVQ 1264(R0), F6
+	FMOVQ 1328(R0), F6
 	WORD $0x6e26dc47 // fmul v7.4s, v2.4s, v6.4s
 	WORD $0x6e26dca2 // fmul v2.4s, v5.4s, v6.4s
-	FMOVQ 1488(R0), F5
+	FMOVQ 1616(R0), F5
 	WORD $0x4ea5f4e6 // fmin v6.4s, v7.4s, v5.4s
 	WORD $0x4ea5f448 // fmin v8.4s, v2.4s, v5.4s
-	VMOV V3.B16, V5.B16
-	VMOV V4.B16, V9.B16
-	VFMLA V6.S4, V6.S4, V5.S4
-	VFMLA V8.S4, V8.S4, V9.S4
-	WORD $0x6ea1f8a6 // fsqrt v6.4s, v5.4s
-	WORD $0x6ea1f925 // fsqrt v5.4s, v9.4s
-	WORD $0x4e27f4c8 // fmax v8.4s, v6.4s, v7.4s
-	WORD $0x4e22f4a6 // fmax v6.4s, v5.4s, v2.4s
-	WORD $0x4e28d4e5 // fadd v5.4s, v7.4s, v8.4s
-	WORD $0x4e26d447 // fadd v7.4s, v2.4s, v6.4s
-	FMOVQ 816(R0), F2
-	WORD $0x4e22f4a6 // fmax v6.4s, v5.4s, v2.4s
-	WORD $0x4e22f4e5 // fmax v5.4s, v7.4s, v2.4s
+	WORD $0x6e26dcc5 // fmul v5.4s, v6.4s, v6.4s
+	WORD $0x6e28dd06 // fmul v6.4s, v8.4s, v8.4s
+	WORD $0x4e23d4a8 // fadd v8.4s, v5.4s, v3.4s
+	WORD $0x4e24d4c5 // fadd v5.4s, v6.4s, v4.4s
+	WORD $0x6ea1f906 // fsqrt v6.4s, v8.4s
+	WORD $0x6ea1f8a8 // fsqrt v8.4s, v5.4s
+	WORD $0x4e26f4e5 // fmax v5.4s, v7.4s, v6.4s
+	WORD $0x4e28f446 // fmax v6.4s, v2.4s, v8.4s
+	VMOVI $0, V8.B16
+	WORD $0x4e28f409 // fmax v9.4s, v0.4s, v8.4s
+	WORD $0x4e28f420 // fmax v0.4s, v1.4s, v8.4s
+	WORD $0x4e25d4e1 // fadd v1.4s, v7.4s, v5.4s
+	WORD $0x4e26d445 // fadd v5.4s, v2.4s, v6.4s
+	FMOVQ 880(R0), F2
+	WORD $0x4e22f426 // fmax v6.4s, v1.4s, v2.4s
+	WORD $0x4e22f4a1 // fmax v1.4s, v5.4s, v2.4s
 	WORD $0x6e26fc62 // fdiv v2.4s, v3.4s, v6.4s
-	WORD $0x6e25fc83 // fdiv v3.4s, v4.4s, v5.4s
-	VMOVI $0, V4.B16
-	WORD $0x4e24f405 // fmax v5.4s, v0.4s, v4.4s
-	WORD $0x4e24f420 // fmax v0.4s, v1.4s, v4.4s
-	WORD $0x4e25d441 // fadd v1.4s, v2.4s, v5.4s
-	WORD $0x4e20d462 // fadd v2.4s, v3.4s, v0.4s
+	WORD $0x6e21fc83 // fdiv v3.4s, v4.4s, v1.4s
+	WORD $0x4e22d521 // fadd v1.4s, v9.4s, v2.4s
+	WORD $0x4e23d402 // fadd v2.4s, v0.4s, v3.4s
 	ADD R9<<2, R12, R11
 	FSTPQ (F1, F2), 0(R11)
 	ADD $8, R9
@@ -12040,23 +12065,23 @@ skip77:
 skip78:
 	WORD $0x4e23d420 // fadd v0.4s, v1.4s, v3.4s
 	WORD $0x4ea0f801 // fabs v1.4s, v0.4s
-	FMOVQ 1264(R0), F3
+	FMOVQ 1328(R0), F3
 	WORD $0x6e23dc24 // fmul v4.4s, v1.4s, v3.4s
-	FMOVQ 1488(R0), F1
+	FMOVQ 1616(R0), F1
 	WORD $0x4ea1f483 // fmin v3.4s, v4.4s, v1.4s
-	VMOV V2.B16, V1.B16
-	VFMLA V3.S4, V3.S4, V1.S4
-	WORD $0x6ea1f823 // fsqrt v3.4s, v1.4s
-	WORD $0x4e24f461 // fmax v1.4s, v3.4s, v4.4s
-	WORD $0x4e21d483 // fadd v3.4s, v4.4s, v1.4s
-	FMOVQ 816(R0), F1
-	WORD $0x4e21f464 // fmax v4.4s, v3.4s, v1.4s
-	WORD $0x6e24fc41 // fdiv v1.4s, v2.4s, v4.4s
-	VMOVI $0, V2.B16
-	WORD $0x4e22f403 // fmax v3.4s, v0.4s, v2.4s
-	WORD $0x4e23d420 // fadd v0.4s, v1.4s, v3.4s
+	WORD $0x6e23dc61 // fmul v1.4s, v3.4s, v3.4s
+	WORD $0x4e22d423 // fadd v3.4s, v1.4s, v2.4s
+	WORD $0x6ea1f861 // fsqrt v1.4s, v3.4s
+	WORD $0x4e21f483 // fmax v3.4s, v4.4s, v1.4s
+	VMOVI $0, V1.B16
+	WORD $0x4e21f405 // fmax v5.4s, v0.4s, v1.4s
+	WORD $0x4e23d480 // fadd v0.4s, v4.4s, v3.4s
+	FMOVQ 880(R0), F1
+	WORD $0x4e21f403 // fmax v3.4s, v0.4s, v1.4s
+	WORD $0x6e23fc40 // fdiv v0.4s, v2.4s, v3.4s
+	WORD $0x4e20d4a1 // fadd v1.4s, v5.4s, v0.4s
 	ADD R9<<2, R12, R10
-	FMOVS F0, (R10)
+	FMOVS F1, (R10)
 	ADD $1, R9
 	CMP R1, R9
 	BLE loop75
@@ -12081,14 +12106,14 @@ TEXT ·priceNEONF32(SB), NOSPLIT, $0-152
 	FMOVS label+148(FP), F0
 	VDUP V0.S[0], V2.S4
 	MOVD ZR, R8
-	FMOVQ 800(R0), F0
-	FMOVQ 800(R0), F3
-	FMOVQ 800(R0), F4
-	FMOVQ 800(R0), F5
-	FMOVQ 800(R0), F6
-	FMOVQ 800(R0), F7
-	FMOVQ 800(R0), F8
-	FMOVQ 800(R0), F9
+	FMOVQ 864(R0), F0
+	FMOVQ 864(R0), F3
+	FMOVQ 864(R0), F4
+	FMOVQ 864(R0), F5
+	FMOVQ 864(R0), F6
+	FMOVQ 864(R0), F7
+	FMOVQ 864(R0), F8
+	FMOVQ 864(R0), F9
 	SUB $32, R6, R0
 	CMP R0, R8
 	BGT skip1
@@ -14127,7 +14152,7 @@ TEXT ·updateNEONF32(SB), NOSPLIT, $0-48
 	VLD1R (R1), [V2.S4]
 	ADD $40, R2, R1
 	VLD1R (R1), [V3.S4]
-	FMOVQ 816(R0), F4
+	FMOVQ 880(R0), F4
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
@@ -14822,20 +14847,20 @@ DATA literals<>+160(SB)/8, $0xc08628b76e3a7b61
 DATA literals<>+168(SB)/8, $0xc08628b76e3a7b61
 DATA literals<>+176(SB)/8, $0x3ff71547652b82fe
 DATA literals<>+184(SB)/8, $0x3ff71547652b82fe
-DATA literals<>+192(SB)/8, $0x3fe6300000000000
-DATA literals<>+200(SB)/8, $0x3fe6300000000000
-DATA literals<>+208(SB)/8, $0xbf2bd0105c610ca8
-DATA literals<>+216(SB)/8, $0xbf2bd0105c610ca8
-DATA literals<>+224(SB)/8, $0x00000000000003ff
-DATA literals<>+232(SB)/8, $0x00000000000003ff
-DATA literals<>+240(SB)/8, $0x3de6124613a86d0a
-DATA literals<>+248(SB)/8, $0x3de6124613a86d0a
+DATA literals<>+192(SB)/8, $0x43380000000003ff
+DATA literals<>+200(SB)/8, $0x43380000000003ff
+DATA literals<>+208(SB)/8, $0x3fe6300000000000
+DATA literals<>+216(SB)/8, $0x3fe6300000000000
+DATA literals<>+224(SB)/8, $0xbf2bd0105c610ca8
+DATA literals<>+232(SB)/8, $0xbf2bd0105c610ca8
+DATA literals<>+240(SB)/8, $0x3de6124613a86d09
+DATA literals<>+248(SB)/8, $0x3de6124613a86d09
 DATA literals<>+256(SB)/8, $0x3e21eed8eff8d898
 DATA literals<>+264(SB)/8, $0x3e21eed8eff8d898
 DATA literals<>+272(SB)/8, $0x3e5ae64567f544e4
 DATA literals<>+280(SB)/8, $0x3e5ae64567f544e4
-DATA literals<>+288(SB)/8, $0x3e927e4fb7789f5d
-DATA literals<>+296(SB)/8, $0x3e927e4fb7789f5d
+DATA literals<>+288(SB)/8, $0x3e927e4fb7789f5c
+DATA literals<>+296(SB)/8, $0x3e927e4fb7789f5c
 DATA literals<>+304(SB)/8, $0x3ec71de3a556c734
 DATA literals<>+312(SB)/8, $0x3ec71de3a556c734
 DATA literals<>+320(SB)/8, $0x3efa01a01a01a01a
@@ -14884,106 +14909,122 @@ DATA literals<>+656(SB)/8, $0x3fe5555555555555
 DATA literals<>+664(SB)/8, $0x3fe5555555555555
 DATA literals<>+672(SB)/8, $0x00095f619980c433
 DATA literals<>+680(SB)/8, $0x00095f619980c433
-DATA literals<>+688(SB)/8, $0x3fe62e42fefa39ef
-DATA literals<>+696(SB)/8, $0x3fe62e42fefa39ef
-DATA literals<>+704(SB)/8, $0xc044000000000000
-DATA literals<>+712(SB)/8, $0xc044000000000000
-DATA literals<>+720(SB)/8, $0x3c539792499b1a24
-DATA literals<>+728(SB)/8, $0x3c539792499b1a24
-DATA literals<>+736(SB)/8, $0x3fdc28f5c28f5c29
-DATA literals<>+744(SB)/8, $0x3fdc28f5c28f5c29
-DATA literals<>+752(SB)/8, $0x43d0000000000000
-DATA literals<>+760(SB)/8, $0x43d0000000000000
-DATA literals<>+768(SB)/8, $0x5fe0000000000000
-DATA literals<>+776(SB)/8, $0x5fe0000000000000
-DATA literals<>+784(SB)/8, $0x3f8000003f800000
-DATA literals<>+792(SB)/8, $0x3f8000003f800000
-DATA literals<>+800(SB)/8, $0x7f8000007f800000
-DATA literals<>+808(SB)/8, $0x7f8000007f800000
-DATA literals<>+816(SB)/8, $0x0080000000800000
-DATA literals<>+824(SB)/8, $0x0080000000800000
-DATA literals<>+832(SB)/8, $0x0000042000000410
-DATA literals<>+840(SB)/8, $0x0000048000000440
-DATA literals<>+848(SB)/8, $0x0000000000000000
-DATA literals<>+856(SB)/8, $0x0000000000000000
-DATA literals<>+864(SB)/8, $0x0000000003020100
-DATA literals<>+872(SB)/8, $0x0000000000000000
-DATA literals<>+880(SB)/8, $0x0000000007060504
-DATA literals<>+888(SB)/8, $0x0000000000000000
-DATA literals<>+896(SB)/8, $0x0706050403020100
-DATA literals<>+904(SB)/8, $0x0000000000000000
-DATA literals<>+912(SB)/8, $0x000000000b0a0908
+DATA literals<>+688(SB)/8, $0x000fffffffffffff
+DATA literals<>+696(SB)/8, $0x000fffffffffffff
+DATA literals<>+704(SB)/8, $0x3fe6a09e667f3bcd
+DATA literals<>+712(SB)/8, $0x3fe6a09e667f3bcd
+DATA literals<>+720(SB)/8, $0x4330000000000000
+DATA literals<>+728(SB)/8, $0x4330000000000000
+DATA literals<>+736(SB)/8, $0x43300000000003ff
+DATA literals<>+744(SB)/8, $0x43300000000003ff
+DATA literals<>+752(SB)/8, $0x3fe62e42fefa39ef
+DATA literals<>+760(SB)/8, $0x3fe62e42fefa39ef
+DATA literals<>+768(SB)/8, $0xc044000000000000
+DATA literals<>+776(SB)/8, $0xc044000000000000
+DATA literals<>+784(SB)/8, $0x3c539792499b1a24
+DATA literals<>+792(SB)/8, $0x3c539792499b1a24
+DATA literals<>+800(SB)/8, $0x3fdc28f5c28f5c29
+DATA literals<>+808(SB)/8, $0x3fdc28f5c28f5c29
+DATA literals<>+816(SB)/8, $0x43d0000000000000
+DATA literals<>+824(SB)/8, $0x43d0000000000000
+DATA literals<>+832(SB)/8, $0x5fe0000000000000
+DATA literals<>+840(SB)/8, $0x5fe0000000000000
+DATA literals<>+848(SB)/8, $0x3f8000003f800000
+DATA literals<>+856(SB)/8, $0x3f8000003f800000
+DATA literals<>+864(SB)/8, $0x7f8000007f800000
+DATA literals<>+872(SB)/8, $0x7f8000007f800000
+DATA literals<>+880(SB)/8, $0x0080000000800000
+DATA literals<>+888(SB)/8, $0x0080000000800000
+DATA literals<>+896(SB)/8, $0x0000042000000410
+DATA literals<>+904(SB)/8, $0x0000048000000440
+DATA literals<>+912(SB)/8, $0x0000000000000000
 DATA literals<>+920(SB)/8, $0x0000000000000000
-DATA literals<>+928(SB)/8, $0x0b0a090803020100
+DATA literals<>+928(SB)/8, $0x0000000003020100
 DATA literals<>+936(SB)/8, $0x0000000000000000
-DATA literals<>+944(SB)/8, $0x0b0a090807060504
+DATA literals<>+944(SB)/8, $0x0000000007060504
 DATA literals<>+952(SB)/8, $0x0000000000000000
 DATA literals<>+960(SB)/8, $0x0706050403020100
-DATA literals<>+968(SB)/8, $0x000000000b0a0908
-DATA literals<>+976(SB)/8, $0x000000000f0e0d0c
+DATA literals<>+968(SB)/8, $0x0000000000000000
+DATA literals<>+976(SB)/8, $0x000000000b0a0908
 DATA literals<>+984(SB)/8, $0x0000000000000000
-DATA literals<>+992(SB)/8, $0x0f0e0d0c03020100
+DATA literals<>+992(SB)/8, $0x0b0a090803020100
 DATA literals<>+1000(SB)/8, $0x0000000000000000
-DATA literals<>+1008(SB)/8, $0x0f0e0d0c07060504
+DATA literals<>+1008(SB)/8, $0x0b0a090807060504
 DATA literals<>+1016(SB)/8, $0x0000000000000000
 DATA literals<>+1024(SB)/8, $0x0706050403020100
-DATA literals<>+1032(SB)/8, $0x000000000f0e0d0c
-DATA literals<>+1040(SB)/8, $0x0f0e0d0c0b0a0908
+DATA literals<>+1032(SB)/8, $0x000000000b0a0908
+DATA literals<>+1040(SB)/8, $0x000000000f0e0d0c
 DATA literals<>+1048(SB)/8, $0x0000000000000000
-DATA literals<>+1056(SB)/8, $0x0b0a090803020100
-DATA literals<>+1064(SB)/8, $0x000000000f0e0d0c
-DATA literals<>+1072(SB)/8, $0x0b0a090807060504
-DATA literals<>+1080(SB)/8, $0x000000000f0e0d0c
+DATA literals<>+1056(SB)/8, $0x0f0e0d0c03020100
+DATA literals<>+1064(SB)/8, $0x0000000000000000
+DATA literals<>+1072(SB)/8, $0x0f0e0d0c07060504
+DATA literals<>+1080(SB)/8, $0x0000000000000000
 DATA literals<>+1088(SB)/8, $0x0706050403020100
-DATA literals<>+1096(SB)/8, $0x0f0e0d0c0b0a0908
-DATA literals<>+1104(SB)/8, $0xc2b00f34c2b00f34
-DATA literals<>+1112(SB)/8, $0xc2b00f34c2b00f34
-DATA literals<>+1120(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA literals<>+1128(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA literals<>+1136(SB)/8, $0x3f3180003f318000
-DATA literals<>+1144(SB)/8, $0x3f3180003f318000
-DATA literals<>+1152(SB)/8, $0xb95e8083b95e8083
-DATA literals<>+1160(SB)/8, $0xb95e8083b95e8083
-DATA literals<>+1168(SB)/8, $0x0000007f0000007f
-DATA literals<>+1176(SB)/8, $0x0000007f0000007f
-DATA literals<>+1184(SB)/8, $0x39500d0139500d01
-DATA literals<>+1192(SB)/8, $0x39500d0139500d01
-DATA literals<>+1200(SB)/8, $0x3ab60b613ab60b61
-DATA literals<>+1208(SB)/8, $0x3ab60b613ab60b61
-DATA literals<>+1216(SB)/8, $0x3c0888893c088889
-DATA literals<>+1224(SB)/8, $0x3c0888893c088889
-DATA literals<>+1232(SB)/8, $0x3d2aaaab3d2aaaab
-DATA literals<>+1240(SB)/8, $0x3d2aaaab3d2aaaab
-DATA literals<>+1248(SB)/8, $0x3e2aaaab3e2aaaab
-DATA literals<>+1256(SB)/8, $0x3e2aaaab3e2aaaab
-DATA literals<>+1264(SB)/8, $0x3f0000003f000000
-DATA literals<>+1272(SB)/8, $0x3f0000003f000000
-DATA literals<>+1280(SB)/8, $0x4000000040000000
-DATA literals<>+1288(SB)/8, $0x4000000040000000
-DATA literals<>+1296(SB)/8, $0x3e1d89d93e1d89d9
-DATA literals<>+1304(SB)/8, $0x3e1d89d93e1d89d9
-DATA literals<>+1312(SB)/8, $0x3e3a2e8c3e3a2e8c
-DATA literals<>+1320(SB)/8, $0x3e3a2e8c3e3a2e8c
-DATA literals<>+1328(SB)/8, $0x3e638e393e638e39
-DATA literals<>+1336(SB)/8, $0x3e638e393e638e39
-DATA literals<>+1344(SB)/8, $0x3e9249253e924925
-DATA literals<>+1352(SB)/8, $0x3e9249253e924925
-DATA literals<>+1360(SB)/8, $0x3ecccccd3ecccccd
-DATA literals<>+1368(SB)/8, $0x3ecccccd3ecccccd
-DATA literals<>+1376(SB)/8, $0x3f2aaaab3f2aaaab
-DATA literals<>+1384(SB)/8, $0x3f2aaaab3f2aaaab
-DATA literals<>+1392(SB)/8, $0x004afb0d004afb0d
-DATA literals<>+1400(SB)/8, $0x004afb0d004afb0d
-DATA literals<>+1408(SB)/8, $0x3f3172183f317218
-DATA literals<>+1416(SB)/8, $0x3f3172183f317218
-DATA literals<>+1424(SB)/8, $0xc2200000c2200000
-DATA literals<>+1432(SB)/8, $0xc2200000c2200000
-DATA literals<>+1440(SB)/8, $0x229cbc92229cbc92
-DATA literals<>+1448(SB)/8, $0x229cbc92229cbc92
-DATA literals<>+1456(SB)/8, $0x3ee147ae3ee147ae
-DATA literals<>+1464(SB)/8, $0x3ee147ae3ee147ae
-DATA literals<>+1472(SB)/8, $0x5e8000005e800000
-DATA literals<>+1480(SB)/8, $0x5e8000005e800000
-DATA literals<>+1488(SB)/8, $0x5f0000005f000000
-DATA literals<>+1496(SB)/8, $0x5f0000005f000000
-GLOBL literals<>(SB), RODATA|NOPTR, $1504
+DATA literals<>+1096(SB)/8, $0x000000000f0e0d0c
+DATA literals<>+1104(SB)/8, $0x0f0e0d0c0b0a0908
+DATA literals<>+1112(SB)/8, $0x0000000000000000
+DATA literals<>+1120(SB)/8, $0x0b0a090803020100
+DATA literals<>+1128(SB)/8, $0x000000000f0e0d0c
+DATA literals<>+1136(SB)/8, $0x0b0a090807060504
+DATA literals<>+1144(SB)/8, $0x000000000f0e0d0c
+DATA literals<>+1152(SB)/8, $0x0706050403020100
+DATA literals<>+1160(SB)/8, $0x0f0e0d0c0b0a0908
+DATA literals<>+1168(SB)/8, $0xc2b00f34c2b00f34
+DATA literals<>+1176(SB)/8, $0xc2b00f34c2b00f34
+DATA literals<>+1184(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA literals<>+1192(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA literals<>+1200(SB)/8, $0x4b40007f4b40007f
+DATA literals<>+1208(SB)/8, $0x4b40007f4b40007f
+DATA literals<>+1216(SB)/8, $0x3f3180003f318000
+DATA literals<>+1224(SB)/8, $0x3f3180003f318000
+DATA literals<>+1232(SB)/8, $0xb95e8083b95e8083
+DATA literals<>+1240(SB)/8, $0xb95e8083b95e8083
+DATA literals<>+1248(SB)/8, $0x39500d0139500d01
+DATA literals<>+1256(SB)/8, $0x39500d0139500d01
+DATA literals<>+1264(SB)/8, $0x3ab60b613ab60b61
+DATA literals<>+1272(SB)/8, $0x3ab60b613ab60b61
+DATA literals<>+1280(SB)/8, $0x3c0888893c088889
+DATA literals<>+1288(SB)/8, $0x3c0888893c088889
+DATA literals<>+1296(SB)/8, $0x3d2aaaab3d2aaaab
+DATA literals<>+1304(SB)/8, $0x3d2aaaab3d2aaaab
+DATA literals<>+1312(SB)/8, $0x3e2aaaab3e2aaaab
+DATA literals<>+1320(SB)/8, $0x3e2aaaab3e2aaaab
+DATA literals<>+1328(SB)/8, $0x3f0000003f000000
+DATA literals<>+1336(SB)/8, $0x3f0000003f000000
+DATA literals<>+1344(SB)/8, $0x4000000040000000
+DATA literals<>+1352(SB)/8, $0x4000000040000000
+DATA literals<>+1360(SB)/8, $0x3e1d89d93e1d89d9
+DATA literals<>+1368(SB)/8, $0x3e1d89d93e1d89d9
+DATA literals<>+1376(SB)/8, $0x3e3a2e8c3e3a2e8c
+DATA literals<>+1384(SB)/8, $0x3e3a2e8c3e3a2e8c
+DATA literals<>+1392(SB)/8, $0x3e638e393e638e39
+DATA literals<>+1400(SB)/8, $0x3e638e393e638e39
+DATA literals<>+1408(SB)/8, $0x3e9249253e924925
+DATA literals<>+1416(SB)/8, $0x3e9249253e924925
+DATA literals<>+1424(SB)/8, $0x3ecccccd3ecccccd
+DATA literals<>+1432(SB)/8, $0x3ecccccd3ecccccd
+DATA literals<>+1440(SB)/8, $0x3f2aaaab3f2aaaab
+DATA literals<>+1448(SB)/8, $0x3f2aaaab3f2aaaab
+DATA literals<>+1456(SB)/8, $0x004afb0d004afb0d
+DATA literals<>+1464(SB)/8, $0x004afb0d004afb0d
+DATA literals<>+1472(SB)/8, $0x007fffff007fffff
+DATA literals<>+1480(SB)/8, $0x007fffff007fffff
+DATA literals<>+1488(SB)/8, $0x3f3504f33f3504f3
+DATA literals<>+1496(SB)/8, $0x3f3504f33f3504f3
+DATA literals<>+1504(SB)/8, $0x4b0000004b000000
+DATA literals<>+1512(SB)/8, $0x4b0000004b000000
+DATA literals<>+1520(SB)/8, $0x4b00007f4b00007f
+DATA literals<>+1528(SB)/8, $0x4b00007f4b00007f
+DATA literals<>+1536(SB)/8, $0x3f3172183f317218
+DATA literals<>+1544(SB)/8, $0x3f3172183f317218
+DATA literals<>+1552(SB)/8, $0xc2200000c2200000
+DATA literals<>+1560(SB)/8, $0xc2200000c2200000
+DATA literals<>+1568(SB)/8, $0x229cbc92229cbc92
+DATA literals<>+1576(SB)/8, $0x229cbc92229cbc92
+DATA literals<>+1584(SB)/8, $0x3ee147ae3ee147ae
+DATA literals<>+1592(SB)/8, $0x3ee147ae3ee147ae
+DATA literals<>+1600(SB)/8, $0x5e8000005e800000
+DATA literals<>+1608(SB)/8, $0x5e8000005e800000
+DATA literals<>+1616(SB)/8, $0x5f0000005f000000
+DATA literals<>+1624(SB)/8, $0x5f0000005f000000
+GLOBL literals<>(SB), RODATA|NOPTR, $1632

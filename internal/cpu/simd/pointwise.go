@@ -1,18 +1,5 @@
 package simd
 
-import "math"
-
-// The curves, in the order of kernel.Curve, which has their formulas.
-const (
-	Quotient = iota
-	Huber
-	Hinge
-	Root
-	Omega
-	LogisticLoss
-	LogisticSlope
-)
-
 // The slots of a curve's two parameters, in both [UpdateVectors] and [UpdateScalars].
 const (
 	First  = Lowers
@@ -41,70 +28,20 @@ func pointwise[T Float](v *UpdateVectors[T], k *UpdateScalars[T], lo, hi, curve 
 		if v[Second] != nil {
 			multiply(b, b, v[Second][lo:], nil, 1, 0)
 		}
-		applyCurve(v[Dst][lo:][:len(z)], z, a, b, curve)
-	}
-}
-
-func applyCurve[T Float](dst, z, a, b []T, curve int) {
-	switch curve {
-	case Quotient:
-		for i, x := range z {
-			dst[i] = x / (a[i] + b[i])
-		}
-	case Huber:
-		for i, x := range z {
-			dst[i] = min(max(a[i]*x, x-b[i]), x+b[i])
-		}
-	case Hinge:
-		for i, x := range z {
-			dst[i] = min(max(a[i], x+min(b[i], 0)), x+max(b[i], 0))
-		}
-	case Root:
-		for i, x := range z {
-			dst[i] = T(root(float64(x+b[i]), float64(a[i])))
-		}
-	case Omega:
-		for i, x := range z {
-			dst[i] = T(omega(float64(x+b[i]), float64(a[i])))
-		}
-	case LogisticLoss:
-		for i, x := range z {
-			u := float64(a[i] * x)
-			dst[i] = b[i] * T(max(-u, 0)+math.Log1p(math.Exp(-math.Abs(u))))
-		}
-	case LogisticSlope:
-		for i, x := range z {
-			dst[i] = -a[i] * b[i] * T(1/(1+math.Exp(float64(a[i]*x))))
+		switch dst := any(v[Dst][lo:][:len(z)]).(type) {
+		case []float64:
+			applyCurve64(dst, any(z).([]float64), any(a).([]float64), any(b).([]float64), curve)
+		case []float32:
+			applyCurve32(dst, any(z).([]float32), any(a).([]float32), any(b).([]float32), curve)
 		}
 	}
 }
 
-const smallestNormal = 0x1p-1022
-
-// root solves x − a/x = u in a form that subtracts nothing.
-func root(u, a float64) float64 {
-	half := math.Abs(u) / 2
-	return max(u, 0) + a/max(half+math.Hypot(half, math.Sqrt(a)), smallestNormal)
-}
-
-// omega solves x + a·log x = u as x = a·w, where w + log w = y. Winitzki's estimate of w is within a few percent, and
-// each step of Fritsch, Shafer and Crowley raises the error to the fourth power.
-func omega(u, a float64) float64 {
-	a = max(a, smallestNormal)
-	y := u/a - math.Log(a)
-	e := math.Exp(-math.Abs(y))
-	switch {
-	case y < -40: // w = exp(y − w), and w is below the rounding of y
-		return a * e
-	case y > 0x1p62: // a·log x is below the rounding of u
-		return u
+// ifLess selects without a branch, which the signs of the data would defeat.
+func ifLess[T Float](x, y, then, otherwise T) T {
+	k := 0
+	if x < y {
+		k = 1
 	}
-	w := max(y, 0) + e/(1+0.44*e) // about log(1 + exp y)
-	w -= w * (math.Log(1+w) / (2 + w))
-	for range 2 {
-		r := y - w - math.Log(w)
-		s, h := r/(1+w), 1+w+r*(2.0/3)
-		w += w * s * ((h - s/2) / (h - s))
-	}
-	return a * w
+	return [2]T{otherwise, then}[k]
 }

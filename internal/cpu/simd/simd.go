@@ -4,8 +4,9 @@ package simd
 
 import "unsafe"
 
-//go:generate go run -C gen . -set AVX2 -pkg simd -out ../avx2_amd64.s -stubs ../avx2_amd64.go
-//go:generate go run -C gen . -set AVX512 -pkg simd -out ../avx512_amd64.s -stubs ../avx512_amd64.go
+//go:generate go run -C gen ./scalar ../curves.go ../../../../kernel/cuda/device/curves.cuh
+//go:generate go run -C gen . -set AVX2 -out ../avx2_amd64.s
+//go:generate go run -C gen . -set AVX512 -out ../avx512_amd64.s
 //go:generate go run -C gen ./neon ..
 
 // Float is a precision.
@@ -57,6 +58,14 @@ type Set struct {
 func Supported() []*Set { return append(vectorSets(), &generic) }
 
 var generic = Set{"generic", portable[float64](), portable[float32]()}
+
+// assembled starts from the portable routines, so that one without assembly works too.
+func assembled(name string, use func(*Set)) *Set {
+	set := generic
+	set.Name = name
+	use(&set)
+	return &set
+}
 
 func portable[T Float]() Routines[T] {
 	return Routines[T]{

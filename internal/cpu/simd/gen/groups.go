@@ -4,6 +4,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
+
+	"github.com/resolvent/resolvent/internal/cpu/simd/gen/formula"
 )
 
 // eachGroup runs body with the number of each group and the range of its entries.
@@ -51,23 +53,23 @@ func groupFactors(t target) {
 	t.size, t.stored = 8, 8
 	m, squares, levels, chosen := algebra{t}, base("squares"), base("levels"), integer("rule")
 	for number, newLength := range []func(s span, norm, divisor, level value) value{
-		func(_ span, _, divisor, level value) value { return m.min(divisor, level) },
-		func(_ span, norm, _, level value) value { return m.positive(m.sub(norm, level)) },
+		func(_ span, _, divisor, level value) value { return m.Min(divisor, level) },
+		func(_ span, norm, _, level value) value { return formula.Positive(m, m.Sub(norm, level)) },
 		func(s span, norm, _, level value) value {
-			half := m.number(0.5)
-			head := m.positive(m.max(m.add(m.mul(level, half), m.mul(norm, half)), level))
-			head = m.add(head, m.mul(t.zero(), level))
+			half := m.Number(0.5)
+			head := formula.Positive(m, m.Max(m.Add(m.Mul(level, half), m.Mul(norm, half)), level))
+			head = m.Add(head, m.Mul(t.zero(), level))
 			s.store(head, levels, 0)
-			return m.min(head, norm)
+			return m.Min(head, norm)
 		},
 	} {
 		CMPQ(chosen, I32(number))
 		unless(JNE, func() {
 			t.sweep(counter(), length("squares"), []int{1}, func(s span) {
 				given := s.load(squares, 0)
-				norm := m.ifLess(given, t.zero(), m.neg(given), m.sqrt(given))
-				divisor := m.max(norm, m.smallestNormal())
-				s.store(m.div(newLength(s, norm, divisor, s.load(levels, 0)), divisor), squares, 0)
+				norm := m.IfLess(given, t.zero(), m.Neg(given), m.Sqrt(given))
+				divisor := m.Max(norm, formula.SmallestNormal(m))
+				s.store(m.Div(newLength(s, norm, divisor, s.load(levels, 0)), divisor), squares, 0)
 			})
 		})
 	}

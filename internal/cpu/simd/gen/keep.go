@@ -10,7 +10,7 @@ import (
 
 // keep packs the chosen lanes in a register and stores all of it: AMD's compressing store is microcoded.
 func keep(t target) {
-	const notAtMost, bytesAhead = 0x16, 2048
+	const bytesAhead = 2048
 	sign := GP64()
 	MOVBQZX(address(Param("magnitudes")), sign)
 	SHLQ(Imm(63), sign)

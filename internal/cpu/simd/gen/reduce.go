@@ -77,9 +77,9 @@ func probe(t target) {
 	}
 }
 
+// above compares so that a NaN reaches the sum.
 func above(t target) {
 	t = t.wide()
-	const notAtMost = 0x16 // true for NaN, which so reaches the sum
 	keep := GP64()
 	MOVBQZX(address(Param("magnitudes")), keep)
 	SHLQ(Imm(63), keep)

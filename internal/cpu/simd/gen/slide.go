@@ -6,9 +6,6 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// slideRows mirrors the constant of package simd.
-const slideRows = 4
-
 // slide takes two taps at once where they lie a vector apart: a load then serves two neighbouring sums. Most loads
 // are unaligned, and would otherwise take twice as long as the multiplications.
 func slide(t target) {
@@ -96,6 +93,7 @@ func (s span) prefetchIfPresent(p Register) {
 
 // slideDown runs down the rows with a stretch of each result in registers. The first and last rows reach only some.
 func slideDown(t target) {
+	slideRows := simd.Constant("SlideRows")
 	coefs, count, turns := base("coefs"), length("coefs"), []int{2, 1}
 	if t.avx512 {
 		turns = []int{4, 2, 1}

@@ -6,6 +6,9 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
+// The predicates of a comparison. notAtMost is true for NaN.
+const lessThan, notAtMost = 0x11, 0x16
+
 // target is an instruction set with a precision. Its methods take operands in Go's order, the destination last.
 type target struct {
 	avx512 bool

@@ -8,17 +8,12 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-const (
-	priceLanes = 32
-	bundle     = 4
-	lessThan   = 0x11
-)
-
 // price keeps the lanes in registers over whole turns, and in memory for the rest. A column seldom changes its owner,
 // so a turn first asks whether any does.
 func price(t target) {
 	lanes, c, v, best, owner, n := base("lanes"), base("c"), base("v"), base("best"), base("owner"), length("c")
 	u, label := t.broadcast(address(Param("u"))), t.broadcast(address(Param("label")))
+	priceLanes := simd.Constant("PriceLanes")
 	least := make([]VecVirtual, priceLanes/t.lanes())
 	for k := range least {
 		least[k] = t.constant(pick(t, math.Float64bits(math.Inf(1)), 0x7f8000007f800000))
@@ -106,7 +101,7 @@ func flow(t target) {
 	VXORPS(zero, zero, zero)
 	r, edges := sparseRows{target: t, columns: heads, entry: counter()}, length("tails")
 	SHLQ(Imm(2), edges)
-	advance(r.entry, edges, bundle, func() {
+	advance(r.entry, edges, simd.Constant("Bundle"), func() {
 		own := func(p Register) Mem { return r.element(p, r.entry, 0) }
 		tail := GP64()
 		MOVLQZX(Mem{Base: tails, Index: r.entry, Scale: 1}, tail)

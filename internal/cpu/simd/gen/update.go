@@ -6,16 +6,6 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// These mirror the constants of package simd.
-const (
-	maxTerms = 6
-
-	dstSlot, fromSlot, weightsSlot, lowersSlot, uppersSlot    = 6, 7, 8, 9, 10
-	shiftSlot, thresholdSlot, scaleSlot, lowerSlot, upperSlot = 6, 7, 8, 9, 10
-
-	softFlag, scaleFlag, clampFlag, streamFlag = 1, 2, 4, 8
-)
-
 // update is one routine for every combination of options. Its branches never change direction within a call, and
 // each covers eight vectors, so they cost far less than the loads.
 func update(t target) {
@@ -24,21 +14,21 @@ func update(t target) {
 	defer flushToZero()()
 	t.sweep(integer("lo"), integer("hi"), []int{8, 1}, func(s span) {
 		z := u.sum(s)
-		u.when(softFlag, func() { u.soft(s, z) })
-		u.when(scaleFlag, func() {
-			scale := t.broadcast(u.scalar(scaleSlot))
+		u.when("Softens", func() { u.soft(s, z) })
+		u.when("Scales", func() {
+			scale := t.broadcast(u.scalar("Scale"))
 			for _, v := range z {
 				t.mul(scale, v, v)
 			}
 		})
-		u.when(clampFlag, func() {
-			u.bound(s, z, t.max, lowerSlot, lowersSlot)
-			u.bound(s, z, t.min, upperSlot, uppersSlot)
+		u.when("Clamps", func() {
+			u.bound(s, z, t.max, "Lower", "Lowers")
+			u.bound(s, z, t.min, "Upper", "Uppers")
 		})
-		u.with(fromSlot, func(from Register) { u.measure(s, z, from) })
-		u.with(dstSlot, func(dst Register) { u.write(s, z, dst) })
+		u.with("From", func(from Register) { u.measure(s, z, from) })
+		u.with("Dst", func(dst Register) { u.write(s, z, dst) })
 	})
-	u.when(streamFlag, SFENCE)
+	u.when("Streams", SFENCE)
 	VMOVSD(t.wide().total(u.distance...), address(ReturnIndex(0)))
 }
 
@@ -61,39 +51,40 @@ type updater struct {
 	distance                []VecVirtual
 }
 
-func (u updater) scalar(slot int) Mem { return Mem{Base: u.scalars, Disp: slot * u.size} }
+func (u updater) scalar(slot string) Mem       { return u.coefficient(simd.Constant(slot)) }
+func (u updater) coefficient(k int) Mem        { return Mem{Base: u.scalars, Disp: k * u.size} }
+func (u updater) pointer(slot string) Register { return u.term(simd.Constant(slot)) }
 
-// pointer loads the start of a vector and tests it for nil.
-func (u updater) pointer(slot int) Register {
-	const sliceHeader = 24
+// term loads the start of a vector and tests it for nil.
+func (u updater) term(k int) Register {
 	p := GP64()
-	MOVQ(Mem{Base: u.vectors, Disp: slot * sliceHeader}, p)
+	MOVQ(Mem{Base: u.vectors, Disp: k * sliceBytes}, p)
 	TESTQ(p, p)
 	return p
 }
 
-func (u updater) with(slot int, body func(Register)) {
+func (u updater) with(slot string, body func(Register)) {
 	p := u.pointer(slot)
 	unless(JZ, func() { body(p) })
 }
 
-func (u updater) when(flag int, body func()) {
-	TESTQ(I32(flag), u.flags)
+func (u updater) when(flag string, body func()) {
+	TESTQ(I32(simd.Constant(flag)), u.flags)
 	unless(JZ, body)
 }
 
 func (u updater) sum(s span) []VecVirtual {
 	z := make([]VecVirtual, s.count)
-	z[0] = u.broadcast(u.scalar(shiftSlot))
+	z[0] = u.broadcast(u.scalar("Shift"))
 	for k := 1; k < s.count; k++ {
 		z[k] = u.vector()
 		VMOVAPS(z[0], z[k])
 	}
 	done := newLabel("summed")
-	for term := range maxTerms {
-		p := u.pointer(term)
+	for term := range simd.Constant("MaxTerms") {
+		p := u.term(term)
 		JZ(LabelRef(done))
-		coef := u.broadcast(u.scalar(term))
+		coef := u.broadcast(u.coefficient(term))
 		for k, v := range z {
 			u.fma(s.operand(p, k), coef, v)
 		}
@@ -103,14 +94,14 @@ func (u updater) sum(s span) []VecVirtual {
 }
 
 func (u updater) soft(s span, z []VecVirtual) {
-	threshold, zero := u.broadcast(u.scalar(thresholdSlot)), u.zero()
+	threshold, zero := u.broadcast(u.scalar("Threshold")), u.zero()
 	apply := func(v, above, below VecVirtual) {
 		clamped := u.vector()
 		u.max(v, below, clamped)
 		u.min(clamped, above, clamped)
 		u.sub(clamped, v, v)
 	}
-	weights := u.pointer(weightsSlot)
+	weights := u.pointer("Weights")
 	either(JZ, func() {
 		u.sub(threshold, zero, zero)
 		for _, v := range z {
@@ -127,7 +118,7 @@ func (u updater) soft(s span, z []VecVirtual) {
 }
 
 // bound applies min or max with z as the operand that a NaN survives in.
-func (u updater) bound(s span, z []VecVirtual, op func(a, b, dst Op), scalarSlot, vectorSlot int) {
+func (u updater) bound(s span, z []VecVirtual, op func(a, b, dst Op), scalarSlot, vectorSlot string) {
 	bounds := u.pointer(vectorSlot)
 	either(JZ, func() {
 		limit := u.broadcast(u.scalar(scalarSlot))
@@ -173,7 +164,7 @@ func (u updater) write(s span, z []VecVirtual, dst Register) {
 		s.store(z[0], dst, 0)
 		return
 	}
-	TESTQ(I32(streamFlag), u.flags)
+	TESTQ(I32(simd.Constant("Streams")), u.flags)
 	s.storeAll(z, dst)
 }
 

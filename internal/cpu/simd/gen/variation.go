@@ -6,6 +6,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
+
+	"github.com/resolvent/resolvent/internal/cpu/simd/gen/formula"
 )
 
 // squaredLength returns a² + b².
@@ -28,7 +30,7 @@ func (t target) inverseRoot(one VecVirtual) func(x VecVirtual) VecVirtual {
 	}
 	var series []VecVirtual
 	for _, coef := range pick(t, []float64{5. / 16, 3. / 8, 1. / 2}, []float64{1. / 2}) {
-		series = append(series, algebra{t}.number(coef))
+		series = append(series, algebra{t}.Number(coef))
 	}
 	return func(e VecVirtual) VecVirtual {
 		y, sum := t.vector(), t.vector()
@@ -49,16 +51,16 @@ func (t target) inverseRoot(one VecVirtual) func(x VecVirtual) VecVirtual {
 func discs(t target) {
 	m := algebra{t}
 	a, b, radius := base("a"), base("b"), t.broadcast(address(Param("radius")))
-	exponent, least, inverseRoot := m.number(math.Inf(1)), m.smallestNormal(), t.inverseRoot(m.number(1))
+	exponent, least, inverseRoot := m.Number(math.Inf(1)), formula.SmallestNormal(m), t.inverseRoot(m.Number(1))
 	t.sweep(counter(), length("a"), []int{1}, func(s span) {
 		x, y := s.load(a, 0), s.load(b, 0)
-		size := m.max(m.binary(VANDPS, exponent, x), m.binary(VANDPS, exponent, y))
-		unit := m.binary(VXORPS, exponent, m.max(size, least))
-		u, v, limit := m.mul(x, unit), m.mul(y, unit), m.mul(radius, unit)
-		limit = m.mul(limit, limit)
+		size := m.Max(m.And(exponent, x), m.And(exponent, y))
+		unit := m.xor(exponent, m.Max(size, least))
+		u, v, limit := m.Mul(x, unit), m.Mul(y, unit), m.Mul(radius, unit)
+		limit = m.Mul(limit, limit)
 		squares, scale := t.squaredLength(u, v), inverseRoot(t.squaredLength(u, v))
-		s.store(m.ifLess(limit, squares, m.mul(m.mul(u, scale), radius), x), a, 0)
-		s.store(m.ifLess(limit, squares, m.mul(m.mul(v, scale), radius), y), b, 0)
+		s.store(m.IfLess(limit, squares, m.Mul(m.Mul(u, scale), radius), x), a, 0)
+		s.store(m.IfLess(limit, squares, m.Mul(m.Mul(v, scale), radius), y), b, 0)
 	})
 }
 
@@ -66,7 +68,7 @@ func denoise(t target) {
 	defer flushToZero()()
 	pitch, k := integer("pitch"), integer("k")
 	scalar := func(slot int) VecVirtual { return t.broadcast(Mem{Base: k, Disp: slot * t.size}) }
-	weight, lower, upper, momentum, step, one := scalar(0), scalar(1), scalar(2), scalar(3), scalar(4), algebra{t}.number(1)
+	weight, lower, upper, momentum, step, one := scalar(0), scalar(1), scalar(2), scalar(3), scalar(4), algebra{t}.Number(1)
 	inverseRoot := t.inverseRoot(one)
 	u, z, here, below, previous, next := base("u"), base("z"), base("here"), base("below"), base("previous"), base("next")
 	soon, later := base("soon"), base("later")
@@ -82,12 +84,12 @@ func denoise(t target) {
 				PREFETCHT1(s.at(soon, v))
 				PREFETCHT1(s.at(later, v))
 			}
-			p, q, pixel, pull := s.load(here, v), rightward.load(here, v), s.load(z, v), moved(rightward, Mem{Disp: -1}).load(below, v)
+			p, q, pixel, divergence := s.load(here, v), rightward.load(here, v), s.load(z, v), moved(rightward, Mem{Disp: -1}).load(below, v)
 			d, e := t.vector(), t.vector()
 			t.sub(s.operand(below, v), p, d)
-			t.sub(rightward.operand(below, v), pull, pull)
-			t.add(d, pull, pull)
-			t.fnma(weight, pull, pixel)
+			t.sub(rightward.operand(below, v), divergence, divergence)
+			t.add(d, divergence, divergence)
+			t.fnma(weight, divergence, pixel)
 			t.max(pixel, lower, pixel)
 			t.min(pixel, upper, pixel)
 
@@ -119,12 +121,12 @@ func variation(t target) {
 	m, rim, zero, sums := algebra{t}, t.broadcast(address(Param("rim"))), t.zero(), t.zeros(3)
 	t.sweep(counter(), length("x"), []int{1}, func(s span) {
 		pixel, p, q := s.load(x, 0), s.load(down, 0), s.load(right, 0)
-		d, e := m.sub(s.load(below, 0), pixel), m.sub(s.load(beside, 0), pixel)
-		along := m.mul(p, d)
+		d, e := m.Sub(s.load(below, 0), pixel), m.Sub(s.load(beside, 0), pixel)
+		along := m.Mul(p, d)
 		t.fma(q, e, along)
-		t.add(m.sqrt(t.squaredLength(d, e)), sums[0], sums[0])
+		t.add(m.Sqrt(t.squaredLength(d, e)), sums[0], sums[0])
 		t.add(along, sums[1], sums[1])
-		reach := m.ifLess(t.squaredLength(p, q), rim, zero, m.max(along, zero))
+		reach := m.IfLess(t.squaredLength(p, q), rim, zero, m.Max(along, zero))
 		t.fnma(reach, p, d)
 		t.fnma(reach, q, e)
 		t.add(t.squaredLength(d, e), sums[2], sums[2])

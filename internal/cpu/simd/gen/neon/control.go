@@ -101,7 +101,7 @@ func (f *function) either(r *register, nonzero, zero func()) {
 func (t target) cases(r *register, bodies map[string]func()) {
 	done := t.newLabel("done")
 	for _, name := range slices.Sorted(maps.Keys(bodies)) {
-		t.emit("CMP $%d, %v", t.simd.constant(name), r)
+		t.emit("CMP $%d, %v", t.simd.Constant(name), r)
 		t.unless(func() {
 			bodies[name]()
 			t.emit("B " + done)

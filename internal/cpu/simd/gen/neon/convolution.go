@@ -35,8 +35,8 @@ func tapPairs(t target) {
 		s.eachTap(func(s span, shifted, coefs *register) {
 			a, b := t.next(coefs), t.next(coefs)
 			s.stream(shifted, func(k int, x value) {
-				t.fma(upper[k:], x, a)
-				t.fma(lower[k:], x, b)
+				t.FMA(upper[k:], x, a)
+				t.FMA(lower[k:], x, b)
 			})
 		})
 		s.store(first, upper)
@@ -46,7 +46,7 @@ func tapPairs(t target) {
 
 // slideDown runs down the rows with a stretch of each result in registers. The first and last rows reach only some.
 func slideDown(t target) {
-	height := t.simd.constant("SlideRows")
+	height := t.simd.Constant("SlideRows")
 	t.stretches(t.integer("n"), 4, func(s span) {
 		sums, window := make([]value, height), make([]value, height) // window[r] is the row's coefficient in result r
 		for r := range sums {
@@ -59,7 +59,7 @@ func slideDown(t target) {
 			}
 			s.stream(t.compute("MOVD.P %d(%v)", sliceBytes, headers), func(k int, x value) {
 				for r := lo; r < hi; r++ {
-					t.fma(sums[r][k:], x, window[r])
+					t.FMA(sums[r][k:], x, window[r])
 				}
 			})
 			t.emit("ADD $%d, %v", t.size, coefs)

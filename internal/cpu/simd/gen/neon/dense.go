@@ -23,7 +23,7 @@ func (t target) innerProducts(rows []*register) (totals []value) {
 	t.sweep(t.counter(), t.length("x"), []int{unroll, 1}, func(s span) {
 		factors := s.unconverted().load(x)
 		for r, row := range rows {
-			t.fma(sums[r], s.load(row), factors)
+			t.FMA(sums[r], s.load(row), factors)
 		}
 	})
 	for _, sum := range sums {

@@ -1,5 +1,7 @@
 package main
 
+import "github.com/resolvent/resolvent/internal/cpu/simd/gen/formula"
+
 // eachGroup runs body for count groups with the size of each, and then moves the pointers past it.
 func (t target) eachGroup(count *register, pointers []*register, body func(g, size *register)) {
 	starts := t.base("starts")
@@ -24,7 +26,7 @@ func groupScale(t target) {
 	dst, x, factors := t.base("dst"), t.base("x"), t.base("factors")
 	t.eachGroup(t.length("factors"), []*register{dst, x}, func(_, size *register) {
 		factor := t.next(factors)
-		t.sweep(t.counter(), size, []int{4, 1}, func(s span) { s.store(dst, t.mul(s.load(x), factor)) })
+		t.sweep(t.counter(), size, []int{4, 1}, func(s span) { s.store(dst, t.Mul(s.load(x), factor)) })
 	})
 }
 
@@ -35,7 +37,7 @@ func groupSquares(t target) {
 		sums := t.zeros(4)
 		t.sweep(t.counter(), size, []int{4, 1}, func(s span) {
 			v := s.load(x)
-			t.fma(sums, v, v)
+			t.FMA(sums, v, v)
 		})
 		span{t.doubles(), g, 1}.store(out, t.total(sums))
 	})
@@ -44,25 +46,25 @@ func groupSquares(t target) {
 func groupFactors(t target) {
 	t = t.doubles().withLiterals()
 	squares, levels, n := t.base("squares"), t.base("levels"), t.length("squares")
-	zero, half, smallest := t.zeros(1), t.number(0.5), t.smallestNormal()
+	zero, half, smallest := t.zeros(1), t.Number(0.5), formula.SmallestNormal(t)
 	rule := func(newLength func(s span, norm, divisor, level value) value) func() {
 		return func() {
 			t.sweep(t.counter(), n, []int{2}, func(s span) {
 				given := s.load(squares)
-				norm := t.choose(t.less(given, zero), t.neg(given), t.sqrt(given))
-				divisor := t.max(norm, smallest)
-				s.store(squares, t.div(newLength(s, norm, divisor, s.load(levels)), divisor))
+				norm := t.IfLess(given, zero, t.Neg(given), t.Sqrt(given))
+				divisor := t.Max(norm, smallest)
+				s.store(squares, t.Div(newLength(s, norm, divisor, s.load(levels)), divisor))
 			})
 		}
 	}
 	t.cases(t.integer("rule"), map[string]func(){
-		"IntoBall": rule(func(_ span, _, divisor, level value) value { return t.min(level, divisor) }),
-		"Shortens": rule(func(_ span, norm, _, level value) value { return t.max(t.sub(norm, level), zero) }),
+		"IntoBall": rule(func(_ span, _, divisor, level value) value { return t.Min(level, divisor) }),
+		"Shortens": rule(func(_ span, norm, _, level value) value { return t.Max(t.Sub(norm, level), zero) }),
 		"IntoCone": rule(func(s span, norm, _, level value) value {
-			middle := t.fma(t.mul(level, half), norm, half)
-			head := t.fma(t.max(t.max(level, middle), zero), level, zero)
+			middle := t.FMA(t.Mul(level, half), norm, half)
+			head := t.FMA(t.Max(t.Max(level, middle), zero), level, zero)
 			s.store(levels, head)
-			return t.min(head, norm)
+			return t.Min(head, norm)
 		}),
 	})
 }

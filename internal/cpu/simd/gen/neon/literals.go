@@ -4,8 +4,9 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
-	"math"
 	"slices"
+
+	"github.com/resolvent/resolvent/internal/cpu/simd/gen/formula"
 )
 
 // literals is the read-only table of vectors that all routines share.
@@ -48,21 +49,14 @@ func (t target) lanewise(bits func(lane int) uint64) value {
 	return v
 }
 
-func (t target) pattern(bits uint64) value { return t.lanewise(func(int) uint64 { return bits }) }
+func (t target) Pattern(bits uint64) value { return t.lanewise(func(int) uint64 { return bits }) }
 
-func (t target) bitsOf(x float64) uint64 {
-	return pick(t, math.Float64bits(x), uint64(math.Float32bits(float32(x))))
-}
-
-func (t target) number(x float64) value { return t.pattern(t.bitsOf(x)) }
+func (t target) Number(x float64) value { return t.Pattern(formula.Bits(t, x)) }
 
 // numbers returns count registers that each hold x, as the start of a sum.
 func (t target) numbers(x float64, count int) (v value) {
 	for range count {
-		v = append(v, t.number(x)...)
+		v = append(v, t.Number(x)...)
 	}
 	return v
 }
-
-func (t target) mantissaBits() int     { return pick(t, 52, 23) }
-func (t target) smallestNormal() value { return t.pattern(1 << t.mantissaBits()) }

@@ -16,7 +16,7 @@ func dot(t target) {
 	x, y, sums := t.base("x"), t.base("y"), t.zeros(8)
 	t.sweep(t.counter(), t.length("x"), []int{8, 2}, func(s span) {
 		left := s.load(x)
-		s.stream(y, func(k int, right value) { t.fma(sums[k:], left[k:k+len(right)], right) })
+		s.stream(y, func(k int, right value) { t.FMA(sums[k:], left[k:k+len(right)], right) })
 	})
 	t.result("ret", t.total(sums))
 }
@@ -25,8 +25,8 @@ func norms(t target) {
 	t = t.wide()
 	x, abs, squares, largest := t.base("x"), t.zeros(4), t.zeros(8), t.zeros(4)
 	t.sweep(t.counter(), t.length("x"), []int{8, 2}, func(s span) {
-		v := t.abs(s.load(x))
-		t.fma(squares, v, v)
+		v := t.Abs(s.load(x))
+		t.FMA(squares, v, v)
 		t.apply(abs, "fadd", v)
 		t.apply(largest, "fmaxnm", v)
 	})
@@ -42,16 +42,16 @@ func probe(t target) {
 	t.sweep(t.counter(), t.length("w"), []int{4}, func(s span) {
 		difference := func(from, p *register, squares value) value {
 			v := s.load(p)
-			t.fma(squares, v, v)
-			return t.sub(s.load(from), v)
+			t.FMA(squares, v, v)
+			return t.Sub(s.load(from), v)
 		}
 		d, e := difference(w, y, yy), difference(fw, fy, ff)
-		g := t.fms(t.copies(d, len(d)), e, step)
-		t.fma(dd, d, d)
-		t.fma(ee, e, e)
-		t.fma(de, d, e)
-		t.fma(gg, g, g)
-		t.fma(dg, d, g)
+		g := t.FMS(t.copies(d, len(d)), e, step)
+		t.FMA(dd, d, d)
+		t.FMA(ee, e, e)
+		t.FMA(de, d, e)
+		t.FMA(gg, g, g)
+		t.FMA(dg, d, g)
 	})
 	out := t.integer("out")
 	for k, sum := range []value{dd, ee, gg, de, dg, yy, ff} {
@@ -112,7 +112,7 @@ func keep(t target) {
 	packings, out := t.compute("ADD $%d, %v", t.pool.offset(t.packings()), t.table), t.compute("MOVD %v", dst)
 	t.sweep(t.counter(), t.length("x"), []int{8, 1}, func(s span) {
 		v := t.without(s.load(x), sign)
-		low := t.atMost(t.fma(v, v, zero), threshold)
+		low := t.atMost(t.FMA(v, v, zero), threshold)
 		pack := func() {
 			for k := range v {
 				sum, order := vector(), vector()
@@ -137,7 +137,7 @@ func keep(t target) {
 func scan(t target) {
 	t = t.wide()
 	dst, x, n, carry, zero := t.base("dst"), t.base("x"), t.length("dst"), t.parameter("carry"), t.zeros(1)
-	turn := t.simd.constant("ScanMultiple")
+	turn := t.simd.Constant("ScanMultiple")
 	step := func(s span, backward bool) {
 		v, sums := s.load(x), fresh(s.count())
 		var passed value
@@ -155,10 +155,10 @@ func scan(t target) {
 				passed = both
 			} else {
 				t.apply(sums[k:], "fadd", passed)
-				passed = t.add(passed, both)
+				passed = t.Add(passed, both)
 			}
 		}
-		s.store(dst, t.add(sums, carry))
+		s.store(dst, t.Add(sums, carry))
 		t.apply(carry, "fadd", passed)
 	}
 	t.either(t.boolean("backward"),
@@ -170,7 +170,7 @@ func scan(t target) {
 func read(t target) {
 	x, near, step := t.base("x"), t.integer("near"), t.integer("step")
 	far := t.entry(x, t.integer("far"))
-	runs, run := []*register{x, t.entry(x, near), far, t.entry(far, near)}, span{t, nil, t.simd.constant("ReadBytes") / t.size}
+	runs, run := []*register{x, t.entry(x, near), far, t.entry(far, near)}, span{t, nil, t.simd.Constant("ReadBytes") / t.size}
 	sums := t.zeros(run.count())
 	t.times(t.integer("count"), func(*register) {
 		for _, p := range runs {

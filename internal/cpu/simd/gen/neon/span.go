@@ -68,7 +68,7 @@ func (s span) beside(v value, p *register, use func(v, x value)) {
 
 // addScaled adds coef times the span of an array to sum.
 func (s span) addScaled(sum value, p *register, coef value) {
-	s.beside(sum, p, func(sum, x value) { s.fma(sum, x, coef) })
+	s.beside(sum, p, func(sum, x value) { s.FMA(sum, x, coef) })
 }
 
 func (s span) store(p *register, v value) {

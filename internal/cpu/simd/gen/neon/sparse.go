@@ -54,7 +54,7 @@ func sparseDots(t target) {
 	t.times(t.length("out"), func(i *register) {
 		sums := t.zeros(4)
 		lo, hi := t.bounds(starts, i)
-		t.inFours(lo, hi, func(s span) { t.fma(sums, t.gather(x, s.indices(columns)...), s.singles(values)) })
+		t.inFours(lo, hi, func(s span) { t.FMA(sums, t.gather(x, s.indices(columns)...), s.singles(values)) })
 		t.put(t.merge("fadd", sums), out, i)
 	})
 }
@@ -66,7 +66,7 @@ func sparseAdd(t target) {
 		lo, hi := t.bounds(starts, i)
 		t.inFours(lo, hi, func(s span) {
 			at := s.indices(columns)
-			t.put(t.fma(t.gather(y, at...), s.singles(values), coef), y, at...)
+			t.put(t.FMA(t.gather(y, at...), s.singles(values), coef), y, at...)
 		})
 	})
 }
@@ -74,7 +74,7 @@ func sparseAdd(t target) {
 // scatter finishes each entry before it loads y for the next, which may have the same place there.
 func scatter(t target) {
 	y, x, places, values, n := t.base("y"), t.base("x"), t.base("places"), t.base("values"), t.length("values")
-	width := log2(t.simd.constant("TileSide"))
+	width := log2(t.simd.Constant("TileSide"))
 	product := func(to, from int) func() {
 		return func() {
 			t.inFours(t.counter(), n, func(s span) {
@@ -82,7 +82,7 @@ func scatter(t target) {
 				for k, place := range s.indices(places) {
 					field := func(at int) *register { return t.compute("UBFX $%d, %v, $%d", at, place, width) }
 					i := field(to)
-					t.put(t.fma(t.gather(y, i), entries[k:k+1], t.gather(x, field(from))), y, i)
+					t.put(t.FMA(t.gather(y, i), entries[k:k+1], t.gather(x, field(from))), y, i)
 				}
 			})
 		}

@@ -13,15 +13,15 @@ func price(t target) {
 	n, ahead, u, label := t.length("c"), t.base("ahead"), t.parameter("u"), t.parameter("label")
 	lower := func(s span, least value) {
 		costs := s.load(c)
-		s.stream(v, func(k int, x value) { t.apply(least[k:], "fmin", t.sub(costs[k:k+len(x)], x)) })
-		offers := t.sub(costs, u)
+		s.stream(v, func(k int, x value) { t.apply(least[k:], "fmin", t.Sub(costs[k:k+len(x)], x)) })
+		offers := t.Sub(costs, u)
 		wins := s.own(t.less(offers, s.load(best)))
 		t.ifAny(wins, func() {
 			s.store(best, t.into(s.load(best), "VBIT", offers, wins))
 			s.store(owner, t.into(s.load(owner), "VBIT", label, wins))
 		})
 	}
-	all, i := span{t, nil, t.simd.constant("PriceLanes")}, t.counter()
+	all, i := span{t, nil, t.simd.Constant("PriceLanes")}, t.counter()
 	least := t.numbers(math.Inf(1), all.count())
 	t.turns(i, n, all.entries, func(turn span) {
 		t.prefetch(turn.address(ahead), turn.bytes())
@@ -65,19 +65,19 @@ func (t target) unpack(v value) (singles value) {
 
 func flow(t target) {
 	operands, tails, heads := t.integer("v"), t.base("tails"), t.base("heads")
-	array := func(slot string) *register { return t.slice(operands, t.simd.constant(slot)) }
+	array := func(slot string) *register { return t.slice(operands, t.simd.Constant(slot)) }
 	flows, anchors, costs, rates := array("Flows"), array("Anchors"), array("Costs"), array("Rates")
 	y, sums, step, kept := array("Potentials"), array("Sums"), t.parameter("step"), t.parameter("kept")
-	s := span{t, t.counter(), t.simd.constant("Bundle")}
+	s := span{t, t.counter(), t.simd.Constant("Bundle")}
 	t.retreat(t.length("tails"), 1, func() {
 		tail, nodes := t.compute("MOVWU.P 4(%v)", tails), s.indices(heads)
-		reduced := t.sub(t.sub(s.load(costs), t.broadcast(t.entry(y, tail), 0)), t.pack(t.gather(y, nodes...)))
+		reduced := t.Sub(t.Sub(s.load(costs), t.broadcast(t.entry(y, tail), 0)), t.pack(t.gather(y, nodes...)))
 		x, anchor := s.load(flows), s.load(anchors)
-		next := t.fms(t.copies(x, len(x)), t.mul(s.load(rates), step), reduced)
-		reflected := t.sub(t.add(t.abs(next), next), x)
-		s.store(flows, t.fma(anchor, t.sub(reflected, anchor), kept))
-		t.put(t.add(t.gather(sums, nodes...), t.unpack(reflected)), sums, nodes...)
-		t.put(t.add(t.gather(sums, tail), t.total(reflected)), sums, tail)
+		next := t.FMS(t.copies(x, len(x)), t.Mul(s.load(rates), step), reduced)
+		reflected := t.Sub(t.Add(t.Abs(next), next), x)
+		s.store(flows, t.FMA(anchor, t.Sub(reflected, anchor), kept))
+		t.put(t.Add(t.gather(sums, nodes...), t.unpack(reflected)), sums, nodes...)
+		t.put(t.Add(t.gather(sums, tail), t.total(reflected)), sums, tail)
 		t.emit("ADD $%d, %v", s.entries, s.i)
 	})
 }

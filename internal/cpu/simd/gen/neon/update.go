@@ -1,5 +1,7 @@
 package main
 
+import "github.com/resolvent/resolvent/internal/cpu/simd/gen/formula"
+
 // combination holds the operands of update or pointwise.
 type combination struct {
 	target
@@ -9,16 +11,16 @@ type combination struct {
 
 func newCombination(t target) combination {
 	c := combination{target: t, vectors: t.integer("v"), scalars: t.integer("k")}
-	for term := range t.simd.constant("MaxTerms") {
+	for term := range t.simd.Constant("MaxTerms") {
 		c.terms = append(c.terms, t.slice(c.vectors, term))
 	}
 	return c
 }
 
-func (c combination) array(slot string) *register { return c.slice(c.vectors, c.simd.constant(slot)) }
+func (c combination) array(slot string) *register { return c.slice(c.vectors, c.simd.Constant(slot)) }
 
 func (c combination) coefficient(slot string) value {
-	return c.broadcast(c.scalars, c.simd.constant(slot))
+	return c.broadcast(c.scalars, c.simd.Constant(slot))
 }
 
 func (c combination) sum(s span) value {
@@ -42,12 +44,12 @@ func update(t target) {
 	lowers, uppers := c.array("Lowers"), c.array("Uppers")
 	threshold, scale := c.coefficient("Threshold"), c.coefficient("Scale")
 	lower, upper := c.coefficient("Lower"), c.coefficient("Upper")
-	smallest, distance := t.smallestNormal(), t.zeros(4)
-	stage := func(flag string, body func()) { t.ifFlag(flags, t.simd.constant(flag), body) }
+	smallest, distance := formula.SmallestNormal(t), t.zeros(4)
+	stage := func(flag string, body func()) { t.ifFlag(flags, t.simd.Constant(flag), body) }
 	soften := func(z, above value) {
-		below := t.neg(above)
+		below := t.Neg(above)
 		for k := range z {
-			t.apply(z[k:], "fsub", t.min(t.max(z[k:k+1], value{below.at(k)}), value{above.at(k)}))
+			t.apply(z[k:], "fsub", t.Min(t.Max(z[k:k+1], value{below.at(k)}), value{above.at(k)}))
 		}
 	}
 	t.sweep(t.integer("lo"), t.integer("hi"), []int{8, 1}, func(s span) {
@@ -59,7 +61,7 @@ func update(t target) {
 		}
 		stage("Softens", func() {
 			t.either(weights,
-				func() { s.beside(z, weights, func(z, w value) { soften(z, t.mul(w, threshold)) }) },
+				func() { s.beside(z, weights, func(z, w value) { soften(z, t.Mul(w, threshold)) }) },
 				func() { soften(z, threshold) })
 		})
 		stage("Scales", func() { t.into(z, "fmul", z, scale) })
@@ -69,11 +71,11 @@ func update(t target) {
 		})
 		t.ifNonzero(from, func() {
 			s.stream(from, func(k int, x value) {
-				d := s.own(t.sub(z[k:k+len(x)], x))
+				d := s.own(t.Sub(z[k:k+len(x)], x))
 				if t.size == 4 {
 					d, k = t.widen(d, min(2*len(d), s.entries)), 0
 				}
-				wide.fma(distance[k%len(distance):], d, d)
+				wide.FMA(distance[k%len(distance):], d, d)
 			})
 		})
 		t.ifNonzero(dst, func() {
@@ -90,7 +92,7 @@ func multiply(t target) {
 	dst, d, x, add := t.base("dst"), t.base("d"), t.base("x"), t.base("add")
 	alpha, beta := t.parameter("alpha"), t.parameter("beta")
 	t.sweep(t.counter(), t.length("dst"), []int{8, 1}, func(s span) {
-		z := t.mul(t.mul(s.load(d), alpha), s.load(x))
+		z := t.Mul(t.Mul(s.load(d), alpha), s.load(x))
 		t.ifNonzero(add, func() { s.addScaled(z, add, beta) })
 		s.store(dst, z)
 	})

@@ -1,13 +1,18 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/resolvent/resolvent/internal/cpu/simd/gen/contract"
+	"github.com/resolvent/resolvent/internal/cpu/simd/gen/formula"
+)
 
 const vectorBytes = 16
 
-// target is a function with a precision.
+// target is a function with a precision. It is a [formula.Lanes].
 type target struct {
 	*function
-	simd   *contract
+	simd   *contract.Contract
 	pool   *literals
 	table  *register // the address of the pool, after withLiterals
 	size   int       // bytes of a lane
@@ -86,21 +91,39 @@ func (t target) unary(op string, x value) value {
 	return v
 }
 
-func (t target) add(x, y value) value { return t.binary("fadd", x, y) }
-func (t target) sub(x, y value) value { return t.binary("fsub", x, y) }
-func (t target) mul(x, y value) value { return t.binary("fmul", x, y) }
-func (t target) div(x, y value) value { return t.binary("fdiv", x, y) }
-func (t target) abs(x value) value    { return t.unary("fabs", x) }
-func (t target) neg(x value) value    { return t.unary("fneg", x) }
-func (t target) sqrt(x value) value   { return t.unary("fsqrt", x) }
+func (t target) Add(x, y value) value { return t.binary("fadd", x, y) }
+func (t target) Sub(x, y value) value { return t.binary("fsub", x, y) }
+func (t target) Mul(x, y value) value { return t.binary("fmul", x, y) }
+func (t target) Div(x, y value) value { return t.binary("fdiv", x, y) }
+func (t target) Abs(x value) value    { return t.unary("fabs", x) }
+func (t target) Neg(x value) value    { return t.unary("fneg", x) }
+func (t target) Sqrt(x value) value   { return t.unary("fsqrt", x) }
 
-// min and max return NaN if either operand is, as Go's do.
-func (t target) min(x, y value) value { return t.binary("fmin", x, y) }
-func (t target) max(x, y value) value { return t.binary("fmax", x, y) }
+func (t target) Single() bool                     { return t.size == 4 }
+func (t target) Zero() value                      { return t.zeros(1) }
+func (t target) MinusAbs(x value) value           { return t.Neg(t.Abs(x)) }
+func (t target) Exp(x value) value                { return formula.Exp(t, x) }
+func (t target) Log(x value) value                { return formula.Log(t, x) }
+func (t target) Log1p(x value) value              { return formula.Log1p(t, x) }
+func (t target) AddBits(x, y value) value         { return t.binary("VADD", x, y) }
+func (t target) And(x, y value) value             { return t.binary("VAND", x, y) }
+func (t target) Or(x, y value) value              { return t.binary("VORR", x, y) }
+func (t target) ShiftLeft(x value, by int) value  { return t.shift("VSHL", x, by) }
+func (t target) ShiftRight(x value, by int) value { return t.shift("VUSHR", x, by) }
 
-// fma adds x·y to sum, and fms subtracts it. Both work in place.
-func (t target) fma(sum, x, y value) value { return t.into(sum, "VFMLA", x, y) }
-func (t target) fms(sum, x, y value) value { return t.into(sum, "VFMLS", x, y) }
+// MulAdd loads c once for each register, because FMLA overwrites the addend.
+func (t target) MulAdd(x, y value, c float64) value { return t.FMA(t.numbers(c, len(x)), x, y) }
+
+func (t target) Affine(scale float64, x value, shift float64) value {
+	return t.MulAdd(x, t.Number(scale), shift)
+}
+
+// Min and Max return NaN if either operand is, as Go's do.
+func (t target) Min(x, y value) value { return t.binary("fmin", x, y) }
+func (t target) Max(x, y value) value { return t.binary("fmax", x, y) }
+
+func (t target) FMA(sum, x, y value) value { return t.into(sum, "VFMLA", x, y) }
+func (t target) FMS(sum, x, y value) value { return t.into(sum, "VFMLS", x, y) }
 
 // less and atMost return masks, which are clear for NaN.
 func (t target) less(x, y value) value   { return t.binary("fcmgt", y, x) }
@@ -109,8 +132,8 @@ func (t target) atMost(x, y value) value { return t.binary("fcmge", y, x) }
 // without clears the lanes of x that are set in mask.
 func (t target) without(x, mask value) value { return t.binary("bic", x, mask) }
 
-// choose overwrites mask with then where it is set, and with otherwise elsewhere.
-func (t target) choose(mask, then, otherwise value) value {
+func (t target) IfLess(x, y, then, otherwise value) value {
+	mask := t.less(x, y)
 	for k := range mask {
 		t.into(mask[k:k+1], "VBSL", value{then.at(k)}, value{otherwise.at(k)})
 	}

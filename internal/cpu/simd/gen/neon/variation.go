@@ -1,16 +1,20 @@
 package main
 
-import "math"
+import (
+	"math"
+
+	"github.com/resolvent/resolvent/internal/cpu/simd/gen/formula"
+)
 
 // inner returns a·c + b·d.
-func (t target) inner(a, b, c, d value) value { return t.fma(t.mul(a, c), b, d) }
+func (t target) inner(a, b, c, d value) value { return t.FMA(t.Mul(a, c), b, d) }
 
 // inverseRoot returns 1/√x for a positive x. Each Newton step doubles the eight bits of the estimate, and runs on any
 // pipe, where a square root and a division would queue for a divider.
 func (t target) inverseRoot(x value) value {
 	y := t.unary("frsqrte", x)
 	for range pick(t, 3, 2) {
-		y = t.mul(y, t.binary("frsqrts", t.mul(y, y), x))
+		y = t.Mul(y, t.binary("frsqrts", t.Mul(y, y), x))
 	}
 	return y
 }
@@ -20,22 +24,22 @@ func (t target) inverseRoot(x value) value {
 func discs(t target) {
 	t = t.withLiterals()
 	a, b, radius := t.base("a"), t.base("b"), t.parameter("radius")
-	exponent, least := t.number(math.Inf(1)), t.smallestNormal()
+	exponent, least := t.Number(math.Inf(1)), formula.SmallestNormal(t)
 	t.sweep(t.counter(), t.length("a"), []int{2}, func(s span) {
 		x, y := s.load(a), s.load(b)
-		larger := t.max(t.binary("VAND", x, exponent), t.binary("VAND", y, exponent))
-		unit := t.binary("VEOR", t.max(larger, least), exponent)
-		u, v, limit := t.mul(x, unit), t.mul(y, unit), t.mul(unit, radius)
+		larger := t.Max(t.And(x, exponent), t.And(y, exponent))
+		unit := t.binary("VEOR", t.Max(larger, least), exponent)
+		u, v, limit := t.Mul(x, unit), t.Mul(y, unit), t.Mul(unit, radius)
 		squares := t.inner(u, v, u, v)
-		outside, scale := t.less(t.mul(limit, limit), squares), t.inverseRoot(squares)
-		s.store(a, t.into(x, "VBIT", t.mul(t.mul(u, scale), radius), outside))
-		s.store(b, t.into(y, "VBIT", t.mul(t.mul(v, scale), radius), outside))
+		outside, scale := t.less(t.Mul(limit, limit), squares), t.inverseRoot(squares)
+		s.store(a, t.into(x, "VBIT", t.Mul(t.Mul(u, scale), radius), outside))
+		s.store(b, t.into(y, "VBIT", t.Mul(t.Mul(v, scale), radius), outside))
 	})
 }
 
 func denoise(t target) {
 	t = t.withLiterals()
-	k, pitch, one := t.integer("k"), t.integer("pitch"), t.number(1)
+	k, pitch, one := t.integer("k"), t.integer("pitch"), t.Number(1)
 	weight, lower, upper, momentum, step := t.next(k), t.next(k), t.next(k), t.next(k), t.next(k)
 	duals := func(name string) (downward, rightward *register) {
 		downward = t.base(name)
@@ -51,21 +55,21 @@ func denoise(t target) {
 		t.prefetch(s.address(soon), s.bytes())
 		t.prefetch(s.address(later), s.bytes())
 		down := s.load(hereDown)
-		pull := t.add(t.sub(down, s.load(belowDown)), t.sub(s.load(belowLeft), s.load(belowRight)))
-		pixel := t.min(t.max(t.fms(s.load(z), pull, weight), lower), upper)
+		divergence := t.Add(t.Sub(down, s.load(belowDown)), t.Sub(s.load(belowLeft), s.load(belowRight)))
+		pixel := t.Min(t.Max(t.FMS(s.load(z), divergence, weight), lower), upper)
 		old, beside := s.load(u), s.load(uBeside)
 		s.store(u, pixel)
 		ascend := func(dual value, previous *register, neighbour value) {
-			t.fma(dual, t.sub(dual, s.load(previous)), momentum)
-			t.fma(dual, t.sub(neighbour, old), step)
+			t.FMA(dual, t.Sub(dual, s.load(previous)), momentum)
+			t.FMA(dual, t.Sub(neighbour, old), step)
 		}
 		ascend(down, previousDown, pixel)
 		right := s.load(hereRight)
 		ascend(right, previousRight, beside)
 		squares := t.inner(down, right, down, right)
-		scale := t.choose(t.less(one, squares), t.inverseRoot(squares), one)
-		s.store(nextDown, t.mul(down, scale))
-		s.store(nextRight, t.mul(right, scale))
+		scale := t.IfLess(one, squares, t.inverseRoot(squares), one)
+		s.store(nextDown, t.Mul(down, scale))
+		s.store(nextRight, t.Mul(right, scale))
 	})
 }
 
@@ -75,13 +79,13 @@ func variation(t target) {
 	rim, zero, total, pairing, mismatch := t.parameter("rim"), t.zeros(1), t.zeros(2), t.zeros(2), t.zeros(2)
 	t.sweep(t.counter(), t.length("x"), []int{2}, func(s span) {
 		pixel, p, q := s.load(x), s.load(down), s.load(right)
-		d, e := t.sub(s.load(below), pixel), t.sub(s.load(beside), pixel)
+		d, e := t.Sub(s.load(below), pixel), t.Sub(s.load(beside), pixel)
 		along := t.inner(p, q, d, e)
-		t.apply(total, "fadd", t.sqrt(t.inner(d, e, d, e)))
+		t.apply(total, "fadd", t.Sqrt(t.inner(d, e, d, e)))
 		t.apply(pairing, "fadd", along)
-		reach := t.binary("VAND", t.max(along, zero), t.atMost(rim, t.inner(p, q, p, q)))
-		t.fms(d, reach, p)
-		t.fms(e, reach, q)
+		reach := t.And(t.Max(along, zero), t.atMost(rim, t.inner(p, q, p, q)))
+		t.FMS(d, reach, p)
+		t.FMS(e, reach, q)
 		t.apply(mismatch, "fadd", t.inner(d, e, d, e))
 	})
 	t.result("total", t.total(total))
