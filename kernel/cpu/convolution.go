@@ -27,18 +27,18 @@ func (b *backend[T]) banded(forward, adjoint *stencil[T]) factory[T] {
 	bands := min(max(c.Height/(32*c.KernelHeight)/threads, 1), 4) * threads
 	bands = max(1, min(bands, c.Height/c.KernelHeight, work/minWork))
 	return func(scratch *allocator[T]) engine[T] {
-		e := &convolution[T]{pool: b.pool, bands: bands, height: c.Height, width: c.Width, desks: newDesks(b)}
+		e := &convolution[T]{pool: b.pool, bands: bands, height: c.Height, width: c.Width, workspaces: newWorkspaces(b)}
 		if c.Boundary == kernel.Reflect {
 			e.foldedRows, e.foldedCols = forward.folds()
 			e.reflects, e.left = true, forward.left
 		}
 		for range threads {
-			w := &painter[T]{convolution: e, forward: newFilter(forward, b.simd, scratch), adjoint: newFilter(adjoint, b.simd, scratch)}
+			w := &bandWorker[T]{convolution: e, forward: newFilter(forward, b.simd, scratch), adjoint: newFilter(adjoint, b.simd, scratch)}
 			w.residuals = w.residualRow
 			if e.reflects {
 				w.wide = scratch.array((len(e.foldedRows) + 1) * adjoint.outWidth)
 			}
-			e.painters = append(e.painters, w)
+			e.workers = append(e.workers, w)
 		}
 		e.mulTask, e.mulTransTask, e.gradientTask = e.mulBand, e.mulTransBand, e.gradientBand
 		return e
@@ -50,8 +50,8 @@ type convolution[T simd.Float] struct {
 	operands[T]
 	pool                 *pool.Pool
 	bands, height, width int
-	desks                []desk[T]
-	painters             []*painter[T]
+	workspaces           []workspace[T]
+	workers              []*bandWorker[T]
 
 	reflects               bool
 	left                   int
@@ -60,8 +60,8 @@ type convolution[T simd.Float] struct {
 	mulTask, mulTransTask, gradientTask pool.Task
 }
 
-// painter is one worker's pair of filters.
-type painter[T simd.Float] struct {
+// bandWorker is one worker's pair of filters.
+type bandWorker[T simd.Float] struct {
 	*convolution[T]
 	forward, adjoint *filter[T]
 	residuals        func(dst []T, row int)
@@ -72,7 +72,7 @@ type painter[T simd.Float] struct {
 // Load also has the filters let go of the last image.
 func (e *convolution[T]) Load(o operands[T]) {
 	e.operands = o
-	for _, w := range e.painters {
+	for _, w := range e.workers {
 		w.forward.release()
 		w.adjoint.release()
 	}
@@ -89,14 +89,14 @@ func (e *convolution[T]) staysCached(add []T) bool {
 	return len(e.dst)*simd.SizeOf[T]() < streamFrom || add != nil && &add[0] == &e.dst[0]
 }
 
-func (e *convolution[T]) painter(band, worker int) *painter[T] {
-	w := e.painters[worker]
+func (e *convolution[T]) worker(band, worker int) *bandWorker[T] {
+	w := e.workers[worker]
 	w.lo, w.hi = share(e.height, band, e.bands, simd.SlideRows)
 	return w
 }
 
 func (e *convolution[T]) mulBand(band, worker int) {
-	w := e.painter(band, worker)
+	w := e.worker(band, worker)
 	w.forward.begin(source[T]{image: e.x}, e.alpha)
 	for i := w.lo; i < w.hi && !w.grace.Over(); i++ {
 		w.forward.emit(e.row(e.dst, i), i, e.row(e.add, i), e.beta, e.staysCached(e.add))
@@ -104,19 +104,19 @@ func (e *convolution[T]) mulBand(band, worker int) {
 }
 
 func (e *convolution[T]) mulTransBand(band, worker int) {
-	w := e.painter(band, worker)
+	w := e.worker(band, worker)
 	w.adjoint.begin(source[T]{image: e.x}, e.alpha)
-	w.paintAdjoint(&e.desks[worker], e.add)
+	w.applyAdjoint(&e.workspaces[worker], e.add)
 }
 
 func (e *convolution[T]) gradientBand(band, worker int) {
-	w := e.painter(band, worker)
+	w := e.worker(band, worker)
 	w.forward.begin(source[T]{image: e.x}, 1)
 	w.adjoint.begin(source[T]{operand: e.add, compute: w.residuals}, 1)
-	w.paintAdjoint(&e.desks[worker], nil)
+	w.applyAdjoint(&e.workspaces[worker], nil)
 }
 
-func (w *painter[T]) residualRow(dst []T, i int) {
+func (w *bandWorker[T]) residualRow(dst []T, i int) {
 	if w.grace.Over() {
 		return
 	}
@@ -126,7 +126,7 @@ func (w *painter[T]) residualRow(dst []T, i int) {
 	}
 }
 
-func (w *painter[T]) paintAdjoint(d *desk[T], add []T) {
+func (w *bandWorker[T]) applyAdjoint(ws *workspace[T], add []T) {
 	if !w.reflects {
 		for i := w.lo; i < w.hi && !w.grace.Over(); i++ {
 			w.adjoint.emit(w.row(w.dst, i), i, w.row(add, i), w.beta, w.staysCached(add))
@@ -144,10 +144,10 @@ func (w *painter[T]) paintAdjoint(d *desk[T], add []T) {
 		w.adjoint.emit(line, i, nil, 0, true)
 		for k, m := range w.foldedRows {
 			if m.source == i {
-				d.axpby(line, 1, wide(k+1), line, 1)
+				ws.axpby(line, 1, wide(k+1), line, 1)
 			}
 		}
 		fold(line, w.left, w.foldedCols)
-		d.axpby(w.row(w.dst, i), 1, line[w.left:], w.row(add, i), w.beta)
+		ws.axpby(w.row(w.dst, i), 1, line[w.left:], w.row(add, i), w.beta)
 	}
 }

@@ -82,13 +82,13 @@ type backend[T simd.Float] struct {
 	err     error
 	simd    *simd.Routines[T]
 	pool    *pool.Pool
-	passes  *stash[*pass[T]]
+	passes  *freeList[*pass[T]]
 }
 
 func newBackend[T simd.Float](name string, routines *simd.Routines[T], threads int, epsilon float64, err error) *backend[T] {
 	b := &backend[T]{name: name, epsilon: epsilon, err: err, simd: routines, pool: pool.New(threads)}
 	workers := b.pool
-	b.passes = newStash(newPass(routines, workers), func() *pass[T] { return newPass(routines, workers) })
+	b.passes = newFreeList(newPass(routines, workers), func() *pass[T] { return newPass(routines, workers) })
 	runtime.AddCleanup(b, (*pool.Pool).Close, workers)
 	return b
 }

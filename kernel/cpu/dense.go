@@ -83,7 +83,8 @@ type denseEngine[T simd.Float] struct {
 	lines[T]
 	pool                *pool.Pool
 	blocks              int
-	desks               []desk[T]
+	byStrips            bool // a block has a part of every line, and not whole lines
+	workspaces          []workspace[T]
 	partials            *partials[T]
 	dots, combine, both pool.Task
 	direction           pool.Direction
@@ -92,19 +93,45 @@ type denseEngine[T simd.Float] struct {
 
 func (e *denseEngine[T]) sweep(task pool.Task) { e.pool.Alternate(&e.direction, e.blocks, task) }
 
+func (e *denseEngine[T]) Mul()      { e.product(e.columnMajor) }
+func (e *denseEngine[T]) MulTrans() { e.product(!e.columnMajor) }
+
+func (e *denseEngine[T]) product(combines bool) {
+	if combines {
+		e.sweep(e.combine)
+	} else {
+		e.sweep(e.dots)
+	}
+	if combines != e.byStrips { // the sums run across the blocks
+		e.partials.sum(e.dst, e.alpha, e.add, e.beta)
+	}
+}
+
+// oneSweep holds where the blocks have whole rows.
+func (e *denseEngine[T]) oneSweep() bool { return e.columnMajor == e.byStrips }
+
+func (e *denseEngine[T]) Gradient() {
+	if !e.oneSweep() {
+		twoSweeps(e, e.operands, e.scratch)
+		return
+	}
+	e.sweep(e.both)
+	e.partials.sum(e.dst, 1, nil, 0)
+}
+
 // denseCall bounds the entries of one call into assembly, like maxCall. Each call starts new streams from memory.
 const denseCall = 1 << 18
 
 // addLines adds to y the lines from lo to hi−1, from their entry at on, times their coefficients. It needs y padded.
-func (a *lines[T]) addLines(d *desk[T], y, coefs []T, lo, hi, at, ahead int) {
+func (a *lines[T]) addLines(ws *workspace[T], y, coefs []T, lo, hi, at, ahead int) {
 	if gap := (hi - lo) / 4; mostlyNonzero(coefs[lo:hi]) {
 		for k, step := 0, max(denseCall/4/len(y), 1); k < gap; k += step {
-			d.simd.AddRows(y, a.data[(lo+k)*a.stride+at:], min(step, gap-k), a.stride, gap, ahead, coefs[lo+k:])
+			ws.simd.AddRows(y, a.data[(lo+k)*a.stride+at:], min(step, gap-k), a.stride, gap, ahead, coefs[lo+k:])
 		}
 		lo += 4 * gap
 	}
 	if lo < hi {
-		d.addLines(y, a.data[lo*a.stride+at:], a.stride, 1, coefs[lo:hi], y, 1)
+		ws.addLines(y, a.data[lo*a.stride+at:], a.stride, 1, coefs[lo:hi], y, 1)
 	}
 }
 

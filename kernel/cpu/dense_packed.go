@@ -28,7 +28,7 @@ type packer[T simd.Float] struct {
 	packed        []T   // panels of rows, each with a run for every slot
 	run, panels   int   // rows of a panel, and panels of a block
 	slots, owners []int // the slot of each column and the column in each slot, or −1
-	hand          int   // the next slot to try for a new column
+	cursor        int   // the next slot to try for a new column
 	offsets       []int // of the support's runs in a panel
 	missing       []int // the columns that the current call must copy
 	residuals     []T
@@ -91,10 +91,10 @@ func (e *packer[T]) assignSlots() bool {
 // claimSlot gives column j the next slot that x does not need.
 func (e *packer[T]) claimSlot(j int) {
 	for {
-		slot := e.hand
-		e.hand++
-		if e.hand == len(e.owners) {
-			e.hand = 0
+		slot := e.cursor
+		e.cursor++
+		if e.cursor == len(e.owners) {
+			e.cursor = 0
 		}
 		if owner := e.owners[slot]; owner >= 0 {
 			if e.x[owner] != 0 {
@@ -108,13 +108,13 @@ func (e *packer[T]) claimSlot(j int) {
 }
 
 // combineColumns sets a block's rows of dst to beta·add plus the support's columns times its values.
-func (e *packer[T]) combineColumns(block int, d *desk[T], dst, add []T) (first, end int) {
+func (e *packer[T]) combineColumns(block int, ws *workspace[T], dst, add []T) (first, end int) {
 	first, end = share(e.count, block, e.blocks, 4)
 	size := len(e.owners) * e.run
 	for lo, panel := first, e.packed[block*e.panels*size:]; lo < end; lo, panel = lo+e.run, panel[size:] {
 		hi := min(lo+e.run, end)
 		e.pack(panel, lo, hi)
-		d.simd.Taps(dst[lo:hi], panel, e.offsets, e.values, window(add, lo, hi), e.beta)
+		ws.simd.Taps(dst[lo:hi], panel, e.offsets, e.values, window(add, lo, hi), e.beta)
 	}
 	return first, end
 }
@@ -135,12 +135,12 @@ func (e *packer[T]) pack(panel []T, lo, hi int) {
 }
 
 func (e *packer[T]) mulPacked(block, worker int) {
-	e.combineColumns(block, &e.desks[worker], e.dst, e.add)
+	e.combineColumns(block, &e.workspaces[worker], e.dst, e.add)
 }
 
 func (e *packer[T]) gradientPacked(block, worker int) {
-	d, g := &e.desks[worker], e.partials.cleared(block)
-	lo, hi := e.combineColumns(block, d, e.residuals, nil)
-	d.residual(e.residuals[lo:hi], &e.operands, lo)
-	e.addLines(d, g, e.residuals, lo, hi, 0, 0)
+	ws, g := &e.workspaces[worker], e.partials.cleared(block)
+	lo, hi := e.combineColumns(block, ws, e.residuals, nil)
+	ws.residual(e.residuals[lo:hi], &e.operands, lo)
+	e.addLines(ws, g, e.residuals, lo, hi, 0, 0)
 }

@@ -20,45 +20,24 @@ type stripped[T simd.Float] struct {
 func newStripped[T simd.Float](b *backend[T], scratch *allocator[T], a lines[T], blocks int) *stripped[T] {
 	e := &stripped[T]{width: max(stripBytes/a.count, minStripBytes) / simd.SizeOf[T]() &^ 127}
 	e.denseEngine = denseEngine[T]{
-		lines: a, pool: b.pool, blocks: blocks, desks: newDesks(b), partials: newPartials(b, scratch, blocks, a.count),
+		lines: a, pool: b.pool, blocks: blocks, byStrips: true, workspaces: newWorkspaces(b), partials: newPartials(b, scratch, blocks, a.count),
 		dots: e.dotBlock, combine: e.combineBlock, both: e.gradientBlock,
 	}
 	e.pitch = min(max(e.width, longStrip), padded(a.length))
-	e.strips = scratch.array(len(e.desks) * e.pitch)
+	e.strips = scratch.array(len(e.workspaces) * e.pitch)
 	if !a.columnMajor {
 		e.scratch = scratch.array(a.count)
 	}
 	return e
 }
 
-func (e *stripped[T]) Mul()      { e.product(e.columnMajor) }
-func (e *stripped[T]) MulTrans() { e.product(!e.columnMajor) }
-
-func (e *stripped[T]) product(combines bool) {
-	if combines {
-		e.sweep(e.combine)
-		return
-	}
-	e.sweep(e.dots)
-	e.partials.sum(e.dst, e.alpha, e.add, e.beta)
-}
-
-func (e *stripped[T]) Gradient() {
-	if !e.columnMajor {
-		twoSweeps(e, e.operands, e.scratch)
-		return
-	}
-	e.sweep(e.both)
-	e.partials.sum(e.dst, 1, nil, 0)
-}
-
 // addDots adds to sums the inner products of x with the lines' entries from lo on.
-func (e *stripped[T]) addDots(d *desk[T], sums, x []T, lo int) {
+func (e *stripped[T]) addDots(ws *workspace[T], sums, x []T, lo int) {
 	height := min(max(denseCall/len(x)&^3, 4), maxPanel)
 	for first := 0; first < e.count; first += height {
 		part := sums[first:min(first+height, e.count)]
-		d.simd.Dots(d.values[:len(part)], e.data[first*e.stride+lo:], e.stride, x)
-		d.axpby(part, 1, d.values[:], part, 1)
+		ws.simd.Dots(ws.values[:len(part)], e.data[first*e.stride+lo:], e.stride, x)
+		ws.axpby(part, 1, ws.values[:], part, 1)
 	}
 }
 
@@ -68,15 +47,15 @@ const longStrip = 8192
 func (e *stripped[T]) dotBlock(block, worker int) {
 	sums := e.partials.cleared(block)
 	for lo, end := share(e.length, block, e.blocks, 128); lo < end; lo += longStrip {
-		e.addDots(&e.desks[worker], sums, e.x[lo:min(lo+longStrip, end)], lo)
+		e.addDots(&e.workspaces[worker], sums, e.x[lo:min(lo+longStrip, end)], lo)
 	}
 }
 
 func (e *stripped[T]) combineBlock(block, worker int) {
-	d := &e.desks[worker]
+	ws := &e.workspaces[worker]
 	for lo, end := share(e.length, block, e.blocks, 128); lo < end; lo += longStrip {
 		hi := min(lo+longStrip, end)
-		d.axpby(e.dst[lo:hi], e.alpha, e.combination(worker, lo, hi, 0), window(e.add, lo, hi), e.beta)
+		ws.axpby(e.dst[lo:hi], e.alpha, e.combination(worker, lo, hi, 0), window(e.add, lo, hi), e.beta)
 	}
 }
 
@@ -84,15 +63,15 @@ func (e *stripped[T]) combineBlock(block, worker int) {
 func (e *stripped[T]) combination(worker, lo, hi, ahead int) []T {
 	y := e.strips[worker*e.pitch:][:hi-lo]
 	clear(y)
-	e.addLines(&e.desks[worker], y, e.x, 0, e.count, lo, ahead)
+	e.addLines(&e.workspaces[worker], y, e.x, 0, e.count, lo, ahead)
 	return y
 }
 
 func (e *stripped[T]) gradientBlock(block, worker int) {
-	d, g := &e.desks[worker], e.partials.cleared(block)
+	ws, g := &e.workspaces[worker], e.partials.cleared(block)
 	for lo, end := share(e.length, block, e.blocks, 128); lo < end; lo += e.width {
 		r := e.combination(worker, lo, min(lo+e.width, end), e.stride) // runs this short need prefetching
-		d.residual(r, &e.operands, lo)
-		e.addDots(d, g, r, lo)
+		ws.residual(r, &e.operands, lo)
+		e.addDots(ws, g, r, lo)
 	}
 }

@@ -11,7 +11,7 @@ func (b *backend[T]) differences(s kernel.ImageGradient) factory[T] {
 	_, n := s.Dims()
 	return func(scratch *allocator[T]) engine[T] {
 		e := &differences[T]{
-			ImageGradient: s, n: n, blocks: blockCount(2*n, n), pool: b.pool, desks: newDesks(b), rim: 1 - 16*b.epsilon,
+			ImageGradient: s, n: n, blocks: blockCount(2*n, n), pool: b.pool, workspaces: newWorkspaces(b), rim: 1 - 16*b.epsilon,
 			scratch: scratch.array(2 * n), denoiser: newDenoiser(b, s, scratch),
 		}
 		e.task, e.sums = e.block, make([]tally, e.blocks)
@@ -24,16 +24,16 @@ func (b *backend[T]) differences(s kernel.ImageGradient) factory[T] {
 type differences[T simd.Float] struct {
 	operands[T]
 	kernel.ImageGradient
-	n, blocks int
-	pool      *pool.Pool
-	task      pool.Task
-	desks     []desk[T]
-	scratch   []T
-	rim       float64
-	sums      []tally
-	denoiser  *denoiser[T]
+	n, blocks  int
+	pool       *pool.Pool
+	task       pool.Task
+	workspaces []workspace[T]
+	scratch    []T
+	rim        float64
+	sums       []tally
+	denoiser   *denoiser[T]
 
-	visit, mulRun, mulTransRun, measureRun func(d *desk[T], r pixelRun)
+	visit, mulRun, mulTransRun, measureRun func(ws *workspace[T], r pixelRun)
 }
 
 // pixelRun is the pixels lo to hi−1 of a block, with the distances to their neighbours: 0 where there are none.
@@ -46,7 +46,7 @@ func (e *differences[T]) Mul()      { e.run(e.mulRun) }
 func (e *differences[T]) MulTrans() { e.run(e.mulTransRun) }
 func (e *differences[T]) Gradient() { twoSweeps(e, e.operands, e.scratch) }
 
-func (e *differences[T]) run(visit func(*desk[T], pixelRun)) {
+func (e *differences[T]) run(visit func(*workspace[T], pixelRun)) {
 	e.visit = visit
 	e.pool.Run(e.blocks, e.task)
 }
@@ -59,7 +59,7 @@ func (e *differences[T]) block(block, worker int) {
 		if r.left == r.right && e.Width > 1 {
 			r.hi = min(end, lo+e.Width-1-j, lo+maxCall)
 		}
-		e.visit(&e.desks[worker], r)
+		e.visit(&e.workspaces[worker], r)
 		lo = r.hi
 	}
 }
@@ -68,30 +68,30 @@ func (e *differences[T]) block(block, worker int) {
 type neighbourTap struct{ neighbour, offset, sign int }
 
 // emit writes the run's entries of the output that begins at entry at.
-func (e *differences[T]) emit(d *desk[T], r pixelRun, at int, taps ...neighbourTap) {
+func (e *differences[T]) emit(ws *workspace[T], r pixelRun, at int, taps ...neighbourTap) {
 	count := 0
 	for _, tap := range taps {
 		if tap.neighbour != 0 {
-			d.offsets[count], d.coefs[count] = r.lo+tap.offset, T(tap.sign)*e.alpha
+			ws.offsets[count], ws.coefs[count] = r.lo+tap.offset, T(tap.sign)*e.alpha
 			count++
 		}
 	}
 	lo, hi := at+r.lo, at+r.hi
-	d.simd.Taps(e.dst[lo:hi], e.x, d.offsets[:count], d.coefs[:count], window(e.add, lo, hi), e.beta)
+	ws.simd.Taps(e.dst[lo:hi], e.x, ws.offsets[:count], ws.coefs[:count], window(e.add, lo, hi), e.beta)
 }
 
-func (e *differences[T]) differ(d *desk[T], r pixelRun) {
-	e.emit(d, r, 0, neighbourTap{r.down, r.down, 1}, neighbourTap{r.down, 0, -1})
-	e.emit(d, r, e.n, neighbourTap{r.right, 1, 1}, neighbourTap{r.right, 0, -1})
+func (e *differences[T]) differ(ws *workspace[T], r pixelRun) {
+	e.emit(ws, r, 0, neighbourTap{r.down, r.down, 1}, neighbourTap{r.down, 0, -1})
+	e.emit(ws, r, e.n, neighbourTap{r.right, 1, 1}, neighbourTap{r.right, 0, -1})
 }
 
-func (e *differences[T]) gather(d *desk[T], r pixelRun) {
-	e.emit(d, r, 0, neighbourTap{r.up, -r.up, 1}, neighbourTap{r.down, 0, -1}, neighbourTap{r.left, e.n - 1, 1}, neighbourTap{r.right, e.n, -1})
+func (e *differences[T]) gather(ws *workspace[T], r pixelRun) {
+	e.emit(ws, r, 0, neighbourTap{r.up, -r.up, 1}, neighbourTap{r.down, 0, -1}, neighbourTap{r.left, e.n - 1, 1}, neighbourTap{r.right, e.n, -1})
 }
 
-func (e *differences[T]) measure(d *desk[T], r pixelRun) {
+func (e *differences[T]) measure(ws *workspace[T], r pixelRun) {
 	var t tally
-	t[0], t[1], t[2] = d.simd.Variation(e.x[r.lo:r.hi], e.x[r.lo+r.down:], e.x[r.lo+r.right:], e.add[r.lo:], e.add[e.n+r.lo:], e.rim)
+	t[0], t[1], t[2] = ws.simd.Variation(e.x[r.lo:r.hi], e.x[r.lo+r.down:], e.x[r.lo+r.right:], e.add[r.lo:], e.add[e.n+r.lo:], e.rim)
 	e.sums[r.block].add(&t)
 }
 

@@ -14,19 +14,19 @@ import (
 // are in cache.
 type groups[T simd.Float] struct {
 	kernel.Groups
-	backend *backend[T]
-	task    pool.Task
-	panels  []int // the first group of each, then the number of groups
-	blocks  int
-	benches []groupBench[T]
+	backend    *backend[T]
+	task       pool.Task
+	panels     []int // the first group of each, then the number of groups
+	blocks     int
+	workspaces []groupWorkspace[T]
 
 	dst   []T
 	sum   job[T]
 	scale float64 // of the radii when shortening, and 0 when projecting
 }
 
-// groupBench is a worker's room for one panel.
-type groupBench[T simd.Float] struct {
+// groupWorkspace is a worker's room for one panel.
+type groupWorkspace[T simd.Float] struct {
 	job[T]
 	entries         [cachedPiece]T
 	squares, levels [maxPanel]float64
@@ -35,7 +35,7 @@ type groupBench[T simd.Float] struct {
 
 func newGroups[T simd.Float](b *backend[T], s kernel.Groups) *groups[T] {
 	s.Starts, s.Sizes = slices.Clone(s.Starts), slices.Clone(s.Sizes) // the assembly trusts the starts
-	p := &groups[T]{Groups: s, backend: b, panels: []int{0}, benches: make([]groupBench[T], b.pool.Threads())}
+	p := &groups[T]{Groups: s, backend: b, panels: []int{0}, workspaces: make([]groupWorkspace[T], b.pool.Threads())}
 	count, first := len(s.Starts)-1, 0
 	for g := 1; g <= count; g++ {
 		if g == count || g-first == maxPanel || s.Starts[g+1]-s.Starts[first] > cachedPiece {
@@ -60,7 +60,7 @@ func (p *groups[T]) Shorten(dst kernel.Vector, z kernel.Sum, scale float64) {
 func (p *groups[T]) size(group int) float64 { return p.Sizes[min(group, len(p.Sizes)-1)] }
 
 func (p *groups[T]) block(block, worker int) {
-	w := &p.benches[worker]
+	w := &p.workspaces[worker]
 	for panel, end := share(len(p.panels)-1, block, p.blocks, 1); panel < end; panel++ {
 		first, last := p.panels[panel], p.panels[panel+1]
 		lo, hi := p.Starts[first], p.Starts[last]
@@ -92,7 +92,7 @@ func (p *groups[T]) block(block, worker int) {
 }
 
 // rescale sets each group of dst to that of z times the factor that the rule makes of its norm and its level.
-func (p *groups[T]) rescale(w *groupBench[T], z []T, starts []int, rule int) {
+func (p *groups[T]) rescale(w *groupWorkspace[T], z []T, starts []int, rule int) {
 	r, squares := p.backend.simd, w.squares[:len(starts)-1]
 	r.GroupSquares(squares, starts, z)
 	for g, sum := range squares {
@@ -109,7 +109,7 @@ func (p *groups[T]) rescale(w *groupBench[T], z []T, starts []int, rule int) {
 	r.GroupScale(p.dst[starts[0]:], z, starts, w.factors[:len(squares)])
 }
 
-func (p *groups[T]) balls(w *groupBench[T], z []T, first, last int) {
+func (p *groups[T]) balls(w *groupWorkspace[T], z []T, first, last int) {
 	rule, scale := simd.Shortens, p.scale
 	if scale == 0 {
 		rule, scale = simd.IntoBall, 1
@@ -122,7 +122,7 @@ func (p *groups[T]) balls(w *groupBench[T], z []T, first, last int) {
 
 // cones takes each head t out of z, scales the rest, and puts the new head in. A rotated cone is a plain one in the
 // coordinates (p ± q)/√2.
-func (p *groups[T]) cones(w *groupBench[T], z []T, first, last int) {
+func (p *groups[T]) cones(w *groupWorkspace[T], z []T, first, last int) {
 	starts, rotated := p.Starts[first:last+1], p.Shape == kernel.RotatedCones
 	var given [maxPanel][2]T
 	for g, at := range starts[:last-first] {
@@ -155,7 +155,7 @@ func rotate(p, q float64) (sum, difference float64) {
 }
 
 // simplex runs Michelot's iteration on z less its largest entry, which keeps a small total from drowning in rounding.
-func (p *groups[T]) simplex(w *groupBench[T], dst, z []T, total float64) {
+func (p *groups[T]) simplex(w *groupWorkspace[T], dst, z []T, total float64) {
 	r := p.backend.simd
 	shift := func(to []T, by, floor float64) {
 		w.vectors[0], w.vectors[1], w.vectors[simd.Dst] = z, nil, to

@@ -14,7 +14,7 @@ func (b *backend[T]) marginals(s kernel.Marginals) factory[T] {
 	blocks := blockCount(s.Sources*s.Targets, s.Sources/16)
 	return func(scratch *allocator[T]) engine[T] {
 		e := &marginals[T]{
-			Marginals: s, pool: b.pool, blocks: blocks, ones: ones, desks: newDesks(b),
+			Marginals: s, pool: b.pool, blocks: blocks, ones: ones, workspaces: newWorkspaces(b),
 			rows:     make([]planRow[T], b.pool.Threads()),
 			partials: newPartials(b, scratch, blocks, s.Targets), scratch: scratch.array(s.Sources + s.Targets),
 		}
@@ -31,14 +31,14 @@ type marginals[T simd.Float] struct {
 	task          pool.Task
 	blocks        int
 	ones, scratch []T
-	desks         []desk[T]
+	workspaces    []workspace[T]
 	rows          []planRow[T]
 	partials      *partials[T]
 
 	plan       []T
 	potentials []T // if present, the plan is written: terms plus factor·Aᵀ·potentials
 	factor     T
-	recipe     planRow[T]
+	pattern    planRow[T]
 	terms      int
 	flags      int
 	sums       bool
@@ -59,7 +59,7 @@ func (e *marginals[T]) Mul() {
 func (e *marginals[T]) MulTrans() {
 	e.plan, e.potentials, e.factor, e.terms, e.flags = e.dst, e.x, e.alpha, 0, 0
 	if e.add != nil {
-		e.recipe.vectors[0], e.recipe.scalars[0], e.terms = e.add, e.beta, 1
+		e.pattern.vectors[0], e.pattern.scalars[0], e.terms = e.add, e.beta, 1
 	}
 	e.run(false)
 }
@@ -72,37 +72,37 @@ func (e *marginals[T]) run(sums bool) {
 	if sums {
 		e.partials.sum(e.dst[e.Sources:], e.alpha, window(e.add, e.Sources, len(e.add)), e.beta)
 	}
-	e.plan, e.potentials, e.recipe = nil, nil, planRow[T]{}
+	e.plan, e.potentials, e.pattern = nil, nil, planRow[T]{}
 }
 
 func (e *marginals[T]) block(block, worker int) {
-	d, columnSums, height := &e.desks[worker], e.partials.part(block), panelHeight[T](e.Targets)
+	ws, columnSums, height := &e.workspaces[worker], e.partials.part(block), panelHeight[T](e.Targets)
 	var sofar []T
 	for lo, end := share(e.Sources, block, e.blocks, 4); lo < end; lo += height {
 		hi := min(lo+height, end)
 		if e.potentials != nil {
-			e.write(&e.rows[worker], d, lo, hi)
+			e.write(&e.rows[worker], ws, lo, hi)
 		}
 		if e.sums {
 			panel := e.plan[lo*e.Targets:]
-			d.simd.Dots(d.values[:hi-lo], panel, e.Targets, e.ones[:e.Targets])
-			d.axpby(e.dst[lo:hi], e.alpha, d.values[:], window(e.add, lo, hi), e.beta)
-			d.addLines(columnSums, panel, e.Targets, 1, e.ones[:hi-lo], sofar, 1)
+			ws.simd.Dots(ws.values[:hi-lo], panel, e.Targets, e.ones[:e.Targets])
+			ws.axpby(e.dst[lo:hi], e.alpha, ws.values[:], window(e.add, lo, hi), e.beta)
+			ws.addLines(columnSums, panel, e.Targets, 1, e.ones[:hi-lo], sofar, 1)
 			sofar = columnSums
 		}
 	}
 	e.rows[worker] = planRow[T]{}
 }
 
-func (e *marginals[T]) write(row *planRow[T], d *desk[T], lo, hi int) {
-	row.scalars = e.recipe.scalars
+func (e *marginals[T]) write(row *planRow[T], ws *workspace[T], lo, hi int) {
+	row.scalars = e.pattern.scalars
 	row.vectors[e.terms], row.scalars[e.terms] = e.potentials[e.Sources:], e.factor
 	for i := lo; i < hi; i++ {
 		for term := range e.terms {
-			row.vectors[term] = e.recipe.vectors[term][i*e.Targets:]
+			row.vectors[term] = e.pattern.vectors[term][i*e.Targets:]
 		}
 		row.vectors[simd.Dst], row.scalars[simd.Shift] = e.plan[i*e.Targets:], e.factor*e.potentials[i]
-		d.simd.Update(&row.vectors, &row.scalars, 0, e.Targets, e.flags)
+		ws.simd.Update(&row.vectors, &row.scalars, 0, e.Targets, e.flags)
 	}
 }
 
@@ -118,8 +118,8 @@ func (m planMatrix[T]) Sweep(plan, sums kernel.Vector, z kernel.Sum, alpha float
 	}
 	e := m.take(operands[T]{dst: entries[T](sums), alpha: 1}).(*marginals[T])
 	e.plan, e.potentials, e.factor = entries[T](plan), entries[T](p), T(alpha)
-	e.terms = loadTerms(&e.recipe.vectors, &e.recipe.scalars, &z)
-	e.flags = loadShrinkage(&e.recipe.vectors, &e.recipe.scalars, &positive)
+	e.terms = loadTerms(&e.pattern.vectors, &e.pattern.scalars, &z)
+	e.flags = loadShrinkage(&e.pattern.vectors, &e.pattern.scalars, &positive)
 	e.run(true)
 	m.release(e)
 }

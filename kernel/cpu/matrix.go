@@ -72,7 +72,7 @@ func (b *backend[T]) NewMatrix(s kernel.Structure) (kernel.Matrix, error) {
 	if scratch.err != nil {
 		return nil, fmt.Errorf("cpu: scratch space of a matrix: %w", scratch.err)
 	}
-	m := &matrix[T]{backend: b, engines: newStash(first, func() engine[T] {
+	m := &matrix[T]{backend: b, engines: newFreeList(first, func() engine[T] {
 		var scratch allocator[T]
 		if e := newEngine(&scratch); scratch.err == nil {
 			return e
@@ -96,7 +96,7 @@ func (b *backend[T]) NewMatrix(s kernel.Structure) (kernel.Matrix, error) {
 type matrix[T simd.Float] struct {
 	backend    *backend[T]
 	rows, cols int
-	engines    *stash[engine[T]]
+	engines    *freeList[engine[T]]
 	grace      *grace.Period
 }
 

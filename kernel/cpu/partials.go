@@ -66,8 +66,8 @@ func panelHeight[T simd.Float](length int) int {
 	return min(max(panelBytes/(length*simd.SizeOf[T]())&^3, 4), maxPanel)
 }
 
-// desk is a worker's room for the arguments and results of one panel.
-type desk[T simd.Float] struct {
+// workspace is a worker's room for the arguments and results of one panel.
+type workspace[T simd.Float] struct {
 	simd          *simd.Routines[T]
 	offsets       [maxPanel]int
 	coefs, values [maxPanel]T
@@ -75,31 +75,31 @@ type desk[T simd.Float] struct {
 	_             [64]byte
 }
 
-func newDesks[T simd.Float](b *backend[T]) []desk[T] {
-	desks := make([]desk[T], b.pool.Threads())
-	for i := range desks {
-		desks[i].simd = b.simd
+func newWorkspaces[T simd.Float](b *backend[T]) []workspace[T] {
+	workspaces := make([]workspace[T], b.pool.Threads())
+	for i := range workspaces {
+		workspaces[i].simd = b.simd
 	}
-	return desks
+	return workspaces
 }
 
 // axpby sets dst = alpha·x + beta·add. Either input may be dst, except that x may not when add is present.
-func (d *desk[T]) axpby(dst []T, alpha T, x, add []T, beta T) {
+func (ws *workspace[T]) axpby(dst []T, alpha T, x, add []T, beta T) {
 	if add == nil {
-		d.simd.Taps(dst, nil, nil, nil, x, alpha)
+		ws.simd.Taps(dst, nil, nil, nil, x, alpha)
 		return
 	}
-	d.offsets[0], d.coefs[0] = 0, alpha
-	d.simd.Taps(dst, x, d.offsets[:1], d.coefs[:1], add, beta)
+	ws.offsets[0], ws.coefs[0] = 0, alpha
+	ws.simd.Taps(dst, x, ws.offsets[:1], ws.coefs[:1], add, beta)
 }
 
 // residual turns the entries of Ax from lo on into those of Ax − b or of the link, and reports them if asked.
-func (d *desk[T]) residual(r []T, o *operands[T], lo int) {
+func (ws *workspace[T]) residual(r []T, o *operands[T], lo int) {
 	if o.add != nil {
-		d.axpby(r, -1, o.add[lo:], r, 1)
+		ws.axpby(r, -1, o.add[lo:], r, 1)
 	}
 	if o.link.present {
-		d.curve.apply(d.simd, &o.link, r, lo)
+		ws.curve.apply(ws.simd, &o.link, r, lo)
 	}
 	if o.residual != nil {
 		copy(o.residual[lo:], r)
@@ -107,18 +107,18 @@ func (d *desk[T]) residual(r []T, o *operands[T], lo int) {
 }
 
 // addLines sets y = beta·add + alpha·Σ coefs[i]·(the line at a[i·stride]). It skips the lines whose coefficient is 0.
-func (d *desk[T]) addLines(y, a []T, stride int, alpha T, coefs, add []T, beta T) {
+func (ws *workspace[T]) addLines(y, a []T, stride int, alpha T, coefs, add []T, beta T) {
 	height, count := panelHeight[T](len(y)), 0
 	for i, coef := range coefs {
 		if coef == 0 {
 			continue
 		}
 		if count == height {
-			d.simd.Taps(y, a, d.offsets[:count], d.coefs[:count], add, beta)
+			ws.simd.Taps(y, a, ws.offsets[:count], ws.coefs[:count], add, beta)
 			add, beta, count = y, 1, 0
 		}
-		d.offsets[count], d.coefs[count] = i*stride, alpha*coef
+		ws.offsets[count], ws.coefs[count] = i*stride, alpha*coef
 		count++
 	}
-	d.simd.Taps(y, a, d.offsets[:count], d.coefs[:count], add, beta)
+	ws.simd.Taps(y, a, ws.offsets[:count], ws.coefs[:count], add, beta)
 }

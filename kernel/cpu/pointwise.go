@@ -37,32 +37,29 @@ type link[T simd.Float] struct {
 	as, bs  []T
 }
 
-// linker is an engine that can say whether its Gradient passes each panel through [desk.residual], and so through
-// the link.
-type linker interface{ links() bool }
+// fuser is an engine that can say whether its Gradient takes one sweep. It then passes each panel through
+// [workspace.residual], and so through the link.
+type fuser interface{ oneSweep() bool }
 
-func (e *grouped[T]) links() bool  { return !e.columnMajor }
-func (e *stripped[T]) links() bool { return e.columnMajor }
-func (e *sparse[T]) links() bool   { return e.transpose == nil }
-func (e *tiled[T]) links() bool    { return e.partials != nil }
+func (e *sparse[T]) oneSweep() bool { return e.transpose == nil }
+func (e *tiled[T]) oneSweep() bool  { return e.partials != nil }
+func (e *picker[T]) oneSweep() bool { return !e.sparse(e.length/gradientPickCost) && oneSweep(e.whole) }
 
-func (e *picker[T]) links() bool { return !e.sparse(e.length/gradientPickCost) && links(e.whole) }
-
-func links[T simd.Float](e engine[T]) bool {
-	l, ok := e.(linker)
-	return ok && l.links()
+func oneSweep[T simd.Float](e engine[T]) bool {
+	f, ok := e.(fuser)
+	return ok && f.oneSweep()
 }
 
 // addPanels adds the rows from lo to end−1 to the gradient g, a panel at a time, while each is in cache.
-func (e *grouped[T]) addPanels(d *desk[T], g []T, lo, end int) {
+func (e *grouped[T]) addPanels(ws *workspace[T], g []T, lo, end int) {
 	// A panel fills part of the second-level cache. Smaller ones cut the streams from memory too short to prefetch.
 	height, panel := min(max((256<<10)/(e.length*simd.SizeOf[T]())&^3, 4), maxPanel), e.lines
 	for ; lo < end; lo += height {
-		r := d.values[:min(height, end-lo)]
+		r := ws.values[:min(height, end-lo)]
 		panel.data = e.data[lo*e.stride:]
-		d.simd.Dots(r, panel.data, e.stride, e.x)
-		d.residual(r, &e.operands, lo)
-		panel.addLines(d, g, r, 0, len(r), 0, 0)
+		ws.simd.Dots(r, panel.data, e.stride, e.x)
+		ws.residual(r, &e.operands, lo)
+		panel.addLines(ws, g, r, 0, len(r), 0, 0)
 	}
 }
 
@@ -72,7 +69,7 @@ func (m *matrix[T]) PullBack(dst, values, x kernel.Vector, c kernel.Curve, a, b 
 		dst: entries[T](dst), x: entries[T](x), residual: entries[T](values), alpha: 1,
 		link: link[T]{true, c, T(a.Value), T(b.Value), entries[T](a.Factors), entries[T](b.Factors)},
 	})
-	if links(e) {
+	if oneSweep(e) {
 		e.Gradient()
 		m.release(e)
 		return

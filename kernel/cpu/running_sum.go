@@ -8,7 +8,7 @@ import (
 
 func (b *backend[T]) runningSum(s kernel.RunningSum) factory[T] {
 	return func(scratch *allocator[T]) engine[T] {
-		e := &runningSum[T]{RunningSum: s, backend: b, desks: newDesks(b), length: blockLength(s.N), scratch: scratch.array(s.N)}
+		e := &runningSum[T]{RunningSum: s, backend: b, workspaces: newWorkspaces(b), length: blockLength(s.N), scratch: scratch.array(s.N)}
 		e.carries = make([]float64, ceilDiv(s.N, e.length))
 		e.ones = filledWith[T](cachedPiece, 1)
 		e.totalTask, e.scanTask = e.totalBlock, e.scanBlock
@@ -29,7 +29,7 @@ type runningSum[T simd.Float] struct {
 	operands[T]
 	kernel.RunningSum
 	backend             *backend[T]
-	desks               []desk[T]
+	workspaces          []workspace[T]
 	length              int
 	carries             []float64
 	ones, scratch       []T
@@ -72,23 +72,23 @@ func (e *runningSum[T]) totalBlock(block, _ int) {
 }
 
 func (e *runningSum[T]) scanBlock(block, worker int) {
-	d, carry := &e.desks[worker], e.carries[block]
+	ws, carry := &e.workspaces[worker], e.carries[block]
 	start, end := block*e.length, min((block+1)*e.length, e.N)
 	pieces := ceilDiv(end-start, maxPanel)
 	for k := range pieces {
 		lo := start + e.nth(k, pieces)*maxPanel
 		hi := min(lo+maxPanel, end)
-		x, sums := e.x[lo:hi], d.values[:ceilDiv(hi-lo, simd.ScanMultiple)*simd.ScanMultiple]
+		x, sums := e.x[lo:hi], ws.values[:ceilDiv(hi-lo, simd.ScanMultiple)*simd.ScanMultiple]
 		if len(sums) > len(x) {
-			clear(d.coefs[copy(d.coefs[:], x):])
-			x = d.coefs[:]
+			clear(ws.coefs[copy(ws.coefs[:], x):])
+			x = ws.coefs[:]
 		}
-		carry = d.simd.Scan(sums, x, carry, e.backward)
+		carry = ws.simd.Scan(sums, x, carry, e.backward)
 		rest, weight := e.x[lo:hi], e.alpha*T(e.Diagonal)
 		if e.add != nil {
-			d.axpby(e.dst[lo:hi], weight, rest, e.add[lo:hi], e.beta)
+			ws.axpby(e.dst[lo:hi], weight, rest, e.add[lo:hi], e.beta)
 			rest, weight = e.dst[lo:hi], 1
 		}
-		d.axpby(e.dst[lo:hi], e.alpha*T(e.Below), sums, rest, weight)
+		ws.axpby(e.dst[lo:hi], e.alpha*T(e.Below), sums, rest, weight)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/resolvent/resolvent/internal/cpu/pool"
 	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/kernel/internal/layout"
 )
 
 // compressed is a CSR matrix with 32-bit columns. Its indices are a private copy, because the assembly trusts them.
@@ -51,21 +52,8 @@ func (c *compressed[T]) transposed(cols int) (*compressed[T], error) {
 	if err := errors.Join(err1, err2, err3); err != nil {
 		return nil, err
 	}
-	// Counting two places ahead lets starts[j+1] serve as column j's cursor and end up as its end.
-	for _, j := range c.columns {
-		starts[int(j)+2]++
-	}
-	for j := range cols {
-		starts[j+2] += starts[j+1]
-	}
-	for i := range c.rows() {
-		for k := c.starts[i]; k < c.starts[i+1]; k++ {
-			at := &starts[int(c.columns[k])+1]
-			columns[*at], values[*at] = int32(i), c.values[k]
-			*at++
-		}
-	}
-	return &compressed[T]{starts[:cols+1], columns, values}, nil
+	starts = layout.Transpose(starts, columns, values, c.starts, c.columns, c.values)
+	return &compressed[T]{starts, columns, values}, nil
 }
 
 // scatteringBlocks returns how many blocks of rows can add to Aᵀx at once. Each needs a partial result, which pays only
@@ -98,7 +86,7 @@ func (b *backend[T]) sparse(s kernel.CSR) (factory[T], error) {
 		transpose, _ = a.transposed(s.Cols) // without room for it, scattering still works
 	}
 	return func(scratch *allocator[T]) engine[T] {
-		e := &sparse[T]{a: a, pool: b.pool, desks: newDesks(b), transpose: transpose, rowCuts: a.cut(wanted)}
+		e := &sparse[T]{a: a, pool: b.pool, workspaces: newWorkspaces(b), transpose: transpose, rowCuts: a.cut(wanted)}
 		e.gatherTask, e.scatterTask, e.gradientTask = e.gatherBlock, e.scatterBlock, e.gradientBlock
 		if transpose != nil {
 			e.transposedCuts, e.scratch = transpose.cut(blockCount(2*transpose.work(s.Cols), s.Cols)), scratch.array(s.Rows)
@@ -115,7 +103,7 @@ type sparse[T simd.Float] struct {
 	a, transpose            *compressed[T]
 	rowCuts, transposedCuts []int
 	pool                    *pool.Pool
-	desks                   []desk[T]
+	workspaces              []workspace[T]
 	partials                *partials[T]
 	scratch                 []T
 
@@ -150,11 +138,11 @@ func (e *sparse[T]) gather(c *compressed[T], cuts []int) {
 }
 
 func (e *sparse[T]) gatherBlock(block, worker int) {
-	c, d := e.gathering, &e.desks[worker]
+	c, ws := e.gathering, &e.workspaces[worker]
 	for lo, end := e.cuts[block], e.cuts[block+1]; lo < end; {
 		hi := c.panelEnd(lo, end)
-		d.simd.SparseDots(d.values[:hi-lo], c.starts[lo:], c.columns, c.values, e.x)
-		d.axpby(e.dst[lo:hi], e.alpha, d.values[:], window(e.add, lo, hi), e.beta)
+		ws.simd.SparseDots(ws.values[:hi-lo], c.starts[lo:], c.columns, c.values, e.x)
+		ws.axpby(e.dst[lo:hi], e.alpha, ws.values[:], window(e.add, lo, hi), e.beta)
 		lo = hi
 	}
 }
@@ -163,19 +151,19 @@ func (e *sparse[T]) scatterBlock(block, worker int) {
 	c, y := e.a, e.partials.cleared(block)
 	for lo, end := e.transposedCuts[block], e.transposedCuts[block+1]; lo < end; {
 		hi := c.panelEnd(lo, end)
-		e.desks[worker].simd.SparseAdd(y, c.starts[lo:], c.columns, c.values, e.x[lo:hi])
+		e.workspaces[worker].simd.SparseAdd(y, c.starts[lo:], c.columns, c.values, e.x[lo:hi])
 		lo = hi
 	}
 }
 
 func (e *sparse[T]) gradientBlock(block, worker int) {
-	c, d, g := e.a, &e.desks[worker], e.partials.cleared(block)
+	c, ws, g := e.a, &e.workspaces[worker], e.partials.cleared(block)
 	for lo, end := e.transposedCuts[block], e.transposedCuts[block+1]; lo < end; {
 		hi := c.panelEnd(lo, end)
-		r := d.values[:hi-lo]
-		d.simd.SparseDots(r, c.starts[lo:], c.columns, c.values, e.x)
-		d.residual(r, &e.operands, lo)
-		d.simd.SparseAdd(g, c.starts[lo:], c.columns, c.values, r)
+		r := ws.values[:hi-lo]
+		ws.simd.SparseDots(r, c.starts[lo:], c.columns, c.values, e.x)
+		ws.residual(r, &e.operands, lo)
+		ws.simd.SparseAdd(g, c.starts[lo:], c.columns, c.values, r)
 		lo = hi
 	}
 }

@@ -54,7 +54,7 @@ type spectral[T simd.Float] struct {
 	*spectra[T]
 	pool          *pool.Pool
 	task          pool.Task
-	desks         []desk[T]
+	workspaces    []workspace[T]
 	planes        []*plane[T]
 	scratch, wide []T // the residual; the adjoint of a reflection, with its margins
 	current       *spectrum[T]
@@ -94,8 +94,8 @@ func (b *backend[T]) spectral(p patches, forward, adjoint *stencil[T]) (factory[
 		}
 	}
 	return func(scratch *allocator[T]) engine[T] {
-		e := &spectral[T]{spectra: s, pool: b.pool, desks: newDesks(b), scratch: scratch.array(forward.Height * forward.Width)}
-		for range e.desks {
+		e := &spectral[T]{spectra: s, pool: b.pool, workspaces: newWorkspaces(b), scratch: scratch.array(forward.Height * forward.Width)}
+		for range e.workspaces {
 			e.planes = append(e.planes, newPlane(b.simd, scratch, p.height*p.width))
 		}
 		if forward.Boundary == kernel.Reflect {
@@ -120,17 +120,17 @@ func (e *spectral[T]) MulTrans() {
 		e.run(&e.adjoint)
 		return
 	}
-	o, s, d, left := e.operands, &e.adjoint, &e.desks[0], e.forward.left
+	o, s, ws, left := e.operands, &e.adjoint, &e.workspaces[0], e.forward.left
 	e.dst, e.add = e.wide, nil
 	e.run(s)
 	row := func(i int) []T { return e.wide[(s.top+i)*s.outWidth:][:s.outWidth] }
 	for _, m := range s.rows {
-		d.axpby(row(m.source), 1, row(m.at), row(m.source), 1)
+		ws.axpby(row(m.source), 1, row(m.at), row(m.source), 1)
 	}
 	for i := range s.Height {
 		line, lo, hi := row(i), i*s.Width, (i+1)*s.Width
 		fold(line, left, s.cols)
-		d.axpby(o.dst[lo:hi], 1, line[left:], window(o.add, lo, hi), o.beta)
+		ws.axpby(o.dst[lo:hi], 1, line[left:], window(o.add, lo, hi), o.beta)
 	}
 }
 
@@ -183,7 +183,7 @@ func (e *spectral[T]) pairOfPatches(pair, worker int) {
 		for i := range min(rows, s.outHeight-top) {
 			lo := (top+i)*s.outWidth + left
 			hi := lo + min(cols, s.outWidth-left)
-			e.desks[worker].axpby(e.dst[lo:hi], e.alpha, z.part(patch % 2)[i*e.width:], window(e.add, lo, hi), e.beta)
+			e.workspaces[worker].axpby(e.dst[lo:hi], e.alpha, z.part(patch % 2)[i*e.width:], window(e.add, lo, hi), e.beta)
 		}
 	}
 }

@@ -1,11 +1,11 @@
 package cpu
 
 import (
-	"math"
 	"slices"
 
 	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/kernel/internal/layout"
 )
 
 // stencil is the plan for one direction of a convolution, as a correlation with a padded image P:
@@ -85,7 +85,10 @@ func newStencil[T simd.Float](c kernel.Convolution, adjoint bool, epsilon float6
 		s.Boundary, s.left, s.outWidth = kernel.Zero, c.KernelWidth-1, c.Width+c.KernelWidth-1
 	}
 	s.pairs, s.stages = countPairs(s.Kernel, c.KernelWidth), []stage[T]{{offsets: []int{s.left}, coefs: []T{1}}}
-	if down, across, ok := factor(s.Kernel, c.KernelWidth, epsilon); ok {
+	if down, across, pivot, ok := layout.Separate(s.Kernel, c.KernelWidth, epsilon); ok {
+		for j := range across {
+			across[j] /= pivot
+		}
 		if separated := s.separated(down, across); separated.cost() < s.cost() {
 			return separated
 		}
@@ -122,28 +125,6 @@ func (s *stencil[T]) listTaps() {
 			s.taps = append(s.taps, tap[T]{at / s.KernelWidth, at % s.KernelWidth, T(first), T(second)})
 		})
 	}
-}
-
-// factor writes a kernel as down·acrossᵀ, if that changes it by no more than rounding.
-func factor(k []float64, width int, epsilon float64) (down, across []float64, ok bool) {
-	pivot := 0
-	for i, value := range k {
-		if math.Abs(value) > math.Abs(k[pivot]) {
-			pivot = i
-		}
-	}
-	for _, value := range k[pivot-pivot%width:][:width] {
-		across = append(across, value/k[pivot])
-	}
-	for i := pivot % width; i < len(k); i += width {
-		down = append(down, k[i])
-	}
-	var change, size float64
-	for i, value := range k {
-		change += math.Abs(value - down[i/width]*across[i%width])
-		size += math.Abs(value)
-	}
-	return down, across, change <= 2*epsilon*size
 }
 
 // separated returns the plan for the kernel down·acrossᵀ.

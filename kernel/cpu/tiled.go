@@ -37,7 +37,7 @@ func (b *backend[T]) tiled(s kernel.CSR) factory[T] {
 		stretches = t.slabGroups(stretchCount[T](s.Cols))
 	}
 	return func(scratch *allocator[T]) engine[T] {
-		e := &tiled[T]{tiles: t, pool: b.pool, desks: newDesks(b), groups: groups, stretches: stretches}
+		e := &tiled[T]{tiles: t, pool: b.pool, workspaces: newWorkspaces(b), groups: groups, stretches: stretches}
 		for panel := range len(panels) - 1 {
 			e.height = max(e.height, padded(panels[panel+1]-panels[panel]))
 		}
@@ -84,7 +84,7 @@ type tiled[T simd.Float] struct {
 	*tiles[T]
 	pool          *pool.Pool
 	direction     pool.Direction
-	desks         []desk[T]
+	workspaces    []workspace[T]
 	groups        []int
 	partials      *partials[T]
 	height        int
@@ -133,7 +133,7 @@ func (e *tiled[T]) product(panel, stretch, worker int) []T {
 		copy(sums, e.carried[e.panels[panel]:])
 	}
 	for slab := e.stretches[stretch]; slab < e.stretches[stretch+1]; slab++ {
-		e.addTile(e.desks[worker].simd, sums, e.x[e.slabs[slab]:], panel, slab, false)
+		e.addTile(e.workspaces[worker].simd, sums, e.x[e.slabs[slab]:], panel, slab, false)
 	}
 	return sums
 }
@@ -144,35 +144,35 @@ func (e *tiled[T]) mulPanel(panel, worker int) {
 		copy(e.carried[lo:], sums)
 		return
 	}
-	e.desks[worker].axpby(e.dst[lo:hi], e.alpha, sums, window(e.add, lo, hi), e.beta)
+	e.workspaces[worker].axpby(e.dst[lo:hi], e.alpha, sums, window(e.add, lo, hi), e.beta)
 }
 
 func (e *tiled[T]) addPanels(group, worker int) {
-	d, y := &e.desks[worker], e.partials.cleared(group)
+	ws, y := &e.workspaces[worker], e.partials.cleared(group)
 	for panel := e.groups[group]; panel < e.groups[group+1]; panel++ {
 		var coefs []T
 		if e.gradient {
 			coefs = e.product(panel, 0, worker)
-			d.residual(coefs, &e.operands, e.panels[panel])
+			ws.residual(coefs, &e.operands, e.panels[panel])
 		} else {
 			coefs = e.x[e.panels[panel]:]
 		}
-		e.addTile(d.simd, y, coefs, panel, 0, true)
+		e.addTile(ws.simd, y, coefs, panel, 0, true)
 	}
 }
 
 func (e *tiled[T]) addSlabs(group, worker int) {
-	d := &e.desks[worker]
+	ws := &e.workspaces[worker]
 	for panel, first := range e.panels[:len(e.panels)-1] {
 		// Scaling the panel's part of x also fetches it in order, before the entries jump about in it.
 		coefs := e.sums[worker*e.height:][:e.panels[panel+1]-first]
-		d.axpby(coefs, e.alpha, e.x[first:], nil, 0)
+		ws.axpby(coefs, e.alpha, e.x[first:], nil, 0)
 		for slab := e.groups[group]; slab < e.groups[group+1]; slab++ {
 			lo, hi := e.slabs[slab], e.slabs[slab+1]
 			if panel == 0 {
-				d.axpby(e.dst[lo:hi], e.beta, window(e.add, lo, hi), nil, 0)
+				ws.axpby(e.dst[lo:hi], e.beta, window(e.add, lo, hi), nil, 0)
 			}
-			e.addTile(d.simd, e.dst[lo:hi], coefs, panel, slab, true)
+			e.addTile(ws.simd, e.dst[lo:hi], coefs, panel, slab, true)
 		}
 	}
 }

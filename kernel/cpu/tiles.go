@@ -22,7 +22,8 @@ const (
 
 // tiles is a copy of a sparse matrix whose columns are too scattered for the cache. Rows are cut into panels and
 // columns into slabs. A tile, where two cross, lists its entries granule by granule, so a product walks through the
-// columns in order and jumps only among the rows of one panel.
+// columns in order and jumps only among the rows of one panel. It is then bound by its loads and its store for each
+// entry, not by memory.
 //
 // Each row and each column meets its entries in increasing order, wherever the cuts are. So the cuts do not change
 // the bits of a product, and may depend on the number of threads.

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/kernel/internal/layout"
 )
 
 var sparseRowsKernel = declare[C.SparseArgs]("sparse_rows")
@@ -43,22 +44,8 @@ func rowsOf(start []int) []row {
 
 func newSparse(s *builder, a kernel.CSR) *sparse {
 	forward := newSparseRows(s, rowsOf(a.RowStart), a.Columns, a.Values)
-
-	start := make([]int, a.Cols+1)
-	for _, j := range a.Columns {
-		start[j+1]++
-	}
-	for j := range a.Cols {
-		start[j+1] += start[j]
-	}
-	rows, values, next := make([]int32, len(a.Values)), make([]float64, len(a.Values)), slices.Clone(start)
-	for i := range a.Rows {
-		for k := a.RowStart[i]; k < a.RowStart[i+1]; k++ {
-			at := &next[a.Columns[k]]
-			rows[*at], values[*at] = int32(i), a.Values[k]
-			*at++
-		}
-	}
+	rows, values := make([]int32, len(a.Values)), make([]float64, len(a.Values))
+	start := layout.Transpose(make([]int, a.Cols+2), rows, values, a.RowStart, a.Columns, a.Values)
 	return &sparse{forward, newSparseRows(s, rowsOf(start), rows, values)}
 }
 

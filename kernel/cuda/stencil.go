@@ -3,8 +3,9 @@
 package cuda
 
 import (
-	"math"
 	"slices"
+
+	"github.com/resolvent/resolvent/kernel/internal/layout"
 )
 
 // stencil maps an image x to the one whose pixel (r, c) is Σ at(i, j)·x[r + down + i, c + right + j].
@@ -44,31 +45,18 @@ func (k stencil) symmetric() bool {
 // factors returns a column and a row whose product is k to within rounding, if they save at least half the taps.
 // Otherwise it returns k alone.
 func (k stencil) factors(epsilon float64) []stencil {
-	var pivot, taps int
-	for tap, weight := range k.weights {
+	taps := 0
+	for _, weight := range k.weights {
 		if weight != 0 {
 			taps++
 		}
-		if math.Abs(weight) > math.Abs(k.weights[pivot]) {
-			pivot = tap
-		}
 	}
-	if taps < 2*(k.height+k.width) {
+	down, across, pivot, ok := layout.Separate(k.weights, k.width, epsilon)
+	if !ok || taps < 2*(k.height+k.width) {
 		return []stencil{k}
 	}
-	row := stencil{height: 1, width: k.width, right: k.right, weights: k.weights[pivot-pivot%k.width:][:k.width]}
-	column := stencil{height: k.height, width: 1, down: k.down}
-	var size, misfit float64
-	for i := range k.height {
-		scale := k.at(i, pivot%k.width) / k.weights[pivot]
-		column.weights = append(column.weights, scale)
-		for j, weight := range row.weights {
-			size += math.Abs(k.at(i, j))
-			misfit += math.Abs(k.at(i, j) - scale*weight)
-		}
+	for i := range down {
+		down[i] /= pivot
 	}
-	if misfit <= 2*epsilon*size {
-		return []stencil{column, row}
-	}
-	return []stencil{k}
+	return []stencil{{height: k.height, width: 1, down: k.down, weights: down}, {height: 1, width: k.width, right: k.right, weights: across}}
 }

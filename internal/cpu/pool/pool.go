@@ -26,7 +26,7 @@ type Pool struct {
 	lanes      []lane
 	processors int32
 	started    bool
-	crew       int // the workers that the current run wants
+	team       int // the workers that the current run wants
 	asleep     atomic.Int32
 	inUse      sync.Mutex
 	closed     atomic.Bool
@@ -118,13 +118,13 @@ func (p *Pool) run(blocks int, task Task, backward bool) {
 	p.task = task
 	p.backward.Store(backward)
 	p.left.Store(int32(blocks))
-	crew := min(blocks, len(p.lanes), int(p.processors))
-	for i := range crew {
-		p.lanes[i].span.Store(uint64(i*blocks/crew) | uint64((i+1)*blocks/crew)<<32)
+	team := min(blocks, len(p.lanes), int(p.processors))
+	for i := range team {
+		p.lanes[i].span.Store(uint64(i*blocks/team) | uint64((i+1)*blocks/team)<<32)
 	}
 	p.epoch.Add(1)
-	p.crew = crew
-	p.rouse()
+	p.team = team
+	p.wakeTeam()
 	p.drain(0)
 	for polls := 1; p.left.Load() != 0; polls++ {
 		if polls%pollsPerYield == 0 {
@@ -140,16 +140,16 @@ func (p *Pool) run(blocks int, task Task, backward bool) {
 	p.inUse.Unlock()
 }
 
-// rouse wakes the crew, as far as there are processors. The caller tries again after each of its blocks, because a
+// wakeTeam wakes the team, as far as there are processors. The caller tries again after each of its blocks, because a
 // worker may have been about to park, or another pool's may have been polling.
-func (p *Pool) rouse() {
+func (p *Pool) wakeTeam() {
 	if !p.started {
 		p.started = true
 		for worker := 1; worker < len(p.lanes); worker++ {
 			go p.serve(worker)
 		}
 	}
-	for worker := 1; worker < p.crew && p.asleep.Load() > 0 && running.Load() < p.processors; worker++ {
+	for worker := 1; worker < p.team && p.asleep.Load() > 0 && running.Load() < p.processors; worker++ {
 		if l := &p.lanes[worker]; l.parked.Load() {
 			p.asleep.Add(-1)
 			l.parked.Store(false)
@@ -170,7 +170,7 @@ func (p *Pool) drain(worker int) {
 			p.task(block, worker)
 			done++
 			if worker == 0 && k == 0 {
-				p.rouse()
+				p.wakeTeam()
 			}
 		}
 	}

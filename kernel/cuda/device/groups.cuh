@@ -27,24 +27,24 @@ struct Group {
 KERNEL(groups_radial, GroupsArgs) {
   const Group group(a);
   const int heads = a.shape == ShapeRotatedCones ? 2 : a.shape == ShapeCones ? 1 : 0;
-  Tally<double, 2, 1> survey; // the heads, and the largest magnitude of the rest
-  survey[2] = 0x1p-1022;
+  Tally<double, 2, 1> measures; // the heads, and the largest magnitude of the rest
+  measures[2] = 0x1p-1022;
   EACH_MEMBER(i, group) {
     const double x = a.dst[i];
-    if (i - group.first >= heads) survey.merge(2, fabs(x));
-    else if (i == group.first) survey[0] = x;
-    else survey[1] = x;
+    if (i - group.first >= heads) measures.merge(2, fabs(x));
+    else if (i == group.first) measures[0] = x;
+    else measures[1] = x;
   }
-  reduceLanes(survey, group.lanes);
-  const double unit = 1 / survey[2], root = 0.70710678118654752440;
+  reduceLanes(measures, group.lanes);
+  const double unit = 1 / measures[2], root = 0.70710678118654752440;
   Tally<double, 1> squares;
   EACH_MEMBER(i, group) if (i - group.first >= heads) squares[0] += (unit * a.dst[i]) * (unit * a.dst[i]);
   reduceLanes(squares, group.lanes);
 
-  double norm = survey[2] * sqrt(squares[0]), t = survey[0], across = 0;
+  double norm = measures[2] * sqrt(squares[0]), t = measures[0], across = 0;
   if (heads == 2) {
-    t = root * survey[0] + root * survey[1];
-    across = root * survey[0] - root * survey[1];
+    t = root * measures[0] + root * measures[1];
+    across = root * measures[0] - root * measures[1];
     norm = hypot(norm, across);
   }
   const double head = larger(larger(t, t / 2 + norm / 2), 0 * t); // NaN if t is infinite

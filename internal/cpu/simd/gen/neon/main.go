@@ -2,7 +2,8 @@
 // a parameter unused.
 //
 // The routines are tuned for cores with up to four 128-bit pipes, a multiply-add latency of four cycles and three
-// loads a cycle. A field of simd.Routines that is not listed here runs its portable loop.
+// loads a cycle, on paper: they have run under emulation only. A field of simd.Routines that is not listed here
+// runs its portable loop.
 package main
 
 import (
