@@ -83,7 +83,8 @@ func Deblur(ctx context.Context, blurred Image, spread mat.Matrix, options ...De
 	defer release()
 	period, end := grace.After(ctx)
 	defer end()
-	model, err := d.Pose(period, c.dev, c.name, deblur.Image(blurred), spread)
+	name, _ := solvers.Requested(c.method)
+	model, err := d.Pose(period, c.dev, name, deblur.Image(blurred), spread)
 	if err == nil {
 		err = tooLate(ctx, model.Dim())
 	}

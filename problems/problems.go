@@ -17,12 +17,9 @@ import (
 type Option func(*config)
 
 type config struct {
-	dev    kernel.Backend
-	method solvers.Method
-	// name and settings are those of the method, if it is built in.
-	name     solvers.Name
-	settings []solvers.Setting
-	solving  []solvers.Option
+	dev     kernel.Backend
+	method  solvers.Method
+	solving []solvers.Option
 }
 
 // On chooses the backend, which stays open.
@@ -46,7 +43,6 @@ func configure(options []Option) (c config, release func()) {
 	if c.method == nil {
 		c.method = solvers.Auto
 	}
-	c.name, c.settings = solvers.Requested(c.method)
 	if c.dev != nil {
 		return c, func() {}
 	}

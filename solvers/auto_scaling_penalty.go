@@ -44,7 +44,7 @@ func scalePenalty(dev kernel.Backend, g *penalty, scales []float64, power int) (
 	for i, s := range ridges {
 		ridges[i] = g.ridge * s * s
 	}
-	ops, failure := newEntrywise(dev, len(ridges))
+	ops, failure := newEntrywise(dev)
 	ridge := &scaledRidge{ops, r, upload(ridges), upload(ridges)}
 	return ridge, errors.Join(err, failure)
 }

@@ -2,8 +2,8 @@ package solvers
 
 import (
 	"errors"
-	"math"
 
+	"github.com/resolvent/resolvent/internal/num/fallback"
 	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 )
@@ -36,51 +36,26 @@ func raiseToMagnitude(dev kernel.Backend, dst kernel.Vector, factor float64, x k
 	raise(dev, dst, -factor, x)
 }
 
-// entrywise has the operations on single entries that are no shrinkage. The host stands in for a backend without curves.
+// entrywise has the operations on single entries that are no shrinkage.
 type entrywise struct {
 	dev            kernel.Backend
 	quotient, root kernel.Pointwise
-	left, right    []float64
 }
 
-func newEntrywise(dev kernel.Backend, n int) (e entrywise, err error) {
-	e.dev = dev
-	if e.quotient, err = dev.NewPointwise(kernel.Quotient); err == nil {
-		e.root, err = dev.NewPointwise(kernel.Root)
-	}
-	if errors.Is(err, errors.ErrUnsupported) {
-		return entrywise{dev: dev, left: make([]float64, n), right: make([]float64, n)}, nil
-	}
-	return e, err
+func newEntrywise(dev kernel.Backend) (entrywise, error) {
+	quotient, err1 := fallback.NewPointwise(dev, kernel.Quotient)
+	root, err2 := fallback.NewPointwise(dev, kernel.Root)
+	return entrywise{dev, quotient, root}, errors.Join(err1, err2)
 }
 
 // divide sets dst = z/by.
 func (e *entrywise) divide(dst kernel.Vector, z kernel.Sum, by kernel.Vector) {
-	if e.quotient != nil {
-		e.quotient.Apply(dst, z, kernel.Parameter{Value: 1, Factors: by}, kernel.Parameter{})
-		return
-	}
-	e.onHost(dst, z, by, func(z, by float64) float64 { return z / by })
+	e.quotient.Apply(dst, z, kernel.Parameter{Value: 1, Factors: by}, kernel.Parameter{})
 }
 
 // squareRoot sets x to its root.
 func (e *entrywise) squareRoot(x kernel.Vector) {
-	if e.root != nil {
-		e.root.Apply(x, kernel.Sum{}, kernel.Parameter{Value: 1, Factors: x}, kernel.Parameter{})
-		return
-	}
-	e.onHost(x, kernel.Sum{}, x, func(_, x float64) float64 { return math.Sqrt(x) })
-}
-
-func (e *entrywise) onHost(dst kernel.Vector, z kernel.Sum, other kernel.Vector, f func(z, other float64) float64) {
-	left, right := e.left[:dst.Len()], e.right[:dst.Len()]
-	e.dev.Download(right, other)
-	e.dev.Combine(dst, z)
-	e.dev.Download(left, dst)
-	for i, v := range left {
-		left[i] = f(v, right[i])
-	}
-	e.dev.Upload(dst, left)
+	e.root.Apply(x, kernel.Sum{}, kernel.Parameter{Value: 1, Factors: x}, kernel.Parameter{})
 }
 
 // fillZeros gives a value to the entries of x ≥ 0 that are 0.

@@ -41,7 +41,7 @@ func (w *workspace) bind(m *model, tolerance float64) (err error) {
 		w.difference = min(1, max(tolerance, verdictUnits*m.dev.Epsilon(), math.Sqrt(m.dev.Epsilon())))
 	}
 	size := w.n + m.constraints()
-	if w.entrywise, err = newEntrywise(m.dev, size); err != nil {
+	if w.entrywise, err = newEntrywise(m.dev); err != nil {
 		return err
 	}
 	w.noise = make([]float64, min(size, signTile)+signTurns*signTurns)

@@ -31,9 +31,9 @@ var andersonFamily = family{"Anderson acceleration", monotoneForward + ", or wha
 	build: func(s *State, p *params) Stepper {
 		fast := &backwardForward{State: s, p: p, f: s.NewVector(), before: s.NewVector()}
 		if s.traits.Gradient {
-			return newAnderson(s, p, fast, fallback(s, p, fistaRecipe))
+			return newAnderson(s, p, fast, buildFallback(s, p, fistaRecipe))
 		}
-		return newAnderson(s, p, fast, fallback(s, p, restartedGoldenRecipe))
+		return newAnderson(s, p, fast, buildFallback(s, p, restartedGoldenRecipe))
 	},
 }}}
 
@@ -41,8 +41,8 @@ var wholeMemory = condition{left: "m", right: "⌊m⌋", orEqual: true, sides: f
 	return p.memory, math.Floor(p.memory)
 }}
 
-// fallback builds a method whose defaults, but for the step that it shares, are constants.
-func fallback(s *State, p *params, r recipe) Stepper {
+// buildFallback builds a method whose defaults, but for the step that it shares, are constants.
+func buildFallback(s *State, p *params, r recipe) Stepper {
 	for _, preset := range r.presets[1:] {
 		*meanings[preset.param].field(p) = preset.value
 	}

@@ -1,6 +1,7 @@
 // Package solvers finds x with 0 ∈ F(x) + G(x), by any of its methods or by one of yours, under one driver.
 //
-// [Solve] is the short way. A [Solver] can be stepped by hand and started again, and allocates nothing after [New].
+// [Solve] is the short way. A [Solver] can be stepped by hand and started again, and allocates nothing after [New], but
+// for the first time that [Auto] turns to Newton's method.
 //
 // # Evidence
 //

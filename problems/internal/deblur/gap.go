@@ -12,6 +12,8 @@ import (
 // For y = tv·p with p in the unit discs, tv·Σ‖Dv‖ ≥ ⟨y, Dv⟩ at every v. The misfit lies above its tangent at x, and ‖v‖₁
 // is linear on the box. So the objective lies above a linear function with the slope g = Hᵀ(Hx − b) + l1 + Dᵀy, whose
 // least value over the box is known. So is that of a round parabola, where the blur is known to have no small gain.
+//
+// The gap is of first order in the error of g, so it passes well after the objective does, most of all at a small tv.
 type gap struct {
 	objective       float64
 	complementarity float64 // tv·Σ‖Dx‖ − ⟨y, Dx⟩, which a better dual reduces

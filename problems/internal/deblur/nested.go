@@ -36,6 +36,9 @@ const (
 //
 // x averages the errors of those maps, where the momentum of FISTA would add them up. An iteration is a round of such
 // steps that ends with the duality gap, whose two parts show which of the two loops lags. A step s of 0 means the longest.
+//
+// Condat–Vũ, restarted Halpern and relaxed Chambolle–Pock iterations need more steps, and neither a step for each pixel nor
+// extra dual steps for the certificate save any.
 type nested struct {
 	*Model
 	state  *solvers.State
