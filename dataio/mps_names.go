@@ -4,20 +4,37 @@ import (
 	"bytes"
 	"fmt"
 	"hash/maphash"
-
-	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"unsafe"
 )
 
 // A nameIndex numbers distinct names as they come. Unlike a map, it fails with an error where memory is short.
 type nameIndex struct {
 	text  []byte
-	ends  []int    // of each name in text
-	slots []uint64 // a hash above a name's number plus 1, or 0; at most half are taken
+	ends  []int      // of each name in text
+	slots []nameSlot // at most half are taken
+}
+
+// A nameSlot holds a short name itself, which saves two cache misses in looking it up.
+type nameSlot struct {
+	short  uint64 // as packShort gives it
+	hash   uint32
+	number int32 // the name's plus 1, or 0 in an empty slot
 }
 
 var nameSeed = maphash.MakeSeed()
 
-func hashName(name []byte) uint64 { return maphash.Bytes(nameSeed, name) >> 32 }
+func hashName(name []byte) uint32 { return uint32(maphash.Bytes(nameSeed, name)) }
+
+// packShort returns the bytes of a name, or 0 if a word cannot tell it from all others.
+func packShort(name []byte) (word uint64) {
+	if len(name) == 0 || len(name) > 8 || name[0] == 0 {
+		return 0
+	}
+	for _, c := range name {
+		word = word<<8 | uint64(c)
+	}
+	return word
+}
 
 func (x *nameIndex) name(k int) []byte {
 	if k == 0 {
@@ -31,9 +48,10 @@ func (x *nameIndex) find(name []byte) int {
 	if len(x.slots) == 0 {
 		return -1
 	}
-	hash, mask := hashName(name), uint64(len(x.slots)-1)
-	for at := hash & mask; x.slots[at] != 0; at = (at + 1) & mask {
-		if k := int(uint32(x.slots[at])) - 1; x.slots[at]>>32 == hash && bytes.Equal(x.name(k), name) {
+	hash, short, mask := hashName(name), packShort(name), uint32(len(x.slots)-1)
+	for at := hash & mask; x.slots[at].number != 0; at = (at + 1) & mask {
+		slot := x.slots[at]
+		if k := int(slot.number) - 1; slot.hash == hash && slot.short == short && (short != 0 || bytes.Equal(x.name(k), name)) {
 			return k
 		}
 	}
@@ -46,12 +64,13 @@ func (x *nameIndex) add(name []byte) (err error) {
 		return fmt.Errorf("past the limit of %d rows or columns", maxDimension)
 	}
 	if len(x.ends) >= len(x.slots)/2 {
-		old := x.slots
-		if x.slots, err = memory.Untouched[uint64](max(2*len(old), 64)); err != nil {
+		old, size := x.slots, max(2*len(x.slots), 64)
+		if err := checkMemory(size, unsafe.Sizeof(nameSlot{})); err != nil {
 			return err
 		}
+		x.slots = make([]nameSlot, size)
 		for _, slot := range old {
-			if slot != 0 {
+			if slot.number != 0 {
 				x.place(slot)
 			}
 		}
@@ -62,14 +81,14 @@ func (x *nameIndex) add(name []byte) (err error) {
 	if x.ends, err = push(x.ends, len(x.text)); err != nil {
 		return err
 	}
-	x.place(hashName(name)<<32 | uint64(len(x.ends)))
+	x.place(nameSlot{packShort(name), hashName(name), int32(len(x.ends))})
 	return nil
 }
 
-func (x *nameIndex) place(slot uint64) {
-	mask := uint64(len(x.slots) - 1)
-	at := slot >> 32 & mask
-	for x.slots[at] != 0 {
+func (x *nameIndex) place(slot nameSlot) {
+	mask := uint32(len(x.slots) - 1)
+	at := slot.hash & mask
+	for x.slots[at].number != 0 {
 		at = (at + 1) & mask
 	}
 	x.slots[at] = slot
