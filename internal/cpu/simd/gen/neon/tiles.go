@@ -74,7 +74,7 @@ func (t target) fmaByFirst(sum, x, y *register) {
 }
 
 func substitute(t target) {
-	order := t.simd.constant("TriangleOrder")
+	order := t.simd.Constant("TriangleOrder")
 	x, u, cols, stride := t.entry(t.base("x"), t.integer("first")), t.base("u"), t.integer("cols"), t.inBytes("stride")
 	t.sweep(t.counter(), t.integer("rows"), []int{2}, func(s span) {
 		column, done := s.address(x), t.newLabel("done")
@@ -83,7 +83,7 @@ func substitute(t target) {
 		for j := range order {
 			v := s.load(column)
 			for p := range known {
-				t.fms(v, known[p], t.broadcast(u, j*order+p))
+				t.FMS(v, known[p], t.broadcast(u, j*order+p))
 			}
 			s.store(column, t.into(v, "fmul", v, t.broadcast(u, j*order+j)))
 			known = append(known, v)
@@ -106,7 +106,7 @@ func pack(t target) {
 				through := func(v value) value { return v }
 				if scaled {
 					scale := t.next(scales)
-					through = func(v value) value { return t.mul(v, scale) }
+					through = func(v value) value { return t.Mul(v, scale) }
 				}
 				t.sweep(t.counter(), rows, []int{tileVectors, 2}, func(s span) { s.store(dst, through(s.load(src))) })
 				t.skip(dst, dstStride)
