@@ -24,7 +24,10 @@ func minimumDegree(ctx context.Context, g Graph, limit int, scratch *slab) ([]in
 	if err := q.reset(scratch, g.Len(), g.ends()); err != nil {
 		return nil, err
 	}
-	sparse := placeDense(g, limit, order)
+	sparse, err := placeDense(ctx, g, limit, order)
+	if err != nil {
+		return nil, err
+	}
 	q.load(g, limit, sparse < len(order))
 	return order, q.eliminate(ctx, order[:sparse])
 }

@@ -2,6 +2,7 @@ package order
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"math/bits"
 	"slices"
@@ -38,8 +39,8 @@ func quickLimit(g Graph) (limit int, spared float64) {
 	return limit, spared
 }
 
-// placeDense puts the rows above a limit at the end of order, the longest last. It returns the number of the others.
-func placeDense(g Graph, limit int, order []int32) (sparse int) {
+// placeDense puts the rows above a limit at the end of order, the dense ones last. It returns the number of the others.
+func placeDense(ctx context.Context, g Graph, limit int, order []int32) (sparse int, err error) {
 	sparse = len(order)
 	for v := len(order) - 1; v >= 0; v-- {
 		if g.degree(v) > limit {
@@ -48,5 +49,12 @@ func placeDense(g Graph, limit int, order []int32) (sparse int) {
 		}
 	}
 	slices.SortStableFunc(order[sparse:], func(u, v int32) int { return cmp.Compare(g.degree(int(u)), g.degree(int(v))) })
-	return sparse
+	nearly, dense := sparse, denseLimit(g)
+	for nearly < len(order) && g.degree(int(order[nearly])) <= dense {
+		nearly++
+	}
+	if nearly > sparse {
+		err = orderNearlyDense(ctx, g, limit, order[sparse:nearly])
+	}
+	return sparse, err
 }

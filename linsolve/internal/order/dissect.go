@@ -27,6 +27,9 @@ func dissect(ctx context.Context, g Graph, limit, pieces, threads int) ([]int32,
 	if err := order.reserve(g.Len()); err != nil {
 		return nil, err
 	}
+	if _, err := placeDense(ctx, g, limit, order); err != nil {
+		return nil, err
+	}
 	twin, err := findTwins(g, limit, &watch{ctx: ctx})
 	if err != nil {
 		return nil, err
@@ -37,7 +40,6 @@ func dissect(ctx context.Context, g Graph, limit, pieces, threads int) ([]int32,
 	for range cap(d.idle) {
 		d.idle <- &worker{dissection: &d, bisector: bisector{watch: watch{ctx: ctx}}}
 	}
-	placeDense(g, limit, order)
 	sparse := order[:0]
 	for v := range g.Len() {
 		if g.degree(v) <= limit {

@@ -81,6 +81,14 @@ func fill(x []int32, value int32) {
 	}
 }
 
+// permute puts vertices[order[k]] in place k. It overwrites order.
+func permute(vertices, order []int32) {
+	for k, j := range order {
+		order[k] = vertices[j]
+	}
+	copy(vertices, order)
+}
+
 // positive is a mask of ones if x > 0, and otherwise 0. It filters lists where a branch would be mispredicted.
 func positive(x int32) int32 { return -x >> 31 }
 

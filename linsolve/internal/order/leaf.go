@@ -23,10 +23,7 @@ func (w *worker) orderLeaf(piece []int32) error {
 	if err := q.eliminate(w.ctx, order); err != nil {
 		return err
 	}
-	for k, j := range order {
-		order[k] = piece[j]
-	}
-	copy(piece, order)
+	permute(piece, order)
 	return nil
 }
 

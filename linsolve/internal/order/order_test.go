@@ -3,7 +3,9 @@ package order
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -143,18 +145,62 @@ func (m *meter) Err() error {
 	return nil
 }
 
-func TestNearlyDenseRowsTakeLinearWork(t *testing.T) {
-	g := withLeaves(grid(40), 2000)
-	if g.degree(0) > denseLimit(g) {
-		t.Fatal("the rows are dense")
+// staircase has steps of long rows in disorder. Each short row meets some long ones of two successive steps.
+func staircase(steps, long, short, meets int) Graph {
+	rng := rand.New(rand.NewPCG(8, 9))
+	rows := rng.Perm(steps * long)
+	return build(len(rows)+(steps-1)*short, func(add func(u, v int)) {
+		for k := range (steps - 1) * short * meets {
+			v := k / meets
+			add(len(rows)+v, rows[v/short*long+rng.IntN(2*long)])
+		}
+	})
+}
+
+func TestNearlyDenseRowsTakeLinearWorkAndLittleFill(t *testing.T) {
+	const steps, long = 12, 20
+	g := staircase(steps, long, 3000, 6)
+	if limit, _ := quickLimit(g); limit == denseLimit(g) {
+		t.Fatal("no row is nearly dense")
 	}
 	m := &meter{Context: t.Context(), last: math.MaxInt64}
 	tree, err := Best(m, g, 1)
-	if err != nil || tree.Entries > withoutFill(g)+40 {
-		t.Errorf("%d entries where %d suffice, or the error %v", tree.Entries, withoutFill(g), err)
+	// Step by step, a long row meets only those of its own step and the next.
+	if enough := withoutFill(g) + steps*long*2*long; err != nil || tree.Entries > enough {
+		t.Errorf("%d entries where %d suffice, or the error %v", tree.Entries, enough, err)
 	}
-	if work := m.calls.Load() * watchPeriod; work > 20*int64(g.ends()) {
+	if work := m.calls.Load() * watchPeriod; work > 30*int64(g.ends()) {
 		t.Errorf("%d visits to %d ends of edges", work, g.ends())
+	}
+}
+
+func TestLongRowsAreScannedAfterAllIfTheFactorCostsMore(t *testing.T) {
+	// Stars hang on a cube by one edge each. They need no fill, unless their centres come last.
+	cube, stars := grid(25, 25, 25), withLeaves(random(50, 0, 1), 1100)
+	g := build(cube.Len()+stars.Len(), func(add func(u, v int)) {
+		union(cube, stars).each(add)
+		for centre := range 50 {
+			add(centre, stars.Len()+300*centre)
+		}
+	})
+	enough := orderings["minimum degree"].tree(t, cube).Entries + withoutFill(stars) + 50
+	quick, best := orderings["minimum degree"].tree(t, g).Entries, orderings["best"].tree(t, g).Entries
+	if best >= quick || float64(best) > 1.05*float64(enough) {
+		t.Errorf("%d entries, against %d with the centres last and %d without fill", best, quick, enough)
+	}
+}
+
+func TestAnyLimitGivesAnOrder(t *testing.T) {
+	for name, g := range awkwardGraphs() {
+		for _, limit := range []int{2, 5} {
+			t.Run(fmt.Sprint(name, limit), func(t *testing.T) {
+				order, err := dissect(t.Context(), g, limit, 4, 1)
+				if err != nil {
+					t.Fatal(err)
+				}
+				checkTree(t, g, order)
+			})
+		}
 	}
 }
 
