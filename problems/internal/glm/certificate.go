@@ -72,6 +72,9 @@ func (c *certificate) Certify(ctx context.Context, x []float64, effort workset.E
 	if c.Penalty.Vanishes() && (firstOrder > effort.Tolerance || e.Gap < firstOrder) {
 		e.Accuracy = firstOrder
 	}
+	if c.facts.Robust {
+		e.Accuracy = max(e.Accuracy, firstOrder)
+	}
 	return e
 }
 

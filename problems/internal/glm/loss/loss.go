@@ -34,6 +34,9 @@ type Facts struct {
 	Quadratic bool
 	// FitsExactly says that some predictions have the loss 0.
 	FitsExactly bool
+	// Robust says that a row can outweigh all others in the value, but not in the gradient. The value alone then cannot
+	// tell whether the others are fitted.
+	Robust bool
 	// Separation is the value below which a multiple of the predictions is always better, so that none is the best.
 	Separation float64
 }
@@ -46,8 +49,9 @@ type Fused interface {
 
 // Damped is a loss whose second derivatives make poor Newton steps, as they do if they vanish on whole intervals.
 type Damped interface {
-	// DampedCurvature takes the place of Curvature in the steps of a solve, and may learn from those before.
-	DampedCurvature(p *Point, first bool) []float64
+	// DampedCurvature takes the place of Curvature in the steps of a solve, and may learn from those before. The line search
+	// has taken that share of the last step to reach p, or 0 if there was none.
+	DampedCurvature(p *Point, taken float64) []float64
 }
 
 // Point is a loss at one z.

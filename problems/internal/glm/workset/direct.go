@@ -31,7 +31,8 @@ func (q *quadratic) solveDirectly(ctx context.Context) (finished bool) {
 	s.step, s.signs, s.slopes, s.pathLength = design.Zeros(s.step, n), design.Zeros(s.signs, n), append(s.slopes[:0], q.g...), 0
 	s.blocked = slices.Grow(s.blocked[:0], n)[:n]
 	clear(s.blocked)
-	s.direction, s.image, s.values, s.bounds = design.Resize(s.direction, n), design.Resize(s.image, n), design.Resize(s.values, n), design.Resize(s.bounds, n)
+	s.direction, s.image = design.Resize(s.direction, n), design.Resize(s.image, n)
+	s.values, s.bounds = design.Resize(s.values, n), design.Resize(s.bounds, n)
 	finished = n == 0
 	ready := !finished && q.factorise(ctx) && q.pivot(ctx)
 	for changes := 0; ready && !finished && changes < 20*n+100 && !q.a.Interrupted(ctx); changes++ {

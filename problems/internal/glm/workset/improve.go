@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/resolvent/resolvent/problems/internal/glm/design"
-	"github.com/resolvent/resolvent/problems/internal/glm/loss"
 )
 
 // improve solves the quadratic on the working set and moves there. It reports whether the solve reached its goal.
@@ -116,15 +115,13 @@ func (w *Method) pose(p design.Columns) {
 
 // curvature returns the roots of the second derivatives that the next step should assume.
 func (w *Method) curvature() []float64 {
-	damped, ok := w.loss.(loss.Damped)
-	if !ok {
-		return w.loss.Curvature(w.point)
+	if w.damped != nil {
+		return w.damped.DampedCurvature(w.point, w.taken)
 	}
-	w.steps++
-	return damped.DampedCurvature(w.point, w.steps == 1)
+	return w.loss.Curvature(w.point)
 }
 
-// advance moves to the solution of the quadratic, or unless the loss is quadratic as far towards it as lowers the objective.
+// advance moves to the solution of the quadratic, or for a loss that is not one, as far as lowers the objective.
 func (w *Method) advance(lambda float64) {
 	q := &w.sub
 	objective := func() float64 {
@@ -149,6 +146,7 @@ func (w *Method) advance(lambda float64) {
 		}
 		w.predict()
 		if share == 0 || objective() <= bound || w.facts.Quadratic && !math.IsNaN(w.point.Value) {
+			w.taken = share
 			return
 		}
 	}
@@ -172,20 +170,22 @@ func (w *Method) predict() {
 func (w *Method) FitFreeColumns(ctx context.Context) []float64 {
 	w.among = append(w.among[:0], w.penalty.Free...)
 	w.p = w.a.Fetch(w.among, w.p)
-	for last, idle := w.point.Value, 0; idle < 2 && ctx.Err() == nil; {
+	for last, least, idle := w.point.Value, math.Inf(1), 0; idle < 2 && ctx.Err() == nil; {
 		if qrCost(w.a, w.penalty, len(w.among)) <= smallQR {
 			w.poseDirectly()
 		} else {
 			w.pose(w.p)
 		}
 		w.sub.setLambda(0)
-		w.sub.solve(ctx, goal{tight: 1e-8 * w.sub.initialViolation()})
+		violation := w.sub.initialViolation()
+		w.sub.solve(ctx, goal{tight: 1e-8 * violation})
 		w.advance(0)
 		value := w.penalty.Objective(w.point.Value, w.x, w.among)
-		if !(value < (1-1e-9)*last && value > epsilon*epsilon*w.problem.NullLoss) {
+		falling := value < (1-1e-9)*last && value > epsilon*epsilon*w.problem.NullLoss
+		if !falling && !(w.facts.Robust && violation < 0.9*least) {
 			idle++
 		}
-		last = value
+		last, least = value, min(least, violation)
 	}
 	copy(w.correlations.Dual, w.point.Residual)
 	w.a.Correlate(w.correlations.V, w.correlations.Dual, upTo(w.a.Cols))

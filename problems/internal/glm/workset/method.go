@@ -19,6 +19,7 @@ type Method struct {
 	problem   *Problem
 	certifier Certifier
 	facts     loss.Facts
+	damped    loss.Damped // or nil
 
 	ctx    context.Context
 	state  *solvers.State
@@ -30,7 +31,7 @@ type Method struct {
 	best     Evidence    // the least objective and accuracy of this run
 	stall    rules.Stall // when one of them last improved
 	slow     int         // iterations that should have halved the accuracy, and have not
-	steps    int         // of this run, with a damped curvature
+	taken    float64     // the share of the last step, or 0 before the first
 	spent    float64     // the work of this run's quadratics
 	lambda   float64     // that of the last quadratic
 	qrBudget float64     // see Effort
@@ -54,6 +55,7 @@ type knot struct {
 // NewMethod returns the method for a problem. It must be bound on the host of A.
 func NewMethod(p *Problem, c Certifier) *Method {
 	w := &Method{parts: p.parts(), problem: p, certifier: c, facts: p.Loss.Facts(), z: p.Z, sub: p.newQuadratic()}
+	w.damped, _ = p.Loss.(loss.Damped)
 	w.answer = design.Must(p.A.Host.NewVector(p.A.Cols))
 	w.x, _ = w.answer.Host()
 	return w
@@ -104,7 +106,7 @@ func (w *Method) Start() {
 	}
 	w.qrBudget = 0
 	w.certify()
-	w.best, w.stall, w.slow, w.steps, w.spent = w.evidence, rules.Stall{}, 0, 0, 0
+	w.best, w.stall, w.slow, w.taken, w.spent = w.evidence, rules.Stall{}, 0, 0, 0
 	if w.penalty.Level.Ball { // the search for the multiplier may begin above the objective of the start
 		w.best.Objective = math.Inf(1)
 	}
@@ -142,7 +144,8 @@ func (w *Method) iterate() (solved bool) {
 		solved = w.improve(lambda, complete)
 	}
 	w.certify()
-	if (complete || !solved || w.state.Iteration() > 30) && !(w.evidence.Accuracy < before/2) {
+	due := !solved || w.damped == nil && (complete || w.state.Iteration() > 30)
+	if due && !(w.evidence.Accuracy < before/2) {
 		w.slow++
 	}
 	return solved

@@ -81,7 +81,8 @@ type Evidence struct {
 	Objective, Intercept float64
 	// Lambda is the level, or the multiplier of the ball.
 	Lambda float64
-	// Gap is the relative duality gap. So is Accuracy, but without a penalty it takes in the relative residual too.
+	// Gap is the relative duality gap. So is Accuracy, but without a penalty, or with a robust loss, it takes in
+	// the relative residual too.
 	Gap, Accuracy float64
 	// Residual bounds the norm of a subgradient of the objective.
 	Residual float64
