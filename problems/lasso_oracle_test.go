@@ -18,7 +18,7 @@ import (
 type regression struct {
 	a                                *mat.Dense
 	b, weights                       []float64
-	l2                               float64
+	l2, delta                        float64 // a positive delta asks for the Huber loss
 	nonNegative, intercept, logistic bool
 }
 
@@ -80,6 +80,9 @@ func (r regression) options(more ...problems.LassoOption) []problems.LassoOption
 	if r.logistic {
 		options = append(options, problems.Logistic())
 	}
+	if r.delta > 0 {
+		options = append(options, problems.Loss("huber", r.delta))
+	}
 	return options
 }
 
@@ -108,6 +111,8 @@ func (r regression) smooth(x []float64, intercept float64) float64 {
 	for i, b := range r.b {
 		if z := floats.Dot(r.a.RawRowView(i), x) + intercept; r.logistic {
 			value += max(-b*z, 0) + math.Log1p(math.Exp(-math.Abs(z)))
+		} else if r.delta > 0 && math.Abs(z-b) > r.delta {
+			value += r.delta * (math.Abs(z-b) - r.delta/2)
 		} else {
 			value += (z - b) * (z - b) / 2
 		}
@@ -139,6 +144,8 @@ func (r regression) minimiser(lambda float64) (x []float64, intercept float64) {
 			for i, a := range column {
 				if r.logistic {
 					slope -= a * r.b[i] / (1 + math.Exp(r.b[i]*z[i]))
+				} else if r.delta > 0 {
+					slope += a * min(max(z[i]-r.b[i], -r.delta), r.delta)
 				} else {
 					slope += a * (z[i] - r.b[i])
 				}

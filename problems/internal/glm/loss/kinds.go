@@ -12,6 +12,7 @@ import (
 var Kinds = []Kind{
 	{"squared", "", nil, newSquared},
 	{"logistic", "takes the labels ±1, or 0 and 1", nil, newLogistic},
+	{"huber", "is squared up to delta, and linear beyond", []Param{{"delta", "where the loss turns linear, in the units of b", 1.345}}, newHuber},
 }
 
 // Kind describes a loss. Its constructor gets a value for each parameter, and checks those and b.
