@@ -192,3 +192,18 @@ func TestARunCanBeContinuedInPlace(t *testing.T) {
 	execute(t, plan+" --start x.npy --tol 0 --max-iter 1 -o next.npy").expect(t, exitDone)
 	near(t, "a plan after a tiny step", numbersIn(t, "next.npy"), numbersIn(t, "x.npy"), 1e-9)
 }
+
+// The outlier has the slope δ and the two other rows the slope x, so 2x + λ = δ.
+func TestHuberLoss(t *testing.T) {
+	workIn(t, files{"ones.csv": "1\n1\n1\n", "outlier.csv": "0\n0\n10\n"})
+	const line = "lasso ones.csv outlier.csv --lambda 0.5 --tol 1e-12 "
+	for flags, delta := range map[string]float64{"--loss huber": 1.345, "--huber-delta 2 --loss huber": 2} {
+		p, got := solved(t, line+flags)
+		x := (delta - 0.5) / 2
+		near(t, flags, append(got, p.Objective), []float64{x, x*x + delta*(10-x-delta/2) + 0.5*x}, 1e-7)
+	}
+	execute(t, line+"--huber-delta 2").expect(t, exitBadUsage, "--huber-delta needs --loss huber")
+	execute(t, line+"--loss logistic --huber-delta 1.345").expect(t, exitBadUsage, "--huber-delta needs --loss huber")
+	execute(t, line+"--loss huber --huber-delta inf").expect(t, exitBadUsage, "a finite number")
+	execute(t, line+"--loss huber --huber-delta 0").expect(t, exitBadInput, "delta of the huber loss")
+}
