@@ -9,85 +9,112 @@ func (e *Engine) multiplyAlone(p *product) {
 	rows, cols := p.c.Rows, min(p.c.Cols, p.c.Rows+p.skew)
 	width := evenly(cols, group, blockCols)
 	for j := 0; j < cols; j += width {
-		n, top, mode := min(width, cols-j), max(j-p.skew, 0), p.mode
-		for k := 0; k < p.a.Cols && !e.cancelled(); k += p.depth {
-			depth := min(p.depth, p.a.Cols-k)
-			b := e.rightOperand(e.packedB, p.b.Block(k, j, depth, n), part(p.d, k, k+depth), rows-top)
-			for i, height := top, blockRows(depth); i < rows; i += height {
-				m := min(height, rows-i)
-				a := p.a.Block(i, k, m, depth)
-				if a.Down != 1 || n > 4*group && depth*a.Across > blockOfA {
-					a = e.packed(a)
-				}
-				e.lowerTiles(p.c.Block(i, j, m, n), mode, a, b, p.skew+i-j)
+		n, top := min(width, cols-j), max(j-p.skew, 0)
+		var t tiling
+		t.mode = p.mode
+		for k := 0; k < p.a.Cols; k += p.depth {
+			if k+j > 0 && e.cancelled() {
+				return
 			}
-			mode = mode.continued()
+			t.depth = min(p.depth, p.a.Cols-k)
+			e.setRight(&t, e.packedB, p.b.from(k, j), part(p.d, k, k+t.depth), rows-top, n)
+			e.passDown(p, &t, top, j, k, n)
+			t.mode = t.mode.continued()
 		}
+	}
+}
+
+// passDown multiplies the rows of A from i on with a block of B, which starts at (k, j) and has n columns.
+func (e *Engine) passDown(p *product, t *tiling, i, j, k, n int) {
+	height := p.c.Rows
+	if height*t.depth > blockOfA {
+		height = blockRows(t.depth)
+	}
+	inPlace := p.a.Down == 1 && (n <= 4*group || t.depth*p.a.Across <= blockOfA)
+	var ready []float64
+	for ; i < p.c.Rows; i += height {
+		m, a := min(height, p.c.Rows-i), p.a.from(i, k)
+		switch {
+		case inPlace:
+			t.a = columns{a.data, a.across}
+		case a.down != 1:
+			t.a = columns{e.packedA, roundUp(m, group)}
+			e.kernels.Transpose(t.a.data, a.data, m, t.depth, t.a.stride, a.down)
+		default:
+			stride := roundUp(height, group)
+			if len(ready) == 0 {
+				rows := min(blocksAtOnce*height, p.c.Rows-i)
+				e.kernels.Pack(e.packedA, a.data, nil, rows, t.depth, a.across, stride, stride*t.depth+group)
+				ready = e.packedA[:(rows+height-1)/height*(stride*t.depth+group)]
+			}
+			t.a, ready = columns{ready, stride}, ready[stride*t.depth+group:]
+		}
+		t.c = columns{p.c.Data[i+j*p.c.Across:], p.c.Across}
+		e.lowerTiles(t, m, n, p.skew+i-j)
 	}
 }
 
 // blockRows returns how many rows of some columns fit the first-level cache.
 func blockRows(cols int) int { return blockDepth / cols * strip }
 
-// packed returns a column-major copy of a block in the workspace.
-func (e *Engine) packed(a Matrix) Matrix {
-	stride := roundUp(a.Rows, group)
-	to := Columns(e.packedA[:stride*a.Cols], a.Rows, a.Cols, stride)
-	e.copy(to, a)
-	return to
+// tiling is a product of blocks as Tiles reads it.
+type tiling struct {
+	c, a  columns
+	b     []float64
+	depth int
+	mode  Mode
+	// Column j of B starts at j·perColumn, if it is the first of a tile.
+	down, across, perColumn int
 }
 
-// panels is the right operand of a product, as Tiles reads it.
-type panels struct {
-	data               []float64
-	down, across, next int
-}
-
-func (e *Engine) inPlace(b Matrix) panels {
-	return panels{b.Data, b.Down, b.Across, e.tileCols * b.Across}
-}
-
-// rightOperand returns diag(d)·B for a product with that many rows, packed into room unless that would not pay.
-func (e *Engine) rightOperand(room []float64, b Matrix, d []float64, rows int) panels {
-	if d == nil && (rows <= 2*strip || b.Down == 1 && rows <= 8*strip || b.Rows*b.Down+b.Cols*b.Across <= blockOfA) {
-		return e.inPlace(b)
+// setRight makes diag(d)·B the right operand of a product of that shape. It packs it into room, unless that would not pay.
+func (e *Engine) setRight(t *tiling, room []float64, b corner, d []float64, rows, cols int) {
+	if d == nil && (rows <= 2*strip || b.down == 1 && rows <= 8*strip || t.depth*b.down+cols*b.across <= blockOfA) {
+		t.b, t.down, t.across, t.perColumn = b.data, b.down, b.across, b.across
+		return
 	}
-	width := e.tileCols
-	for j := 0; j < b.Cols; j += width {
-		to, from, n := room[j*b.Rows:][:width*b.Rows], b.Data[j*b.Across:], min(width, b.Cols-j)
-		if b.Across == 1 {
-			e.kernels.Pack(to, from, d, n, b.Rows, width, b.Down)
-			continue
-		}
-		e.kernels.Transpose(to, from, n, b.Rows, width, b.Across)
+	width, perColumn := e.tileCols, t.depth|1 // odd, so that the panels start in different cache sets
+	room = room[:roundUp(cols, group)*perColumn]
+	t.b, t.down, t.across, t.perColumn = room, width, 1, perColumn
+	if b.across == 1 {
+		e.kernels.Pack(room, b.data, d, cols, t.depth, b.down, width, width*perColumn)
+		return
+	}
+	for j := 0; j < cols; j += width {
+		to, n := room[j*perColumn:], min(width, cols-j)
+		e.kernels.Transpose(to, b.data[j*b.across:], n, t.depth, width, b.across)
 		if d != nil {
-			e.kernels.Pack(to, to, d, n, b.Rows, width, width)
+			e.kernels.Pack(to, to, d, n, t.depth, width, width, 0)
 		}
 	}
-	return panels{room, width, 1, width * b.Rows}
 }
 
-// tiles combines A·B with c. Both c and a are column-major.
-func (e *Engine) tiles(c Matrix, mode Mode, a Matrix, b panels) {
-	if !c.empty() && a.Cols > 0 {
-		e.kernels.Tiles(c.Data, a.Data, b.data, c.Rows, c.Cols, a.Cols, c.Across, a.Across, b.down, b.across, b.next,
-			mode.sign(), mode.adds())
+// tiles runs a product for the m × n entries from (i, j) on.
+func (e *Engine) tiles(t *tiling, i, j, m, n int) {
+	if m > 0 && n > 0 && t.depth > 0 {
+		e.kernels.Tiles(t.c.data[i+j*t.c.stride:], t.a.data[i:], t.b[j*t.perColumn:], m, n, t.depth, t.c.stride, t.a.stride,
+			t.down, t.across, e.tileCols*t.perColumn, t.mode.sign(), t.mode.adds())
 	}
 }
 
 // lowerTiles is tiles for the entries (i, j) with j ≤ i + skew. If that leaves out any, skew is a multiple of a group.
-func (e *Engine) lowerTiles(c Matrix, mode Mode, a Matrix, b panels, skew int) {
-	e.tiles(c.Block(0, 0, c.Rows, min(skew, c.Cols)), mode, a, b)
-	data := b.data
-	for i, j := 0, skew; i < c.Rows && j < c.Cols; i, j = i+group, j+group {
-		m, n := min(group, c.Rows-i), min(group, c.Cols-j)
-		b.data = data[j/e.tileCols*b.next:]
-		e.tiles(Columns(e.corner, m, n, group), mode&^Add, a.Block(i, 0, m, a.Cols), b)
+func (e *Engine) lowerTiles(t *tiling, rows, cols, skew int) {
+	e.tiles(t, 0, 0, rows, min(skew, cols))
+	for i, j := 0, skew; i < rows && j < cols; i, j = i+group, j+group {
+		m, n := min(group, rows-i), min(group, cols-j)
+		e.kernels.Tiles(e.aside, t.a.data[i:], t.b[j*t.perColumn:], m, n, t.depth, group, t.a.stride,
+			t.down, t.across, e.tileCols*t.perColumn, t.mode.sign(), false)
+		e.tiles(t, i+m, j, rows-i-m, n)
 		for k := range min(m, n) {
-			combine(c.Data[i+k+(j+k)*c.Across:], mode.adds(), e.corner[k*group+k:k*group+m])
+			combine(t.c.data[i+k+(j+k)*t.c.stride:], t.mode.adds(), e.aside[k*group+k:k*group+m])
 		}
-		below := c.Rows - i - m
-		e.tiles(c.Block(i+m, j, below, n), mode, a.Block(i+m, 0, below, a.Cols), b)
+	}
+}
+
+// subtractColumns sets y −= A·x on the calling thread, for some columns of A and an x whose entries lie step apart.
+func (e *Engine) subtractColumns(y []float64, a columns, x []float64, count, step int) {
+	if count > 0 {
+		e.kernels.Tiles(y, a.data, x, len(y), 1, count, 0, a.stride, step, 0, 0, -1, true)
 	}
 }
 
@@ -104,7 +131,7 @@ func combine(c []float64, add bool, terms []float64) {
 // innerProducts is multiplyAlone for a row-major A and a few columns.
 func (e *Engine) innerProducts(p *product) {
 	for i := 0; i < p.c.Rows && !e.cancelled(); i += strip {
-		sums := e.corner[:min(strip, p.c.Rows-i)]
+		sums := e.aside[:min(strip, p.c.Rows-i)]
 		for j := range p.c.Cols {
 			e.kernels.Dots(sums, p.a.Data[i*p.a.Down:], p.a.Down, p.b.Column(j))
 			for k := range sums {

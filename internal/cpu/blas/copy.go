@@ -52,7 +52,7 @@ func (e *Engine) copy(dst, src Matrix) {
 		dst, src = dst.T(), src.T()
 	}
 	if src.Down == 1 {
-		e.kernels.Pack(dst.Data, src.Data, nil, dst.Rows, dst.Cols, dst.Across, src.Across)
+		e.kernels.Pack(dst.Data, src.Data, nil, dst.Rows, dst.Cols, src.Across, max(dst.Across, dst.Rows), 0)
 	} else {
 		e.kernels.Transpose(dst.Data, src.Data, dst.Rows, dst.Cols, dst.Across, src.Down)
 	}

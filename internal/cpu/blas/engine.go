@@ -23,6 +23,8 @@ const (
 	blockDepth = 192
 	blockOfA   = strip * blockDepth
 	blockCols  = 384
+	// blocksAtOnce blocks of A are packed together, so that memory is read in longer runs.
+	blocksAtOnce = 4
 
 	// taskWork is the fewest multiply-adds that are worth handing to another thread.
 	taskWork = 1 << 17
@@ -47,13 +49,13 @@ type Engine struct {
 type workspace struct {
 	packedA, packedB []float64
 	triangles        []float64 // the diagonal blocks of a triangular solve
-	corner           []float64 // a tile that the diagonal crosses
+	aside            []float64 // a tile that the diagonal crosses
 }
 
 func workspaceSizes(order int) [4]int {
 	order = roundUp(min(order, 4*blockCols)+1, strip)
 	depth := min(order, blockDepth)
-	return [4]int{min(order*order, blockOfA), depth * min(order, blockCols), min(order, solveOrder) * group, group * group}
+	return [4]int{min(order*order, blocksAtOnce*blockOfA) + blocksAtOnce*group, (depth + 1) * min(order, blockCols), min(order, solveOrder) * group, group * group}
 }
 
 // Bytes returns what New allocates.

@@ -26,7 +26,7 @@ const ldlOrder = 128
 func (e *Engine) ldl(a Matrix, d []float64, p *pivoting, index int) error {
 	m, k := a.Rows, a.Cols
 	if m <= ldlOrder || k <= group {
-		return e.ldlByGroups(a, d, p, index)
+		return e.ldlByGroups(&a, d, p, index)
 	}
 	h := k
 	if k > ldlOrder {
@@ -46,29 +46,30 @@ func (e *Engine) ldl(a Matrix, d []float64, p *pivoting, index int) error {
 }
 
 // ldlByGroups brings each group of columns up to date just before it is factorised, so that each is written once.
-func (e *Engine) ldlByGroups(a Matrix, d []float64, p *pivoting, index int) error {
+func (e *Engine) ldlByGroups(a *Matrix, d []float64, p *pivoting, index int) error {
+	var t tiling
 	for j := 0; j < a.Cols; j += group {
 		m, n := a.Rows-j, min(group, a.Cols-j)
-		columns := a.Block(j, j, m, n)
+		t.c, t.a, t.depth, t.mode = a.columns().from(j, j), a.columns().from(j, 0), j, Subtract
 		if j > 0 {
-			left := a.Block(j, 0, m, j)
-			e.lowerTiles(columns, Subtract, left, e.rightOperand(e.packedB, left.Block(0, 0, n, j).T(), d[:j], m), 0)
+			e.setRight(&t, e.packedB, corner{t.a.data, t.a.stride, 1}, d[:j], m, n)
+			e.lowerTiles(&t, m, n, 0)
 		}
-		if err := ldlOfCorner(columns, d[j:j+n], (*[group * group]float64)(e.triangles), p, index+j); err != nil {
+		if err := ldlOfCorner(t.c, d[j:j+n], (*[group * group]float64)(e.triangles), p, index+j); err != nil {
 			return err
 		}
 		if m > n {
-			e.kernels.Substitute(columns.Data, e.triangles, n, m-n, n, a.Across)
+			e.kernels.Substitute(t.c.data, e.triangles, n, m-n, n, a.Across)
 		}
 	}
 	return nil
 }
 
 // ldlOfCorner factorises the top of at most a group of columns, and writes D·Lᵀ to u as Substitute reads it.
-func ldlOfCorner(a Matrix, d []float64, u *[group * group]float64, p *pivoting, index int) error {
+func ldlOfCorner(a columns, d []float64, u *[group * group]float64, p *pivoting, index int) error {
 	n := len(d)
 	for j := range n {
-		column := a.Data[j*a.Across:][:n]
+		column := a.data[j*a.stride:][:n]
 		pivot, err := p.accept(index+j, column[j])
 		if err != nil {
 			return err
@@ -76,7 +77,7 @@ func ldlOfCorner(a Matrix, d []float64, u *[group * group]float64, p *pivoting, 
 		reciprocal := 1 / pivot
 		d[j], column[j], u[j*group+j] = pivot, pivot, reciprocal
 		for k := j + 1; k < n; k++ {
-			later, factor := a.Data[k*a.Across:][:n], column[k]*reciprocal
+			later, factor := a.data[k*a.stride:][:n], column[k]*reciprocal
 			for i := k; i < n; i++ {
 				later[i] -= factor * column[i]
 			}

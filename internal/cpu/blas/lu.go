@@ -34,7 +34,7 @@ func (e *Engine) LU(panel, right, schur Matrix, swaps []int32, rule Pivots) (rep
 func (e *Engine) lu(a Matrix, swaps []int32, p *pivoting, index int) error {
 	m, n := a.Rows, a.Cols
 	if n <= group {
-		return e.luByColumns(a, swaps, p, index)
+		return e.luByColumns(&a, swaps, p, index)
 	}
 	h := half(n)
 	if err := e.outcome(e.lu(a.Block(0, 0, m, h), swaps[:h], p, index)); err != nil {
@@ -53,7 +53,7 @@ func (e *Engine) lu(a Matrix, swaps []int32, p *pivoting, index int) error {
 }
 
 // luByColumns brings each column up to date just before its pivot is chosen.
-func (e *Engine) luByColumns(a Matrix, swaps []int32, p *pivoting, index int) error {
+func (e *Engine) luByColumns(a *Matrix, swaps []int32, p *pivoting, index int) error {
 	for j := range a.Cols {
 		column := a.Column(j)
 		for k := range j {
@@ -61,7 +61,7 @@ func (e *Engine) luByColumns(a Matrix, swaps []int32, p *pivoting, index int) er
 				column[k+1+i] -= l * column[k]
 			}
 		}
-		e.tiles(a.Block(j, j, a.Rows-j, 1), Subtract, a.Block(j, 0, a.Rows-j, j), panels{data: column, down: 1})
+		e.subtractColumns(column[j:], a.columns().from(j, 0), column, j, 1)
 		best, _ := e.largest(column[j:])
 		best += j
 		swaps[j] = int32(best)

@@ -30,7 +30,26 @@ func (m Matrix) At(i, j int) *float64 { return &m.Data[i*m.Down+j*m.Across] }
 // Column returns column j of a column-major matrix.
 func (m Matrix) Column(j int) []float64 { return m.Data[j*m.Across:][:m.Rows] }
 
-func (m Matrix) empty() bool { return m.Rows == 0 || m.Cols == 0 }
+// corner is where a block starts in a matrix, and columns the same in a column-major one. Both pass in registers, where
+// a Matrix is copied through memory, which small blocks would notice.
+type (
+	corner struct {
+		data         []float64
+		down, across int
+	}
+	columns struct {
+		data   []float64
+		stride int
+	}
+)
+
+func (m *Matrix) from(i, j int) corner { return corner{m.Data[i*m.Down+j*m.Across:], m.Down, m.Across} }
+
+func (c columns) from(i, j int) columns { return columns{c.data[i+j*c.stride:], c.stride} }
+
+func (m *Matrix) columns() columns { return columns{m.Data, m.Across} }
+
+func (m *Matrix) empty() bool { return m.Rows == 0 || m.Cols == 0 }
 
 // require panics unless the view has that shape and lies within its numbers, since the assembly checks nothing.
 func (m *Matrix) require(rows, cols int) {

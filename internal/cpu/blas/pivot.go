@@ -78,6 +78,8 @@ func (e *Engine) largest(x []float64) (index int, magnitude float64) {
 
 // divide sets dst = x/pivot.
 func (e *Engine) divide(dst, x []float64, pivot float64) {
-	e.corner[0] = 1 / pivot
-	e.kernels.Pack(dst[:len(x)], x, e.corner, len(x), 1, 0, 0)
+	if len(x) > 0 {
+		e.aside[0] = 1 / pivot
+		e.kernels.Pack(dst[:len(x)], x, e.aside, len(x), 1, 0, len(x), 0)
+	}
 }

@@ -20,27 +20,28 @@ func (m Mode) sign() float64 { return float64(1 - 2*(m&1)) }
 func (m Mode) continued() Mode { return m | Add }
 
 // Product combines A·B with c, which overlaps neither.
-func (e *Engine) Product(c Matrix, mode Mode, a, b Matrix) { e.scaledProduct(c, mode, a, nil, b) }
+func (e *Engine) Product(c Matrix, mode Mode, a, b Matrix) {
+	e.multiplyAll(&product{c: c, mode: mode, a: a, b: b})
+}
 
-func (e *Engine) scaledProduct(c Matrix, mode Mode, a Matrix, d []float64, b Matrix) {
-	if c.Down != 1 {
-		c, a, b = c.T(), b.T(), a.T()
+// multiplyAll is multiply for all entries of a C in either layout.
+func (e *Engine) multiplyAll(p *product) {
+	if p.c.Down != 1 {
+		p.c, p.a, p.b = p.c.T(), p.b.T(), p.a.T()
 	}
-	e.multiply(&product{c: c, mode: mode, a: a, d: d, b: b, skew: c.Cols})
+	p.skew = p.c.Cols
+	e.multiply(p)
 }
 
 // LowerProduct combines A·diag(d)·B with the entries of the column-major c on and below its diagonal, and touches no
 // others. c may be taller than wide. A nil d is the identity.
 func (e *Engine) LowerProduct(c Matrix, mode Mode, a Matrix, d []float64, b Matrix) {
-	if c.Rows < c.Cols {
-		panic("blas: a lower trapezoid is wider than tall")
-	}
 	e.multiply(&product{c: c, mode: mode, a: a, d: d, b: b})
 }
 
 // RankUpdate is LowerProduct for A·diag(d)·Aᵀ, of which it takes as many leading columns as c has.
 func (e *Engine) RankUpdate(c Matrix, mode Mode, a Matrix, d []float64) {
-	e.LowerProduct(c, mode, a, d, a.Block(0, 0, c.Cols, a.Cols).T())
+	e.multiply(&product{c: c, mode: mode, a: a, d: d, b: Matrix{a.Data, a.Cols, c.Cols, a.Across, a.Down}})
 }
 
 // product is A·diag(d)·B for the entries (i, j) of the column-major c with j ≤ i + skew.
@@ -64,7 +65,7 @@ const (
 
 func (e *Engine) multiply(p *product) {
 	rows, cols, depth := p.c.Rows, p.c.Cols, p.a.Cols
-	p.c.requireColumns(rows, cols)
+	p.c.requireColumns(max(rows, cols-p.skew), cols)
 	p.a.require(rows, depth)
 	p.b.require(depth, cols)
 	p.d = part(p.d, 0, depth)
@@ -85,7 +86,7 @@ func (e *Engine) multiply(p *product) {
 		p.depth = evenly(depth, group, blockDepth)
 	}
 	// A thin product is bound by memory, and takes as long as one with a group of columns.
-	if parts := e.partsFor(p.area() * float64(depth) * max(1, group/float64(cols))); parts > 1 {
+	if parts := e.partsFor(max(p.area(), group*float64(rows)) * float64(depth)); parts > 1 {
 		e.shared.product = *p
 		e.share(&e.shared.product, parts)
 		return

@@ -5,6 +5,9 @@ import "math"
 // RookColumns is the width of the workspace that Rook needs, unless the matrix is narrower.
 const RookColumns = 48
 
+// cachedEntries of a panel are few enough for one thread to keep in its second-level cache.
+const cachedEntries = 1 << 16
+
 // growth is Bunch and Kaufman's (1 + √17)/8, at which entries grow as much in one 2 × 2 step as in two 1 × 1 steps.
 const growth = 0.6403882032022076
 
@@ -95,7 +98,11 @@ func (p *rookPanel) try(j, slot int) candidate {
 		x[i] = *p.a.At(j, i)
 	}
 	copy(x[j:], p.a.Column(j)[j:])
-	p.Product(p.w.Block(k, slot, n-k, 1), Subtract, p.a.Block(k, 0, n-k, k), p.w.Block(j, 0, 1, k).T())
+	if k*(n-k) <= cachedEntries {
+		p.subtractColumns(x[k:], p.a.columns().from(k, 0), p.w.Data[j:], k, p.w.Across)
+	} else {
+		p.Product(p.w.Block(k, slot, n-k, 1), Subtract, p.a.Block(k, 0, n-k, k), p.w.Block(j, 0, 1, k).T())
+	}
 	diagonal := x[j]
 	x[j] = 0
 	partner, largest := p.largest(x[k:])

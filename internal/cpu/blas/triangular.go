@@ -51,7 +51,7 @@ func (e *Engine) solveByHalves(s *solve) {
 		}
 		first, second := s.block(i, h), s.block(j, n-h)
 		e.solveByHalves(&first)
-		e.scaledProduct(second.b, Subtract, s.t.Block(j, i, n-h, h), first.d, first.b)
+		e.multiplyAll(&product{c: second.b, mode: Subtract, a: s.t.Block(j, i, n-h, h), d: first.d, b: first.b})
 		e.solveByHalves(&second)
 	default:
 		if parts := e.partsFor(float64(n*(n+2*group)/2) * float64(s.b.Cols)); parts > 1 {
@@ -95,75 +95,74 @@ func (s *solve) substitute() {
 	}
 }
 
-// stage finds a group of unknowns from those that are known.
-type stage struct {
-	start, count      int
-	known, knownCount int
-	coefficients      panels
-}
-
-// run solves for a part of the right-hand sides. It works on Bᵀ, so that a vector holds one unknown of several systems.
+// run solves for a part of the right-hand sides. It works on X = Bᵀ, so that a vector holds one unknown of several
+// systems, and finds a group of unknowns at a time.
 func (s *solve) run(e *Engine, part, parts int) {
 	n, top, bottom := s.b.Rows, cut(s.b.Cols, strip, part, parts), cut(s.b.Cols, strip, part+1, parts)
 	if top == bottom || e.cancelled() {
 		return
 	}
-	var all [solveOrder / group]stage
-	stages := all[:(n+group-1)/group]
-	for k := range stages {
-		stages[k] = s.stage(e, k*group, bottom-top)
+	var room [solveOrder / group]tiling
+	updates := room[:(n+group-1)/group]
+	for k := range updates {
+		s.prepare(e, &updates[k], k*group, bottom-top)
 	}
+	moved := s.b.Across != 1 || n > 4*group && n*s.b.Down > blockOfA
 	for i, height := top, blockRows(n); i < bottom; i += height {
-		home := s.b.T().Block(i, 0, min(height, bottom-i), n)
-		x, moved := home, home.Down != 1 || n > 4*group && n*home.Across > blockOfA
+		m, x := min(height, bottom-i), columns{s.b.Data[i*s.b.Across:], s.b.Down}
+		home := Matrix{x.data, m, n, s.b.Across, s.b.Down}
 		if moved {
-			x = e.packed(home)
+			x = columns{e.packedA, roundUp(m, group)}
+			e.copy(Columns(x.data, m, n, x.stride), home)
 		}
-		for k := range stages {
-			g := &stages[k]
-			e.tiles(x.Block(0, g.start, x.Rows, g.count), Subtract, x.Block(0, g.known, x.Rows, g.knownCount), g.coefficients)
-			first, step := s.order(g.count)
-			e.kernels.Substitute(x.Data, e.triangles[k*group*group:], (g.start+first)*x.Across, x.Rows, g.count, step*x.Across)
+		for k := range updates {
+			start, count, known := s.group(k * group)
+			if t := &updates[k]; k > 0 {
+				t.c, t.a = x.from(0, start), x.from(0, known)
+				e.tiles(t, 0, 0, m, count)
+			}
+			first, step := s.order(count)
+			e.kernels.Substitute(x.data, e.triangles[k*group*group:], (start+first)*x.stride, m, count, step*x.stride)
 		}
 		if moved {
-			e.copy(home, x)
+			e.copy(home, Columns(x.data, m, n, x.stride))
 		}
 	}
 }
 
-// stage prepares, in the workspace, the group that follows some unknowns.
-func (s *solve) stage(e *Engine, done, systems int) stage {
-	n := s.b.Rows
-	g := stage{start: done, count: min(group, n-done), knownCount: done}
+// group returns the unknowns to find once some are done, and the first of those that are.
+func (s *solve) group(done int) (start, count, known int) {
+	count = min(group, s.b.Rows-done)
 	if s.upper {
-		g.start, g.known = n-done-g.count, n-done
+		return s.b.Rows - done - count, count, s.b.Rows - done
 	}
-	if done > 0 {
-		beside := s.t.Block(g.start, g.known, g.count, done).T()
-		g.coefficients = e.rightOperand(e.packedB[done*(done-group)/2:], beside, part(s.d, g.known, g.known+done), systems)
-	}
-	corner := s.block(g.start, g.count)
-	corner.packTriangle(e.triangles[done*group:])
-	return g
+	return done, count, 0
 }
 
-// packTriangle writes a triangle of at most a group as Substitute reads it.
-func (s *solve) packTriangle(to []float64) {
-	n, t := s.t.Rows, s.t.Data
-	first, step := s.order(n)
-	for j := range n {
-		column, scale := first+j*step, 1.0
+// prepare puts what a group needs of T into the workspace: its update by the known unknowns, and its own triangle as
+// Substitute reads it.
+func (s *solve) prepare(e *Engine, update *tiling, done, systems int) {
+	start, count, known := s.group(done)
+	if done > 0 {
+		update.depth, update.mode = done, Subtract
+		beside := corner{s.t.from(start, known).data, s.t.Across, s.t.Down}
+		e.setRight(update, e.packedB[done*(done-group+2)/2:], beside, part(s.d, known, known+done), systems, count)
+	}
+	triangle := e.triangles[done*group:]
+	first, step := s.order(count)
+	for j := range count {
+		column, scale := start+first+j*step, 1.0
 		if s.d != nil {
 			scale = s.d[column]
 		}
 		at := column * (s.t.Down + s.t.Across)
-		to[j*group+j] = 1
+		triangle[j*group+j] = 1
 		if s.diagonal == NonUnit {
-			to[j*group+j] /= t[at]
+			triangle[j*group+j] /= s.t.Data[at]
 		}
-		for i := j + 1; i < n; i++ {
+		for i := j + 1; i < count; i++ {
 			at += step * s.t.Down
-			to[i*group+j] = scale * t[at]
+			triangle[i*group+j] = scale * s.t.Data[at]
 		}
 	}
 }

@@ -4721,74 +4721,101 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func packAVX2F64(dst []float64, src []float64, scales []float64, rows int, cols int, dstStride int, srcStride int)
-// Requires: AVX, AVX2
-TEXT ·packAVX2F64(SB), NOSPLIT, $0-104
+// func packAVX2F64(dst []float64, src []float64, scales []float64, rows int, cols int, srcStride int, height int, panel int)
+// Requires: AVX, AVX2, CMOV
+TEXT ·packAVX2F64(SB), NOSPLIT, $0-112
 	MOVQ  dst_base+0(FP), AX
 	MOVQ  src_base+24(FP), CX
 	MOVQ  scales_base+48(FP), DX
 	MOVQ  rows+72(FP), BX
-	MOVQ  dstStride+88(FP), SI
-	SHLQ  $0x03, SI
-	MOVQ  srcStride+96(FP), DI
-	SHLQ  $0x03, DI
+	MOVQ  height+96(FP), SI
 	TESTQ DX, DX
 	JZ    skip2
-	XORQ  R8, R8
-	MOVQ  cols+80(FP), R9
-	CMPQ  R8, R9
+	XORQ  DI, DI
+	MOVQ  cols+80(FP), R8
+	CMPQ  DI, R8
 	JGE   skip3
 
 loop4:
-	VBROADCASTSD (DX)(R8*8), Y0
-	XORQ         R10, R10
-	LEAQ         -11(BX), R11
-	CMPQ         R10, R11
-	JGE          skip5
+	VBROADCASTSD (DX)(DI*8), Y0
+	XORQ         R9, R9
+	MOVQ         panel+104(FP), R11
+	MOVQ         AX, R10
+	SUBQ         SI, R11
+	CMPQ         SI, $0x04
+	JNE          skip5
+	LEAQ         -3(BX), R12
+	CMPQ         R9, R12
+	JGE          skip6
 
-loop6:
-	VMOVUPS (CX)(R10*8), Y1
+loop7:
+	VMOVUPS (CX)(R9*8), Y1
 	VMULPD  Y0, Y1, Y1
-	VMOVUPS Y1, (AX)(R10*8)
-	VMOVUPS 32(CX)(R10*8), Y1
-	VMULPD  Y0, Y1, Y1
-	VMOVUPS Y1, 32(AX)(R10*8)
-	VMOVUPS 64(CX)(R10*8), Y1
-	VMULPD  Y0, Y1, Y1
-	VMOVUPS Y1, 64(AX)(R10*8)
-	ADDQ    $+12, R10
-	CMPQ    R10, R11
-	JL      loop6
+	VMOVUPS Y1, (R10)(R9*8)
+	LEAQ    (R10)(R11*8), R10
+	ADDQ    $+4, R9
+	CMPQ    R9, R12
+	JL      loop7
 
+skip6:
 skip5:
-	LEAQ -3(BX), R11
-	CMPQ R10, R11
-	JGE  skip7
+panels8:
+	LEAQ    (R9)(SI*1), R12
+	CMPQ    R12, BX
+	CMOVQGT BX, R12
+	LEAQ    -11(R12), R13
+	CMPQ    R9, R13
+	JGE     skip9
 
-loop8:
-	VMOVUPS (CX)(R10*8), Y1
+loop10:
+	VMOVUPS (CX)(R9*8), Y1
 	VMULPD  Y0, Y1, Y1
-	VMOVUPS Y1, (AX)(R10*8)
-	ADDQ    $+4, R10
-	CMPQ    R10, R11
-	JL      loop8
-
-skip7:
-	MOVQ         BX, R11
-	SUBQ         R10, R11
-	JLE          skip9
-	VMOVQ        R11, X1
-	VPBROADCASTD X1, Y1
-	VPCMPGTD     lanesOf8<>+0(SB), Y1, Y1
-	VMASKMOVPS   (CX)(R10*8), Y1, Y2
-	VMULPD       Y0, Y2, Y2
-	VMASKMOVPS   Y2, Y1, (AX)(R10*8)
+	VMOVUPS Y1, (R10)(R9*8)
+	VMOVUPS 32(CX)(R9*8), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPS Y1, 32(R10)(R9*8)
+	VMOVUPS 64(CX)(R9*8), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPS Y1, 64(R10)(R9*8)
+	ADDQ    $+12, R9
+	CMPQ    R9, R13
+	JL      loop10
 
 skip9:
-	ADDQ SI, AX
-	ADDQ DI, CX
-	ADDQ $+1, R8
-	CMPQ R8, R9
+	LEAQ -3(R12), R13
+	CMPQ R9, R13
+	JGE  skip11
+
+loop12:
+	VMOVUPS (CX)(R9*8), Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPS Y1, (R10)(R9*8)
+	ADDQ    $+4, R9
+	CMPQ    R9, R13
+	JL      loop12
+
+skip11:
+	MOVQ         R12, R13
+	SUBQ         R9, R13
+	JLE          skip13
+	VMOVQ        R13, X1
+	VPBROADCASTD X1, Y1
+	VPCMPGTD     lanesOf8<>+0(SB), Y1, Y1
+	VMASKMOVPS   (CX)(R9*8), Y1, Y2
+	VMULPD       Y0, Y2, Y2
+	VMASKMOVPS   Y2, Y1, (R10)(R9*8)
+
+skip13:
+	MOVQ R12, R9
+	LEAQ (R10)(R11*8), R10
+	CMPQ R9, BX
+	JL   panels8
+	LEAQ (AX)(SI*8), AX
+	MOVQ srcStride+88(FP), R9
+	SHLQ $0x03, R9
+	ADDQ R9, CX
+	ADDQ $+1, DI
+	CMPQ DI, R8
 	JL   loop4
 
 skip3:
@@ -4796,57 +4823,86 @@ skip3:
 
 skip2:
 	XORQ DX, DX
-	MOVQ cols+80(FP), R8
-	CMPQ DX, R8
-	JGE  skip10
-
-loop11:
-	XORQ R9, R9
-	LEAQ -11(BX), R10
-	CMPQ R9, R10
-	JGE  skip12
-
-loop13:
-	VMOVUPS (CX)(R9*8), Y0
-	VMOVUPS Y0, (AX)(R9*8)
-	VMOVUPS 32(CX)(R9*8), Y0
-	VMOVUPS Y0, 32(AX)(R9*8)
-	VMOVUPS 64(CX)(R9*8), Y0
-	VMOVUPS Y0, 64(AX)(R9*8)
-	ADDQ    $+12, R9
-	CMPQ    R9, R10
-	JL      loop13
-
-skip12:
-	LEAQ -3(BX), R10
-	CMPQ R9, R10
+	MOVQ cols+80(FP), DI
+	CMPQ DX, DI
 	JGE  skip14
 
 loop15:
-	VMOVUPS (CX)(R9*8), Y0
-	VMOVUPS Y0, (AX)(R9*8)
-	ADDQ    $+4, R9
-	CMPQ    R9, R10
-	JL      loop15
+	XORQ R8, R8
+	MOVQ panel+104(FP), R10
+	MOVQ AX, R9
+	SUBQ SI, R10
+	CMPQ SI, $0x04
+	JNE  skip16
+	LEAQ -3(BX), R11
+	CMPQ R8, R11
+	JGE  skip17
 
-skip14:
-	MOVQ         BX, R10
-	SUBQ         R9, R10
-	JLE          skip16
-	VMOVQ        R10, X0
+loop18:
+	VMOVUPS (CX)(R8*8), Y0
+	VMOVUPS Y0, (R9)(R8*8)
+	LEAQ    (R9)(R10*8), R9
+	ADDQ    $+4, R8
+	CMPQ    R8, R11
+	JL      loop18
+
+skip17:
+skip16:
+panels19:
+	LEAQ    (R8)(SI*1), R11
+	CMPQ    R11, BX
+	CMOVQGT BX, R11
+	LEAQ    -11(R11), R12
+	CMPQ    R8, R12
+	JGE     skip20
+
+loop21:
+	VMOVUPS (CX)(R8*8), Y0
+	VMOVUPS Y0, (R9)(R8*8)
+	VMOVUPS 32(CX)(R8*8), Y0
+	VMOVUPS Y0, 32(R9)(R8*8)
+	VMOVUPS 64(CX)(R8*8), Y0
+	VMOVUPS Y0, 64(R9)(R8*8)
+	ADDQ    $+12, R8
+	CMPQ    R8, R12
+	JL      loop21
+
+skip20:
+	LEAQ -3(R11), R12
+	CMPQ R8, R12
+	JGE  skip22
+
+loop23:
+	VMOVUPS (CX)(R8*8), Y0
+	VMOVUPS Y0, (R9)(R8*8)
+	ADDQ    $+4, R8
+	CMPQ    R8, R12
+	JL      loop23
+
+skip22:
+	MOVQ         R11, R12
+	SUBQ         R8, R12
+	JLE          skip24
+	VMOVQ        R12, X0
 	VPBROADCASTD X0, Y0
 	VPCMPGTD     lanesOf8<>+0(SB), Y0, Y0
-	VMASKMOVPS   (CX)(R9*8), Y0, Y1
-	VMASKMOVPS   Y1, Y0, (AX)(R9*8)
+	VMASKMOVPS   (CX)(R8*8), Y0, Y1
+	VMASKMOVPS   Y1, Y0, (R9)(R8*8)
 
-skip16:
-	ADDQ SI, AX
-	ADDQ DI, CX
+skip24:
+	MOVQ R11, R8
+	LEAQ (R9)(R10*8), R9
+	CMPQ R8, BX
+	JL   panels19
+	LEAQ (AX)(SI*8), AX
+	MOVQ srcStride+88(FP), R8
+	SHLQ $0x03, R8
+	ADDQ R8, CX
 	ADDQ $+1, DX
-	CMPQ DX, R8
-	JL   loop11
+	CMPQ DX, DI
+	JL   loop15
 
-skip10:
+skip14:
 done1:
 	VZEROUPPER
 	RET
@@ -13363,74 +13419,101 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func packAVX2F32(dst []float32, src []float32, scales []float32, rows int, cols int, dstStride int, srcStride int)
-// Requires: AVX, AVX2
-TEXT ·packAVX2F32(SB), NOSPLIT, $0-104
+// func packAVX2F32(dst []float32, src []float32, scales []float32, rows int, cols int, srcStride int, height int, panel int)
+// Requires: AVX, AVX2, CMOV
+TEXT ·packAVX2F32(SB), NOSPLIT, $0-112
 	MOVQ  dst_base+0(FP), AX
 	MOVQ  src_base+24(FP), CX
 	MOVQ  scales_base+48(FP), DX
 	MOVQ  rows+72(FP), BX
-	MOVQ  dstStride+88(FP), SI
-	SHLQ  $0x02, SI
-	MOVQ  srcStride+96(FP), DI
-	SHLQ  $0x02, DI
+	MOVQ  height+96(FP), SI
 	TESTQ DX, DX
 	JZ    skip2
-	XORQ  R8, R8
-	MOVQ  cols+80(FP), R9
-	CMPQ  R8, R9
+	XORQ  DI, DI
+	MOVQ  cols+80(FP), R8
+	CMPQ  DI, R8
 	JGE   skip3
 
 loop4:
-	VBROADCASTSS (DX)(R8*4), Y0
-	XORQ         R10, R10
-	LEAQ         -23(BX), R11
-	CMPQ         R10, R11
-	JGE          skip5
+	VBROADCASTSS (DX)(DI*4), Y0
+	XORQ         R9, R9
+	MOVQ         panel+104(FP), R11
+	MOVQ         AX, R10
+	SUBQ         SI, R11
+	CMPQ         SI, $0x08
+	JNE          skip5
+	LEAQ         -7(BX), R12
+	CMPQ         R9, R12
+	JGE          skip6
 
-loop6:
-	VMOVUPS (CX)(R10*4), Y1
+loop7:
+	VMOVUPS (CX)(R9*4), Y1
 	VMULPS  Y0, Y1, Y1
-	VMOVUPS Y1, (AX)(R10*4)
-	VMOVUPS 32(CX)(R10*4), Y1
-	VMULPS  Y0, Y1, Y1
-	VMOVUPS Y1, 32(AX)(R10*4)
-	VMOVUPS 64(CX)(R10*4), Y1
-	VMULPS  Y0, Y1, Y1
-	VMOVUPS Y1, 64(AX)(R10*4)
-	ADDQ    $+24, R10
-	CMPQ    R10, R11
-	JL      loop6
+	VMOVUPS Y1, (R10)(R9*4)
+	LEAQ    (R10)(R11*4), R10
+	ADDQ    $+8, R9
+	CMPQ    R9, R12
+	JL      loop7
 
+skip6:
 skip5:
-	LEAQ -7(BX), R11
-	CMPQ R10, R11
-	JGE  skip7
+panels8:
+	LEAQ    (R9)(SI*1), R12
+	CMPQ    R12, BX
+	CMOVQGT BX, R12
+	LEAQ    -23(R12), R13
+	CMPQ    R9, R13
+	JGE     skip9
 
-loop8:
-	VMOVUPS (CX)(R10*4), Y1
+loop10:
+	VMOVUPS (CX)(R9*4), Y1
 	VMULPS  Y0, Y1, Y1
-	VMOVUPS Y1, (AX)(R10*4)
-	ADDQ    $+8, R10
-	CMPQ    R10, R11
-	JL      loop8
-
-skip7:
-	MOVQ         BX, R11
-	SUBQ         R10, R11
-	JLE          skip9
-	VMOVQ        R11, X1
-	VPBROADCASTD X1, Y1
-	VPCMPGTD     lanesOf4<>+0(SB), Y1, Y1
-	VMASKMOVPS   (CX)(R10*4), Y1, Y2
-	VMULPS       Y0, Y2, Y2
-	VMASKMOVPS   Y2, Y1, (AX)(R10*4)
+	VMOVUPS Y1, (R10)(R9*4)
+	VMOVUPS 32(CX)(R9*4), Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, 32(R10)(R9*4)
+	VMOVUPS 64(CX)(R9*4), Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, 64(R10)(R9*4)
+	ADDQ    $+24, R9
+	CMPQ    R9, R13
+	JL      loop10
 
 skip9:
-	ADDQ SI, AX
-	ADDQ DI, CX
-	ADDQ $+1, R8
-	CMPQ R8, R9
+	LEAQ -7(R12), R13
+	CMPQ R9, R13
+	JGE  skip11
+
+loop12:
+	VMOVUPS (CX)(R9*4), Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, (R10)(R9*4)
+	ADDQ    $+8, R9
+	CMPQ    R9, R13
+	JL      loop12
+
+skip11:
+	MOVQ         R12, R13
+	SUBQ         R9, R13
+	JLE          skip13
+	VMOVQ        R13, X1
+	VPBROADCASTD X1, Y1
+	VPCMPGTD     lanesOf4<>+0(SB), Y1, Y1
+	VMASKMOVPS   (CX)(R9*4), Y1, Y2
+	VMULPS       Y0, Y2, Y2
+	VMASKMOVPS   Y2, Y1, (R10)(R9*4)
+
+skip13:
+	MOVQ R12, R9
+	LEAQ (R10)(R11*4), R10
+	CMPQ R9, BX
+	JL   panels8
+	LEAQ (AX)(SI*4), AX
+	MOVQ srcStride+88(FP), R9
+	SHLQ $0x02, R9
+	ADDQ R9, CX
+	ADDQ $+1, DI
+	CMPQ DI, R8
 	JL   loop4
 
 skip3:
@@ -13438,57 +13521,86 @@ skip3:
 
 skip2:
 	XORQ DX, DX
-	MOVQ cols+80(FP), R8
-	CMPQ DX, R8
-	JGE  skip10
-
-loop11:
-	XORQ R9, R9
-	LEAQ -23(BX), R10
-	CMPQ R9, R10
-	JGE  skip12
-
-loop13:
-	VMOVUPS (CX)(R9*4), Y0
-	VMOVUPS Y0, (AX)(R9*4)
-	VMOVUPS 32(CX)(R9*4), Y0
-	VMOVUPS Y0, 32(AX)(R9*4)
-	VMOVUPS 64(CX)(R9*4), Y0
-	VMOVUPS Y0, 64(AX)(R9*4)
-	ADDQ    $+24, R9
-	CMPQ    R9, R10
-	JL      loop13
-
-skip12:
-	LEAQ -7(BX), R10
-	CMPQ R9, R10
+	MOVQ cols+80(FP), DI
+	CMPQ DX, DI
 	JGE  skip14
 
 loop15:
-	VMOVUPS (CX)(R9*4), Y0
-	VMOVUPS Y0, (AX)(R9*4)
-	ADDQ    $+8, R9
-	CMPQ    R9, R10
-	JL      loop15
+	XORQ R8, R8
+	MOVQ panel+104(FP), R10
+	MOVQ AX, R9
+	SUBQ SI, R10
+	CMPQ SI, $0x08
+	JNE  skip16
+	LEAQ -7(BX), R11
+	CMPQ R8, R11
+	JGE  skip17
 
-skip14:
-	MOVQ         BX, R10
-	SUBQ         R9, R10
-	JLE          skip16
-	VMOVQ        R10, X0
+loop18:
+	VMOVUPS (CX)(R8*4), Y0
+	VMOVUPS Y0, (R9)(R8*4)
+	LEAQ    (R9)(R10*4), R9
+	ADDQ    $+8, R8
+	CMPQ    R8, R11
+	JL      loop18
+
+skip17:
+skip16:
+panels19:
+	LEAQ    (R8)(SI*1), R11
+	CMPQ    R11, BX
+	CMOVQGT BX, R11
+	LEAQ    -23(R11), R12
+	CMPQ    R8, R12
+	JGE     skip20
+
+loop21:
+	VMOVUPS (CX)(R8*4), Y0
+	VMOVUPS Y0, (R9)(R8*4)
+	VMOVUPS 32(CX)(R8*4), Y0
+	VMOVUPS Y0, 32(R9)(R8*4)
+	VMOVUPS 64(CX)(R8*4), Y0
+	VMOVUPS Y0, 64(R9)(R8*4)
+	ADDQ    $+24, R8
+	CMPQ    R8, R12
+	JL      loop21
+
+skip20:
+	LEAQ -7(R11), R12
+	CMPQ R8, R12
+	JGE  skip22
+
+loop23:
+	VMOVUPS (CX)(R8*4), Y0
+	VMOVUPS Y0, (R9)(R8*4)
+	ADDQ    $+8, R8
+	CMPQ    R8, R12
+	JL      loop23
+
+skip22:
+	MOVQ         R11, R12
+	SUBQ         R8, R12
+	JLE          skip24
+	VMOVQ        R12, X0
 	VPBROADCASTD X0, Y0
 	VPCMPGTD     lanesOf4<>+0(SB), Y0, Y0
-	VMASKMOVPS   (CX)(R9*4), Y0, Y1
-	VMASKMOVPS   Y1, Y0, (AX)(R9*4)
+	VMASKMOVPS   (CX)(R8*4), Y0, Y1
+	VMASKMOVPS   Y1, Y0, (R9)(R8*4)
 
-skip16:
-	ADDQ SI, AX
-	ADDQ DI, CX
+skip24:
+	MOVQ R11, R8
+	LEAQ (R9)(R10*4), R9
+	CMPQ R8, BX
+	JL   panels19
+	LEAQ (AX)(SI*4), AX
+	MOVQ srcStride+88(FP), R8
+	SHLQ $0x02, R8
+	ADDQ R8, CX
 	ADDQ $+1, DX
-	CMPQ DX, R8
-	JL   loop11
+	CMPQ DX, DI
+	JL   loop15
 
-skip10:
+skip14:
 done1:
 	VZEROUPPER
 	RET

@@ -24,6 +24,7 @@ func _() {
 	_ = same[Softens-1]
 	_ = same[Streams-8]
 	_ = same[Threshold-7]
+	_ = same[TriangleOrder-8]
 	_ = same[Upper-10]
 	_ = same[Uppers-10]
 	_ = same[Weights-8]
@@ -214,7 +215,7 @@ func substituteAVX512F64(x []float64, u []float64, first int, rows int, cols int
 // packAVX512F64 equals pack in portable Go.
 //
 //go:noescape
-func packAVX512F64(dst []float64, src []float64, scales []float64, rows int, cols int, dstStride int, srcStride int)
+func packAVX512F64(dst []float64, src []float64, scales []float64, rows int, cols int, srcStride int, height int, panel int)
 
 // transposeAVX512F64 equals transpose in portable Go.
 //
@@ -384,7 +385,7 @@ func substituteAVX512F32(x []float32, u []float32, first int, rows int, cols int
 // packAVX512F32 equals pack in portable Go.
 //
 //go:noescape
-func packAVX512F32(dst []float32, src []float32, scales []float32, rows int, cols int, dstStride int, srcStride int)
+func packAVX512F32(dst []float32, src []float32, scales []float32, rows int, cols int, srcStride int, height int, panel int)
 
 // transposeAVX512F32 equals transpose in portable Go.
 //

@@ -5835,74 +5835,101 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func packAVX512F64(dst []float64, src []float64, scales []float64, rows int, cols int, dstStride int, srcStride int)
-// Requires: AVX, AVX512F, BMI2
-TEXT ·packAVX512F64(SB), NOSPLIT, $0-104
+// func packAVX512F64(dst []float64, src []float64, scales []float64, rows int, cols int, srcStride int, height int, panel int)
+// Requires: AVX, AVX512F, BMI2, CMOV
+TEXT ·packAVX512F64(SB), NOSPLIT, $0-112
 	MOVQ  dst_base+0(FP), AX
 	MOVQ  src_base+24(FP), CX
 	MOVQ  scales_base+48(FP), DX
 	MOVQ  rows+72(FP), BX
-	MOVQ  dstStride+88(FP), SI
-	SHLQ  $0x03, SI
-	MOVQ  srcStride+96(FP), DI
-	SHLQ  $0x03, DI
+	MOVQ  height+96(FP), SI
 	TESTQ DX, DX
 	JZ    skip2
-	XORQ  R8, R8
-	MOVQ  cols+80(FP), R9
-	CMPQ  R8, R9
+	XORQ  DI, DI
+	MOVQ  cols+80(FP), R8
+	CMPQ  DI, R8
 	JGE   skip3
 
 loop4:
-	VBROADCASTSD (DX)(R8*8), Z0
-	XORQ         R10, R10
-	LEAQ         -23(BX), R11
-	CMPQ         R10, R11
-	JGE          skip5
+	VBROADCASTSD (DX)(DI*8), Z0
+	XORQ         R9, R9
+	MOVQ         panel+104(FP), R11
+	MOVQ         AX, R10
+	SUBQ         SI, R11
+	CMPQ         SI, $0x08
+	JNE          skip5
+	LEAQ         -7(BX), R12
+	CMPQ         R9, R12
+	JGE          skip6
 
-loop6:
-	VMOVUPS (CX)(R10*8), Z1
+loop7:
+	VMOVUPS (CX)(R9*8), Z1
 	VMULPD  Z0, Z1, Z1
-	VMOVUPS Z1, (AX)(R10*8)
-	VMOVUPS 64(CX)(R10*8), Z1
-	VMULPD  Z0, Z1, Z1
-	VMOVUPS Z1, 64(AX)(R10*8)
-	VMOVUPS 128(CX)(R10*8), Z1
-	VMULPD  Z0, Z1, Z1
-	VMOVUPS Z1, 128(AX)(R10*8)
-	ADDQ    $+24, R10
-	CMPQ    R10, R11
-	JL      loop6
+	VMOVUPS Z1, (R10)(R9*8)
+	LEAQ    (R10)(R11*8), R10
+	ADDQ    $+8, R9
+	CMPQ    R9, R12
+	JL      loop7
 
+skip6:
 skip5:
-	LEAQ -7(BX), R11
-	CMPQ R10, R11
-	JGE  skip7
+panels8:
+	LEAQ    (R9)(SI*1), R12
+	CMPQ    R12, BX
+	CMOVQGT BX, R12
+	LEAQ    -23(R12), R13
+	CMPQ    R9, R13
+	JGE     skip9
 
-loop8:
-	VMOVUPS (CX)(R10*8), Z1
+loop10:
+	VMOVUPS (CX)(R9*8), Z1
 	VMULPD  Z0, Z1, Z1
-	VMOVUPS Z1, (AX)(R10*8)
-	ADDQ    $+8, R10
-	CMPQ    R10, R11
-	JL      loop8
-
-skip7:
-	MOVQ      BX, R11
-	SUBQ      R10, R11
-	JLE       skip9
-	MOVQ      $-1, R12
-	BZHIQ     R11, R12, R12
-	KMOVW     R12, K1
-	VMOVUPD.Z (CX)(R10*8), K1, Z1
-	VMULPD    Z0, Z1, Z1
-	VMOVUPD   Z1, K1, (AX)(R10*8)
+	VMOVUPS Z1, (R10)(R9*8)
+	VMOVUPS 64(CX)(R9*8), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPS Z1, 64(R10)(R9*8)
+	VMOVUPS 128(CX)(R9*8), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPS Z1, 128(R10)(R9*8)
+	ADDQ    $+24, R9
+	CMPQ    R9, R13
+	JL      loop10
 
 skip9:
-	ADDQ SI, AX
-	ADDQ DI, CX
-	ADDQ $+1, R8
-	CMPQ R8, R9
+	LEAQ -7(R12), R13
+	CMPQ R9, R13
+	JGE  skip11
+
+loop12:
+	VMOVUPS (CX)(R9*8), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPS Z1, (R10)(R9*8)
+	ADDQ    $+8, R9
+	CMPQ    R9, R13
+	JL      loop12
+
+skip11:
+	MOVQ      R12, R13
+	SUBQ      R9, R13
+	JLE       skip13
+	MOVQ      $-1, R14
+	BZHIQ     R13, R14, R14
+	KMOVW     R14, K1
+	VMOVUPD.Z (CX)(R9*8), K1, Z1
+	VMULPD    Z0, Z1, Z1
+	VMOVUPD   Z1, K1, (R10)(R9*8)
+
+skip13:
+	MOVQ R12, R9
+	LEAQ (R10)(R11*8), R10
+	CMPQ R9, BX
+	JL   panels8
+	LEAQ (AX)(SI*8), AX
+	MOVQ srcStride+88(FP), R9
+	SHLQ $0x03, R9
+	ADDQ R9, CX
+	ADDQ $+1, DI
+	CMPQ DI, R8
 	JL   loop4
 
 skip3:
@@ -5910,57 +5937,86 @@ skip3:
 
 skip2:
 	XORQ DX, DX
-	MOVQ cols+80(FP), R8
-	CMPQ DX, R8
-	JGE  skip10
-
-loop11:
-	XORQ R9, R9
-	LEAQ -23(BX), R10
-	CMPQ R9, R10
-	JGE  skip12
-
-loop13:
-	VMOVUPS (CX)(R9*8), Z0
-	VMOVUPS Z0, (AX)(R9*8)
-	VMOVUPS 64(CX)(R9*8), Z0
-	VMOVUPS Z0, 64(AX)(R9*8)
-	VMOVUPS 128(CX)(R9*8), Z0
-	VMOVUPS Z0, 128(AX)(R9*8)
-	ADDQ    $+24, R9
-	CMPQ    R9, R10
-	JL      loop13
-
-skip12:
-	LEAQ -7(BX), R10
-	CMPQ R9, R10
+	MOVQ cols+80(FP), DI
+	CMPQ DX, DI
 	JGE  skip14
 
 loop15:
-	VMOVUPS (CX)(R9*8), Z0
-	VMOVUPS Z0, (AX)(R9*8)
-	ADDQ    $+8, R9
-	CMPQ    R9, R10
-	JL      loop15
+	XORQ R8, R8
+	MOVQ panel+104(FP), R10
+	MOVQ AX, R9
+	SUBQ SI, R10
+	CMPQ SI, $0x08
+	JNE  skip16
+	LEAQ -7(BX), R11
+	CMPQ R8, R11
+	JGE  skip17
+
+loop18:
+	VMOVUPS (CX)(R8*8), Z0
+	VMOVUPS Z0, (R9)(R8*8)
+	LEAQ    (R9)(R10*8), R9
+	ADDQ    $+8, R8
+	CMPQ    R8, R11
+	JL      loop18
+
+skip17:
+skip16:
+panels19:
+	LEAQ    (R8)(SI*1), R11
+	CMPQ    R11, BX
+	CMOVQGT BX, R11
+	LEAQ    -23(R11), R12
+	CMPQ    R8, R12
+	JGE     skip20
+
+loop21:
+	VMOVUPS (CX)(R8*8), Z0
+	VMOVUPS Z0, (R9)(R8*8)
+	VMOVUPS 64(CX)(R8*8), Z0
+	VMOVUPS Z0, 64(R9)(R8*8)
+	VMOVUPS 128(CX)(R8*8), Z0
+	VMOVUPS Z0, 128(R9)(R8*8)
+	ADDQ    $+24, R8
+	CMPQ    R8, R12
+	JL      loop21
+
+skip20:
+	LEAQ -7(R11), R12
+	CMPQ R8, R12
+	JGE  skip22
+
+loop23:
+	VMOVUPS (CX)(R8*8), Z0
+	VMOVUPS Z0, (R9)(R8*8)
+	ADDQ    $+8, R8
+	CMPQ    R8, R12
+	JL      loop23
+
+skip22:
+	MOVQ      R11, R12
+	SUBQ      R8, R12
+	JLE       skip24
+	MOVQ      $-1, R13
+	BZHIQ     R12, R13, R13
+	KMOVW     R13, K1
+	VMOVUPD.Z (CX)(R8*8), K1, Z0
+	VMOVUPD   Z0, K1, (R9)(R8*8)
+
+skip24:
+	MOVQ R11, R8
+	LEAQ (R9)(R10*8), R9
+	CMPQ R8, BX
+	JL   panels19
+	LEAQ (AX)(SI*8), AX
+	MOVQ srcStride+88(FP), R8
+	SHLQ $0x03, R8
+	ADDQ R8, CX
+	ADDQ $+1, DX
+	CMPQ DX, DI
+	JL   loop15
 
 skip14:
-	MOVQ      BX, R10
-	SUBQ      R9, R10
-	JLE       skip16
-	MOVQ      $-1, R11
-	BZHIQ     R10, R11, R11
-	KMOVW     R11, K1
-	VMOVUPD.Z (CX)(R9*8), K1, Z0
-	VMOVUPD   Z0, K1, (AX)(R9*8)
-
-skip16:
-	ADDQ SI, AX
-	ADDQ DI, CX
-	ADDQ $+1, DX
-	CMPQ DX, R8
-	JL   loop11
-
-skip10:
 done1:
 	VZEROUPPER
 	RET
@@ -15290,74 +15346,101 @@ skip4:
 	VZEROUPPER
 	RET
 
-// func packAVX512F32(dst []float32, src []float32, scales []float32, rows int, cols int, dstStride int, srcStride int)
-// Requires: AVX, AVX512F, BMI2
-TEXT ·packAVX512F32(SB), NOSPLIT, $0-104
+// func packAVX512F32(dst []float32, src []float32, scales []float32, rows int, cols int, srcStride int, height int, panel int)
+// Requires: AVX, AVX512F, BMI2, CMOV
+TEXT ·packAVX512F32(SB), NOSPLIT, $0-112
 	MOVQ  dst_base+0(FP), AX
 	MOVQ  src_base+24(FP), CX
 	MOVQ  scales_base+48(FP), DX
 	MOVQ  rows+72(FP), BX
-	MOVQ  dstStride+88(FP), SI
-	SHLQ  $0x02, SI
-	MOVQ  srcStride+96(FP), DI
-	SHLQ  $0x02, DI
+	MOVQ  height+96(FP), SI
 	TESTQ DX, DX
 	JZ    skip2
-	XORQ  R8, R8
-	MOVQ  cols+80(FP), R9
-	CMPQ  R8, R9
+	XORQ  DI, DI
+	MOVQ  cols+80(FP), R8
+	CMPQ  DI, R8
 	JGE   skip3
 
 loop4:
-	VBROADCASTSS (DX)(R8*4), Z0
-	XORQ         R10, R10
-	LEAQ         -47(BX), R11
-	CMPQ         R10, R11
-	JGE          skip5
+	VBROADCASTSS (DX)(DI*4), Z0
+	XORQ         R9, R9
+	MOVQ         panel+104(FP), R11
+	MOVQ         AX, R10
+	SUBQ         SI, R11
+	CMPQ         SI, $0x10
+	JNE          skip5
+	LEAQ         -15(BX), R12
+	CMPQ         R9, R12
+	JGE          skip6
 
-loop6:
-	VMOVUPS (CX)(R10*4), Z1
+loop7:
+	VMOVUPS (CX)(R9*4), Z1
 	VMULPS  Z0, Z1, Z1
-	VMOVUPS Z1, (AX)(R10*4)
-	VMOVUPS 64(CX)(R10*4), Z1
-	VMULPS  Z0, Z1, Z1
-	VMOVUPS Z1, 64(AX)(R10*4)
-	VMOVUPS 128(CX)(R10*4), Z1
-	VMULPS  Z0, Z1, Z1
-	VMOVUPS Z1, 128(AX)(R10*4)
-	ADDQ    $+48, R10
-	CMPQ    R10, R11
-	JL      loop6
+	VMOVUPS Z1, (R10)(R9*4)
+	LEAQ    (R10)(R11*4), R10
+	ADDQ    $+16, R9
+	CMPQ    R9, R12
+	JL      loop7
 
+skip6:
 skip5:
-	LEAQ -15(BX), R11
-	CMPQ R10, R11
-	JGE  skip7
+panels8:
+	LEAQ    (R9)(SI*1), R12
+	CMPQ    R12, BX
+	CMOVQGT BX, R12
+	LEAQ    -47(R12), R13
+	CMPQ    R9, R13
+	JGE     skip9
 
-loop8:
-	VMOVUPS (CX)(R10*4), Z1
+loop10:
+	VMOVUPS (CX)(R9*4), Z1
 	VMULPS  Z0, Z1, Z1
-	VMOVUPS Z1, (AX)(R10*4)
-	ADDQ    $+16, R10
-	CMPQ    R10, R11
-	JL      loop8
-
-skip7:
-	MOVQ      BX, R11
-	SUBQ      R10, R11
-	JLE       skip9
-	MOVQ      $-1, R12
-	BZHIQ     R11, R12, R12
-	KMOVW     R12, K1
-	VMOVUPS.Z (CX)(R10*4), K1, Z1
-	VMULPS    Z0, Z1, Z1
-	VMOVUPS   Z1, K1, (AX)(R10*4)
+	VMOVUPS Z1, (R10)(R9*4)
+	VMOVUPS 64(CX)(R9*4), Z1
+	VMULPS  Z0, Z1, Z1
+	VMOVUPS Z1, 64(R10)(R9*4)
+	VMOVUPS 128(CX)(R9*4), Z1
+	VMULPS  Z0, Z1, Z1
+	VMOVUPS Z1, 128(R10)(R9*4)
+	ADDQ    $+48, R9
+	CMPQ    R9, R13
+	JL      loop10
 
 skip9:
-	ADDQ SI, AX
-	ADDQ DI, CX
-	ADDQ $+1, R8
-	CMPQ R8, R9
+	LEAQ -15(R12), R13
+	CMPQ R9, R13
+	JGE  skip11
+
+loop12:
+	VMOVUPS (CX)(R9*4), Z1
+	VMULPS  Z0, Z1, Z1
+	VMOVUPS Z1, (R10)(R9*4)
+	ADDQ    $+16, R9
+	CMPQ    R9, R13
+	JL      loop12
+
+skip11:
+	MOVQ      R12, R13
+	SUBQ      R9, R13
+	JLE       skip13
+	MOVQ      $-1, R14
+	BZHIQ     R13, R14, R14
+	KMOVW     R14, K1
+	VMOVUPS.Z (CX)(R9*4), K1, Z1
+	VMULPS    Z0, Z1, Z1
+	VMOVUPS   Z1, K1, (R10)(R9*4)
+
+skip13:
+	MOVQ R12, R9
+	LEAQ (R10)(R11*4), R10
+	CMPQ R9, BX
+	JL   panels8
+	LEAQ (AX)(SI*4), AX
+	MOVQ srcStride+88(FP), R9
+	SHLQ $0x02, R9
+	ADDQ R9, CX
+	ADDQ $+1, DI
+	CMPQ DI, R8
 	JL   loop4
 
 skip3:
@@ -15365,57 +15448,86 @@ skip3:
 
 skip2:
 	XORQ DX, DX
-	MOVQ cols+80(FP), R8
-	CMPQ DX, R8
-	JGE  skip10
-
-loop11:
-	XORQ R9, R9
-	LEAQ -47(BX), R10
-	CMPQ R9, R10
-	JGE  skip12
-
-loop13:
-	VMOVUPS (CX)(R9*4), Z0
-	VMOVUPS Z0, (AX)(R9*4)
-	VMOVUPS 64(CX)(R9*4), Z0
-	VMOVUPS Z0, 64(AX)(R9*4)
-	VMOVUPS 128(CX)(R9*4), Z0
-	VMOVUPS Z0, 128(AX)(R9*4)
-	ADDQ    $+48, R9
-	CMPQ    R9, R10
-	JL      loop13
-
-skip12:
-	LEAQ -15(BX), R10
-	CMPQ R9, R10
+	MOVQ cols+80(FP), DI
+	CMPQ DX, DI
 	JGE  skip14
 
 loop15:
-	VMOVUPS (CX)(R9*4), Z0
-	VMOVUPS Z0, (AX)(R9*4)
-	ADDQ    $+16, R9
-	CMPQ    R9, R10
-	JL      loop15
+	XORQ R8, R8
+	MOVQ panel+104(FP), R10
+	MOVQ AX, R9
+	SUBQ SI, R10
+	CMPQ SI, $0x10
+	JNE  skip16
+	LEAQ -15(BX), R11
+	CMPQ R8, R11
+	JGE  skip17
+
+loop18:
+	VMOVUPS (CX)(R8*4), Z0
+	VMOVUPS Z0, (R9)(R8*4)
+	LEAQ    (R9)(R10*4), R9
+	ADDQ    $+16, R8
+	CMPQ    R8, R11
+	JL      loop18
+
+skip17:
+skip16:
+panels19:
+	LEAQ    (R8)(SI*1), R11
+	CMPQ    R11, BX
+	CMOVQGT BX, R11
+	LEAQ    -47(R11), R12
+	CMPQ    R8, R12
+	JGE     skip20
+
+loop21:
+	VMOVUPS (CX)(R8*4), Z0
+	VMOVUPS Z0, (R9)(R8*4)
+	VMOVUPS 64(CX)(R8*4), Z0
+	VMOVUPS Z0, 64(R9)(R8*4)
+	VMOVUPS 128(CX)(R8*4), Z0
+	VMOVUPS Z0, 128(R9)(R8*4)
+	ADDQ    $+48, R8
+	CMPQ    R8, R12
+	JL      loop21
+
+skip20:
+	LEAQ -15(R11), R12
+	CMPQ R8, R12
+	JGE  skip22
+
+loop23:
+	VMOVUPS (CX)(R8*4), Z0
+	VMOVUPS Z0, (R9)(R8*4)
+	ADDQ    $+16, R8
+	CMPQ    R8, R12
+	JL      loop23
+
+skip22:
+	MOVQ      R11, R12
+	SUBQ      R8, R12
+	JLE       skip24
+	MOVQ      $-1, R13
+	BZHIQ     R12, R13, R13
+	KMOVW     R13, K1
+	VMOVUPS.Z (CX)(R8*4), K1, Z0
+	VMOVUPS   Z0, K1, (R9)(R8*4)
+
+skip24:
+	MOVQ R11, R8
+	LEAQ (R9)(R10*4), R9
+	CMPQ R8, BX
+	JL   panels19
+	LEAQ (AX)(SI*4), AX
+	MOVQ srcStride+88(FP), R8
+	SHLQ $0x02, R8
+	ADDQ R8, CX
+	ADDQ $+1, DX
+	CMPQ DX, DI
+	JL   loop15
 
 skip14:
-	MOVQ      BX, R10
-	SUBQ      R9, R10
-	JLE       skip16
-	MOVQ      $-1, R11
-	BZHIQ     R10, R11, R11
-	KMOVW     R11, K1
-	VMOVUPS.Z (CX)(R9*4), K1, Z0
-	VMOVUPS   Z0, K1, (AX)(R9*4)
-
-skip16:
-	ADDQ SI, AX
-	ADDQ DI, CX
-	ADDQ $+1, DX
-	CMPQ DX, R8
-	JL   loop11
-
-skip10:
 done1:
 	VZEROUPPER
 	RET

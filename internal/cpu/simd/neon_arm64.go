@@ -196,7 +196,7 @@ func normsNEONF64(x []float64) (abs float64, squares float64, largest float64)
 // packNEONF64 equals pack in portable Go.
 //
 //go:noescape
-func packNEONF64(dst []float64, src []float64, scales []float64, rows int, cols int, dstStride int, srcStride int)
+func packNEONF64(dst []float64, src []float64, scales []float64, rows int, cols int, srcStride int, height int, panel int)
 
 // picksNEONF64 equals picks in portable Go.
 //
@@ -361,7 +361,7 @@ func normsNEONF32(x []float32) (abs float64, squares float64, largest float64)
 // packNEONF32 equals pack in portable Go.
 //
 //go:noescape
-func packNEONF32(dst []float32, src []float32, scales []float32, rows int, cols int, dstStride int, srcStride int)
+func packNEONF32(dst []float32, src []float32, scales []float32, rows int, cols int, srcStride int, height int, panel int)
 
 // picksNEONF32 equals picks in portable Go.
 //

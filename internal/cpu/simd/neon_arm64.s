@@ -2357,132 +2357,150 @@ skip5:
 	FMOVD F0, largest+40(FP)
 	RET
 
-TEXT ·packNEONF64(SB), NOSPLIT, $0-104
+TEXT ·packNEONF64(SB), NOSPLIT, $0-112
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
 	MOVD scales_base+48(FP), R2
 	MOVD rows+72(FP), R3
-	MOVD dstStride+88(FP), R4
-	MOVD srcStride+96(FP), R5
+	MOVD height+96(FP), R4
+	MOVD srcStride+88(FP), R5
+	MOVD panel+104(FP), R6
+	SUB R4, R6, R7
 	CBZ R2, skip2
 	MOVD cols+80(FP), R6
-	MOVD ZR, R7
-	SUB $1, R6, R8
-	CMP R8, R7
+	MOVD ZR, R8
+	SUB $1, R6, R9
+	CMP R9, R8
 	BGT skip3
 loop4:
 	VLD1R.P 8(R2), [V0.D2]
 	MOVD ZR, R6
-	SUB $12, R3, R9
-	CMP R9, R6
-	BGT skip5
-loop6:
-	ADD R6<<3, R1, R10
-	FLDPQ 0(R10), (F1, F2)
-	FLDPQ 32(R10), (F3, F4)
-	FLDPQ 64(R10), (F5, F6)
+	MOVD R0, R10
+loop5:
+	ADD R4, R6, R11
+	CMP R3, R11
+	CSEL LT, R11, R3, R11
+	SUB $12, R11, R12
+	CMP R12, R6
+	BGT skip6
+loop7:
+	ADD R6<<3, R1, R13
+	FLDPQ 0(R13), (F1, F2)
+	FLDPQ 32(R13), (F3, F4)
+	FLDPQ 64(R13), (F5, F6)
 	WORD $0x6e60dc27 // fmul v7.2d, v1.2d, v0.2d
 	WORD $0x6e60dc41 // fmul v1.2d, v2.2d, v0.2d
 	WORD $0x6e60dc62 // fmul v2.2d, v3.2d, v0.2d
 	WORD $0x6e60dc83 // fmul v3.2d, v4.2d, v0.2d
 	WORD $0x6e60dca4 // fmul v4.2d, v5.2d, v0.2d
 	WORD $0x6e60dcc5 // fmul v5.2d, v6.2d, v0.2d
-	ADD R6<<3, R0, R10
-	FSTPQ (F7, F1), 0(R10)
-	FSTPQ (F2, F3), 32(R10)
-	FSTPQ (F4, F5), 64(R10)
+	ADD R6<<3, R10, R13
+	FSTPQ (F7, F1), 0(R13)
+	FSTPQ (F2, F3), 32(R13)
+	FSTPQ (F4, F5), 64(R13)
 	ADD $12, R6
-	CMP R9, R6
-	BLE loop6
-skip5:
-	SUB $4, R3, R9
-	CMP R9, R6
-	BGT skip7
-loop8:
-	ADD R6<<3, R1, R10
-	FLDPQ 0(R10), (F1, F2)
+	CMP R12, R6
+	BLE loop7
+skip6:
+	SUB $4, R11, R12
+	CMP R12, R6
+	BGT skip8
+loop9:
+	ADD R6<<3, R1, R13
+	FLDPQ 0(R13), (F1, F2)
 	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
 	WORD $0x6e60dc41 // fmul v1.2d, v2.2d, v0.2d
-	ADD R6<<3, R0, R10
-	FSTPQ (F3, F1), 0(R10)
+	ADD R6<<3, R10, R13
+	FSTPQ (F3, F1), 0(R13)
 	ADD $4, R6
-	CMP R9, R6
-	BLE loop8
-skip7:
-	SUB $1, R3, R9
-	CMP R9, R6
-	BGT skip9
-loop10:
-	ADD R6<<3, R1, R10
-	FMOVD (R10), F1
+	CMP R12, R6
+	BLE loop9
+skip8:
+	SUB $1, R11, R12
+	CMP R12, R6
+	BGT skip10
+loop11:
+	ADD R6<<3, R1, R11
+	FMOVD (R11), F1
 	WORD $0x6e60dc22 // fmul v2.2d, v1.2d, v0.2d
-	ADD R6<<3, R0, R10
-	FMOVD F2, (R10)
+	ADD R6<<3, R10, R11
+	FMOVD F2, (R11)
 	ADD $1, R6
-	CMP R9, R6
-	BLE loop10
-skip9:
+	CMP R12, R6
+	BLE loop11
+skip10:
+	ADD R7<<3, R10, R10
+	CMP R3, R6
+	BLT loop5
 	ADD R4<<3, R0, R0
 	ADD R5<<3, R1, R1
-	ADD $1, R7
-	CMP R8, R7
+	ADD $1, R8
+	CMP R9, R8
 	BLE loop4
 skip3:
 	B done1
 skip2:
 	MOVD cols+80(FP), R2
 	MOVD ZR, R6
-	SUB $1, R2, R7
-	CMP R7, R6
-	BGT skip11
-loop12:
+	SUB $1, R2, R8
+	CMP R8, R6
+	BGT skip12
+loop13:
 	MOVD ZR, R2
-	SUB $12, R3, R8
-	CMP R8, R2
-	BGT skip13
+	MOVD R0, R9
 loop14:
-	ADD R2<<3, R1, R9
-	FLDPQ 0(R9), (F0, F1)
-	FLDPQ 32(R9), (F2, F3)
-	FLDPQ 64(R9), (F4, F5)
-	ADD R2<<3, R0, R9
-	FSTPQ (F0, F1), 0(R9)
-	FSTPQ (F2, F3), 32(R9)
-	FSTPQ (F4, F5), 64(R9)
-	ADD $12, R2
-	CMP R8, R2
-	BLE loop14
-skip13:
-	SUB $4, R3, R8
-	CMP R8, R2
+	ADD R4, R2, R10
+	CMP R3, R10
+	CSEL LT, R10, R3, R10
+	SUB $12, R10, R11
+	CMP R11, R2
 	BGT skip15
 loop16:
-	ADD R2<<3, R1, R9
-	FLDPQ 0(R9), (F0, F1)
-	ADD R2<<3, R0, R9
-	FSTPQ (F0, F1), 0(R9)
-	ADD $4, R2
-	CMP R8, R2
+	ADD R2<<3, R1, R12
+	FLDPQ 0(R12), (F0, F1)
+	FLDPQ 32(R12), (F2, F3)
+	FLDPQ 64(R12), (F4, F5)
+	ADD R2<<3, R9, R12
+	FSTPQ (F0, F1), 0(R12)
+	FSTPQ (F2, F3), 32(R12)
+	FSTPQ (F4, F5), 64(R12)
+	ADD $12, R2
+	CMP R11, R2
 	BLE loop16
 skip15:
-	SUB $1, R3, R8
-	CMP R8, R2
+	SUB $4, R10, R11
+	CMP R11, R2
 	BGT skip17
 loop18:
-	ADD R2<<3, R1, R9
-	FMOVD (R9), F0
-	ADD R2<<3, R0, R9
-	FMOVD F0, (R9)
-	ADD $1, R2
-	CMP R8, R2
+	ADD R2<<3, R1, R12
+	FLDPQ 0(R12), (F0, F1)
+	ADD R2<<3, R9, R12
+	FSTPQ (F0, F1), 0(R12)
+	ADD $4, R2
+	CMP R11, R2
 	BLE loop18
 skip17:
+	SUB $1, R10, R11
+	CMP R11, R2
+	BGT skip19
+loop20:
+	ADD R2<<3, R1, R10
+	FMOVD (R10), F0
+	ADD R2<<3, R9, R10
+	FMOVD F0, (R10)
+	ADD $1, R2
+	CMP R11, R2
+	BLE loop20
+skip19:
+	ADD R7<<3, R9, R9
+	CMP R3, R2
+	BLT loop14
 	ADD R4<<3, R0, R0
 	ADD R5<<3, R1, R1
 	ADD $1, R6
-	CMP R7, R6
-	BLE loop12
-skip11:
+	CMP R8, R6
+	BLE loop13
+skip12:
 done1:
 	RET
 
@@ -11339,132 +11357,150 @@ skip5:
 	FMOVD F0, largest+40(FP)
 	RET
 
-TEXT ·packNEONF32(SB), NOSPLIT, $0-104
+TEXT ·packNEONF32(SB), NOSPLIT, $0-112
 	MOVD dst_base+0(FP), R0
 	MOVD src_base+24(FP), R1
 	MOVD scales_base+48(FP), R2
 	MOVD rows+72(FP), R3
-	MOVD dstStride+88(FP), R4
-	MOVD srcStride+96(FP), R5
+	MOVD height+96(FP), R4
+	MOVD srcStride+88(FP), R5
+	MOVD panel+104(FP), R6
+	SUB R4, R6, R7
 	CBZ R2, skip2
 	MOVD cols+80(FP), R6
-	MOVD ZR, R7
-	SUB $1, R6, R8
-	CMP R8, R7
+	MOVD ZR, R8
+	SUB $1, R6, R9
+	CMP R9, R8
 	BGT skip3
 loop4:
 	VLD1R.P 4(R2), [V0.S4]
 	MOVD ZR, R6
-	SUB $24, R3, R9
-	CMP R9, R6
-	BGT skip5
-loop6:
-	ADD R6<<2, R1, R10
-	FLDPQ 0(R10), (F1, F2)
-	FLDPQ 32(R10), (F3, F4)
-	FLDPQ 64(R10), (F5, F6)
+	MOVD R0, R10
+loop5:
+	ADD R4, R6, R11
+	CMP R3, R11
+	CSEL LT, R11, R3, R11
+	SUB $24, R11, R12
+	CMP R12, R6
+	BGT skip6
+loop7:
+	ADD R6<<2, R1, R13
+	FLDPQ 0(R13), (F1, F2)
+	FLDPQ 32(R13), (F3, F4)
+	FLDPQ 64(R13), (F5, F6)
 	WORD $0x6e20dc27 // fmul v7.4s, v1.4s, v0.4s
 	WORD $0x6e20dc41 // fmul v1.4s, v2.4s, v0.4s
 	WORD $0x6e20dc62 // fmul v2.4s, v3.4s, v0.4s
 	WORD $0x6e20dc83 // fmul v3.4s, v4.4s, v0.4s
 	WORD $0x6e20dca4 // fmul v4.4s, v5.4s, v0.4s
 	WORD $0x6e20dcc5 // fmul v5.4s, v6.4s, v0.4s
-	ADD R6<<2, R0, R10
-	FSTPQ (F7, F1), 0(R10)
-	FSTPQ (F2, F3), 32(R10)
-	FSTPQ (F4, F5), 64(R10)
+	ADD R6<<2, R10, R13
+	FSTPQ (F7, F1), 0(R13)
+	FSTPQ (F2, F3), 32(R13)
+	FSTPQ (F4, F5), 64(R13)
 	ADD $24, R6
-	CMP R9, R6
-	BLE loop6
-skip5:
-	SUB $8, R3, R9
-	CMP R9, R6
-	BGT skip7
-loop8:
-	ADD R6<<2, R1, R10
-	FLDPQ 0(R10), (F1, F2)
+	CMP R12, R6
+	BLE loop7
+skip6:
+	SUB $8, R11, R12
+	CMP R12, R6
+	BGT skip8
+loop9:
+	ADD R6<<2, R1, R13
+	FLDPQ 0(R13), (F1, F2)
 	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
 	WORD $0x6e20dc41 // fmul v1.4s, v2.4s, v0.4s
-	ADD R6<<2, R0, R10
-	FSTPQ (F3, F1), 0(R10)
+	ADD R6<<2, R10, R13
+	FSTPQ (F3, F1), 0(R13)
 	ADD $8, R6
-	CMP R9, R6
-	BLE loop8
-skip7:
-	SUB $1, R3, R9
-	CMP R9, R6
-	BGT skip9
-loop10:
-	ADD R6<<2, R1, R10
-	FMOVS (R10), F1
+	CMP R12, R6
+	BLE loop9
+skip8:
+	SUB $1, R11, R12
+	CMP R12, R6
+	BGT skip10
+loop11:
+	ADD R6<<2, R1, R11
+	FMOVS (R11), F1
 	WORD $0x6e20dc22 // fmul v2.4s, v1.4s, v0.4s
-	ADD R6<<2, R0, R10
-	FMOVS F2, (R10)
+	ADD R6<<2, R10, R11
+	FMOVS F2, (R11)
 	ADD $1, R6
-	CMP R9, R6
-	BLE loop10
-skip9:
+	CMP R12, R6
+	BLE loop11
+skip10:
+	ADD R7<<2, R10, R10
+	CMP R3, R6
+	BLT loop5
 	ADD R4<<2, R0, R0
 	ADD R5<<2, R1, R1
-	ADD $1, R7
-	CMP R8, R7
+	ADD $1, R8
+	CMP R9, R8
 	BLE loop4
 skip3:
 	B done1
 skip2:
 	MOVD cols+80(FP), R2
 	MOVD ZR, R6
-	SUB $1, R2, R7
-	CMP R7, R6
-	BGT skip11
-loop12:
+	SUB $1, R2, R8
+	CMP R8, R6
+	BGT skip12
+loop13:
 	MOVD ZR, R2
-	SUB $24, R3, R8
-	CMP R8, R2
-	BGT skip13
+	MOVD R0, R9
 loop14:
-	ADD R2<<2, R1, R9
-	FLDPQ 0(R9), (F0, F1)
-	FLDPQ 32(R9), (F2, F3)
-	FLDPQ 64(R9), (F4, F5)
-	ADD R2<<2, R0, R9
-	FSTPQ (F0, F1), 0(R9)
-	FSTPQ (F2, F3), 32(R9)
-	FSTPQ (F4, F5), 64(R9)
-	ADD $24, R2
-	CMP R8, R2
-	BLE loop14
-skip13:
-	SUB $8, R3, R8
-	CMP R8, R2
+	ADD R4, R2, R10
+	CMP R3, R10
+	CSEL LT, R10, R3, R10
+	SUB $24, R10, R11
+	CMP R11, R2
 	BGT skip15
 loop16:
-	ADD R2<<2, R1, R9
-	FLDPQ 0(R9), (F0, F1)
-	ADD R2<<2, R0, R9
-	FSTPQ (F0, F1), 0(R9)
-	ADD $8, R2
-	CMP R8, R2
+	ADD R2<<2, R1, R12
+	FLDPQ 0(R12), (F0, F1)
+	FLDPQ 32(R12), (F2, F3)
+	FLDPQ 64(R12), (F4, F5)
+	ADD R2<<2, R9, R12
+	FSTPQ (F0, F1), 0(R12)
+	FSTPQ (F2, F3), 32(R12)
+	FSTPQ (F4, F5), 64(R12)
+	ADD $24, R2
+	CMP R11, R2
 	BLE loop16
 skip15:
-	SUB $1, R3, R8
-	CMP R8, R2
+	SUB $8, R10, R11
+	CMP R11, R2
 	BGT skip17
 loop18:
-	ADD R2<<2, R1, R9
-	FMOVS (R9), F0
-	ADD R2<<2, R0, R9
-	FMOVS F0, (R9)
-	ADD $1, R2
-	CMP R8, R2
+	ADD R2<<2, R1, R12
+	FLDPQ 0(R12), (F0, F1)
+	ADD R2<<2, R9, R12
+	FSTPQ (F0, F1), 0(R12)
+	ADD $8, R2
+	CMP R11, R2
 	BLE loop18
 skip17:
+	SUB $1, R10, R11
+	CMP R11, R2
+	BGT skip19
+loop20:
+	ADD R2<<2, R1, R10
+	FMOVS (R10), F0
+	ADD R2<<2, R9, R10
+	FMOVS F0, (R10)
+	ADD $1, R2
+	CMP R11, R2
+	BLE loop20
+skip19:
+	ADD R7<<2, R9, R9
+	CMP R3, R2
+	BLT loop14
 	ADD R4<<2, R0, R0
 	ADD R5<<2, R1, R1
 	ADD $1, R6
-	CMP R7, R6
-	BLE loop12
-skip11:
+	CMP R8, R6
+	BLE loop13
+skip12:
 done1:
 	RET
 

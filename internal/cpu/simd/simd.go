@@ -44,7 +44,7 @@ type Routines[T Float] struct {
 
 	Tiles      func(c, a, b []T, rows, cols, depth, cStride, aStride, bDown, bAcross, bPanel int, sign T, add bool)
 	Substitute func(x, u []T, first, rows, cols, stride int)
-	Pack       func(dst, src, scales []T, rows, cols, dstStride, srcStride int)
+	Pack       func(dst, src, scales []T, rows, cols, srcStride, height, panel int)
 	Transpose  func(dst, src []T, rows, cols, dstStride, srcStride int)
 
 	GroupSquares func(out []float64, starts []int, x []T)

@@ -79,15 +79,18 @@ func substitute[T Float](x, u []T, first, rows, cols, stride int) {
 	}
 }
 
-// pack copies a matrix, each column times its scale unless scales is nil. dst may be src.
-func pack[T Float](dst, src, scales []T, rows, cols, dstStride, srcStride int) {
+// pack copies a matrix into panels of some rows each, which start panel apart and have their height as their stride.
+// Each column is multiplied by its scale, unless scales is nil. dst may be src, if that is one such panel.
+func pack[T Float](dst, src, scales []T, rows, cols, srcStride, height, panel int) {
 	for j := range cols {
-		to, scale := dst[j*dstStride:][:rows], T(1)
+		scale := T(1)
 		if scales != nil {
 			scale = scales[j]
 		}
-		for i, x := range src[j*srcStride:][:rows] {
-			to[i] = scale * x
+		for top, at := 0, j*height; top < rows; top, at = top+height, at+panel {
+			for i, x := range src[j*srcStride+top:][:min(height, rows-top)] {
+				dst[at+i] = scale * x
+			}
 		}
 	}
 }

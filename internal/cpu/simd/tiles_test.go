@@ -42,10 +42,10 @@ func callSubstitute[T Float](r *Routines[T], a *arena, n int) {
 }
 
 func callPack[T Float](r *Routines[T], a *arena, n int) {
-	cols := 1 + a.rng.IntN(5)
-	dst, dstStride := matrix[T](a, n, cols)
-	src, srcStride := matrix[T](a, n, cols)
-	r.Pack(dst, src, optional[T](a, cols), n, cols, dstStride, srcStride)
+	rows, cols, height := 1+n, 1+a.rng.IntN(5), []int{4, 8, 24, n + 1, n + 3}[a.rng.IntN(5)]
+	panel := height*cols + a.rng.IntN(3)
+	src, stride := matrix[T](a, rows, cols)
+	r.Pack(numbers[T](a, n/height*panel+(cols-1)*height+n%height+1), src, optional[T](a, cols), rows, cols, stride, height, panel)
 }
 
 func callTranspose[T Float](r *Routines[T], a *arena, n int) {

@@ -6,9 +6,9 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
+// pack reads each column from end to end, which is what memory serves fastest.
 func pack(t target) {
-	dst, src, scales, rows := base("dst"), base("src"), base("scales"), integer("rows")
-	dstStride, srcStride := t.inBytes("dstStride"), t.inBytes("srcStride")
+	dst, src, scales, rows, height := base("dst"), base("src"), base("scales"), integer("rows"), integer("height")
 	columns := func(scaled bool) func() {
 		return func() {
 			j := counter()
@@ -17,22 +17,47 @@ func pack(t target) {
 				if scaled {
 					scale = t.broadcast(Mem{Base: scales, Index: j, Scale: uint8(t.size)})
 				}
-				t.sweep(counter(), rows, []int{tileVectors, 1}, func(s span) {
+				t.packColumn(dst, rows, height, func(s span, to Register) {
 					for k := range s.count {
 						v := s.load(src, k)
 						if scaled {
 							t.mul(scale, v, v)
 						}
-						s.store(v, dst, k)
+						s.store(v, to, k)
 					}
 				})
-				ADDQ(dstStride, dst)
-				ADDQ(srcStride, src)
+				LEAQ(Mem{Base: dst, Index: height, Scale: uint8(t.size)}, dst)
+				ADDQ(t.inBytes("srcStride"), src)
 			})
 		}
 	}
 	TESTQ(scales, scales)
 	either(JZ, columns(false), columns(true))
+}
+
+// packColumn runs move over a column, with a destination that jumps from panel to panel.
+func (t target) packColumn(dst, rows, height Register, move func(s span, to Register)) {
+	i, to, jump := counter(), GP64(), integer("panel")
+	MOVQ(dst, to)
+	SUBQ(height, jump)
+	next := func() { LEAQ(Mem{Base: to, Index: jump, Scale: uint8(t.size)}, to) }
+	CMPQ(height, Imm(uint64(t.lanes())))
+	unless(JNE, func() {
+		advance(i, rows, t.lanes(), func() {
+			move(span{t, i, 1, nil}, to)
+			next()
+		})
+	})
+	loop, end := newLabel("panels"), GP64()
+	Label(loop)
+	LEAQ(Mem{Base: i, Index: height, Scale: 1}, end)
+	CMPQ(end, rows)
+	CMOVQGT(rows, end)
+	t.sweep(i, end, []int{tileVectors, 1}, func(s span) { move(s, to) })
+	MOVQ(end, i)
+	next()
+	CMPQ(i, rows)
+	JL(LabelRef(loop))
 }
 
 // transpose takes as many columns of src at a time as a vector has lanes, and the rest entry by entry.

@@ -205,7 +205,7 @@ func (t target) tile(c, a Register, b Mem, vectors, cols int, mask Register) {
 
 // substitute keeps a vector of each column in a register, and leaves it to the processor to overlap the rows.
 func substitute(t target) {
-	const order = 8
+	order := simd.Constant("TriangleOrder")
 	x, u, cols, stride := base("x"), base("u"), integer("cols"), t.inBytes("stride")
 	ADDQ(t.inBytes("first"), x)
 	t.sweep(counter(), integer("rows"), []int{1}, func(s span) {

@@ -99,7 +99,8 @@ func substitute(t target) {
 
 func pack(t target) {
 	dst, src, scales, rows := t.base("dst"), t.base("src"), t.base("scales"), t.integer("rows")
-	dstStride, srcStride := t.integer("dstStride"), t.integer("srcStride")
+	height, srcStride := t.integer("height"), t.integer("srcStride")
+	jump := t.compute("SUB %v, %v", height, t.integer("panel"))
 	columns := func(scaled bool) func() {
 		return func() {
 			t.times(t.integer("cols"), func(*register) {
@@ -108,8 +109,16 @@ func pack(t target) {
 					scale := t.next(scales)
 					through = func(v value) value { return t.Mul(v, scale) }
 				}
-				t.sweep(t.counter(), rows, []int{tileVectors, 2}, func(s span) { s.store(dst, through(s.load(src))) })
-				t.skip(dst, dstStride)
+				i, to := t.counter(), t.compute("MOVD %v", dst)
+				t.repeat("BLT", func() {
+					end := t.compute("ADD %v, %v", height, i)
+					t.emit("CMP %v, %v", rows, end)
+					t.emit("CSEL LT, %v, %v, %v", end, rows, end)
+					t.sweep(i, end, []int{tileVectors, 2}, func(s span) { s.store(to, through(s.load(src))) })
+					t.skip(to, jump)
+					t.emit("CMP %v, %v", rows, i)
+				})
+				t.skip(dst, height)
 				t.skip(src, srcStride)
 			})
 		}
