@@ -141,8 +141,8 @@ func (f *sparseFactors) mustSolve(x, b int) {
 	}
 }
 
-func (f *sparseFactors) refine(x, b []float64, form stored.Form, inverse stored.Inverse, tolerance float64) Accuracy {
+func (f *sparseFactors) refine(x, b []float64, system stored.System, inverse stored.Inverse, tolerance float64) Accuracy {
 	f.mustSolve(len(x), len(b))
-	backward, steps := f.refiner.Solve(x, b, form, inverse, tolerance)
+	backward, steps := f.refiner.Solve(x, b, system, inverse, tolerance)
 	return Accuracy{backward, steps}
 }

@@ -189,7 +189,7 @@ func (f *SparseLDL) SolveRefined(x, b []float64, tolerance float64) Accuracy {
 	if f.analysis.pairs.Triangle {
 		form = stored.Mirrored
 	}
-	return f.factors.refine(x, b, form, f.Solve, tolerance)
+	return f.factors.refine(x, b, stored.System{Form: form}, f.Solve, tolerance)
 }
 
 // Inertia counts the pivots by sign, which gives the inertia of the regularised matrix. It is zero without a factorisation.

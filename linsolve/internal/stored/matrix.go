@@ -104,12 +104,11 @@ func (m Matrix) add(i, j int, v float64, transposed bool) (placed bool) {
 	if transposed != m.Transposed {
 		i, j = j, i
 	}
-	columns, first := m.Row(i)
-	k, found := slices.BinarySearch(columns, int32(j))
-	if found {
-		m.Values[first+k] += v
+	k := m.Find(i, j)
+	if k != Absent {
+		m.Values[k] += v
 	}
-	return found
+	return k != Absent
 }
 
 // place returns the row and the column of entry k, as the caller has them.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
@@ -97,6 +98,28 @@ func (p *Pattern) findNonzeros(s kernel.Dense) error {
 
 // Absent is the position of an entry that is not stored.
 const Absent = -1
+
+// Find returns the position of entry (i, j).
+func (p *Pattern) Find(i, j int) int32 {
+	columns, first := p.Row(i)
+	if k, found := slices.BinarySearch(columns, int32(j)); found {
+		return int32(first + k)
+	}
+	return Absent
+}
+
+// PermuteRows returns the pattern that has the listed rows.
+func (p *Pattern) PermuteRows(rows []int32) (*Pattern, error) {
+	q := &Pattern{Transposed: p.Transposed}
+	if err := q.reserve(p.Dim(), len(p.Index)); err != nil {
+		return nil, err
+	}
+	for i, from := range rows {
+		columns, _ := p.Row(int(from))
+		q.Start[i+1] = q.Start[i] + int32(copy(q.Index[q.Start[i]:], columns))
+	}
+	return q, nil
+}
 
 // Pairs is a pattern in which each entry knows its mirror image.
 type Pairs struct {

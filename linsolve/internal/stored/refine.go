@@ -21,7 +21,23 @@ const (
 	maxSteps = 30
 	// A step must shrink the error to this share for another to follow.
 	progress = 0.5
+	// Terms below this share of what their row could make of the largest unknown may be nothing but its rounding errors.
+	lost = 64 * epsilon
 )
+
+// System is a form of the stored matrix.
+type System struct {
+	Form Form
+	// Units holds the natural size of each unknown, and is nil if they are all 1.
+	Units []float64
+}
+
+func (s *System) unit(j int) float64 {
+	if s.Units == nil {
+		return 1
+	}
+	return s.Units[j]
+}
 
 // Inverse solves approximately. Its x and b may be the same slice.
 type Inverse func(x, b []float64)
@@ -48,10 +64,10 @@ func NewRefiner(m Matrix) (*Refiner, error) {
 
 // Solve corrects the inverse's solution until its backward error is within the tolerance or stops falling. It leaves
 // the best solution in x, which may be b, and returns its error and the number of corrections in it.
-func (r *Refiner) Solve(x, b []float64, form Form, inverse Inverse, tolerance float64) (backward float64, steps int) {
+func (r *Refiner) Solve(x, b []float64, system System, inverse Inverse, tolerance float64) (backward float64, steps int) {
 	copy(r.b, b)
 	inverse(x, r.b)
-	backward, overall := r.measure(x, form)
+	backward, overall := r.measure(x, system)
 	copy(r.x, x)
 	last := backward
 	for step := 1; step <= maxSteps && backward > max(tolerance, epsilon); step++ {
@@ -59,7 +75,7 @@ func (r *Refiner) Solve(x, b []float64, form Form, inverse Inverse, tolerance fl
 		for i, correction := range r.residual {
 			r.x[i] += correction
 		}
-		now, nowOverall := r.measure(r.x, form)
+		now, nowOverall := r.measure(r.x, system)
 		if now < backward {
 			backward, steps = now, step
 			copy(x, r.x)
@@ -76,16 +92,15 @@ func (r *Refiner) Solve(x, b []float64, form Form, inverse Inverse, tolerance fl
 // measure sets the residual. It returns the backward error of Arioli, Demmel and Duff, which compares each equation's
 // residual with its terms unless they are lost in the rounding of x, and the overall error, which compares it with
 // what the row could make of the largest unknown. Both are +Inf if x or the residual is not finite.
-func (r *Refiner) measure(x []float64, form Form) (backward, overall float64) {
-	r.subtractProduct(x, form)
+func (r *Refiner) measure(x []float64, system System) (backward, overall float64) {
+	r.subtractProduct(x, system)
 	size := 0.0
-	for _, v := range x {
-		size = max(size, math.Abs(v))
+	for j, v := range x {
+		size = max(size, math.Abs(v)/system.unit(j))
 	}
 	if !(size <= math.MaxFloat64) {
 		return math.Inf(1), math.Inf(1)
 	}
-	lost := 1000 * epsilon * float64(len(x))
 	for i, residual := range r.residual {
 		if residual == 0 {
 			continue
@@ -103,8 +118,8 @@ func (r *Refiner) measure(x []float64, form Form) (backward, overall float64) {
 	return backward, overall
 }
 
-func (r *Refiner) subtractProduct(x []float64, form Form) {
-	residual, terms, largest := r.residual, r.terms, r.largest
+func (r *Refiner) subtractProduct(x []float64, system System) {
+	residual, terms, largest, form := r.residual, r.terms, r.largest, system.Form
 	for i, v := range r.b {
 		residual[i], terms[i], largest[i] = v, math.Abs(v), 0
 	}
@@ -116,7 +131,9 @@ func (r *Refiner) subtractProduct(x []float64, form Form) {
 			for k, j := range columns {
 				term := values[k] * x[j]
 				sum, magnitudes = sum-term, magnitudes+math.Abs(term)
-				top = max(top, math.Abs(values[k]))
+				if size := math.Abs(values[k]) * system.unit(int(j)); size > top {
+					top = size
+				}
 			}
 			residual[i], terms[i], largest[i] = sum, magnitudes, top
 		}
@@ -128,7 +145,9 @@ func (r *Refiner) subtractProduct(x []float64, form Form) {
 				term := values[k] * xi
 				residual[j] -= term
 				terms[j] += math.Abs(term)
-				largest[j] = max(largest[j], math.Abs(values[k]))
+				if size := math.Abs(values[k]) * system.unit(i); size > largest[j] {
+					largest[j] = size
+				}
 			}
 		}
 	}
