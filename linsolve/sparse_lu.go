@@ -74,6 +74,8 @@ type SparseLU struct {
 	factors  sparseFactors
 	balanced *balance.Matrix
 	trial    []float64
+	pivoted  *factor.Pivoted // nil until it is needed
+	solver   balance.Solver  // the factors in use
 	// refines says that the factors alone do not solve at rounding level.
 	refines bool
 }
@@ -98,92 +100,124 @@ const (
 	// roundingLevel is a backward error that needs no refinement, and usableLevel one that refinement must reach.
 	roundingLevel, usableLevel = 0x1p-48, 0x1p-44
 	// singularFrom is the size of the balanced inverse at which a pivot is nothing but rounding errors.
-	singularFrom = 0x1p48
+	singularFrom = 0x1p49
+	suspectFrom  = 0x1p26
 )
 
-// pivotRules are tried in turn on the balanced matrix. The first bounds the growth that one pivot can cause. The
-// second is for a badly conditioned matrix, whose small pivots are true.
-var pivotRules = [...]blas.Pivots{{Threshold: 0x1p-26, Replacement: 0x1p-26}, {Threshold: 0x1p-50, Replacement: 0x1p-26}}
+// boundedGrowth replaces a pivot of the balanced matrix that would cost more than half the digits.
+var boundedGrowth = blas.Pivots{Threshold: 0x1p-26, Replacement: 0x1p-26}
 
-// Factorise factorises a matrix with new values, and tries the factors on a random right-hand side. It is an error if
-// they cannot be refined to rounding level, or if a nonzero lies outside the analysed pattern. It allocates nothing for
-// a *sparse.CSR or a *sparse.CSC; any other type is converted first.
-func (f *SparseLU) Factorise(ctx context.Context, a mat.Matrix) (err error) {
-	s, analysis := &f.factors, &f.analysis.analysis
-	s.ready = false
-	if err := s.matrix.Load(a); err != nil {
+// trueSmallPivots is for a badly conditioned matrix, from whose small pivots refinement could not recover.
+var trueSmallPivots = blas.Pivots{Threshold: 0x1p-52, Replacement: 0x1p-52}
+
+// Factorise factorises a matrix with new values, and tries the factors on a random right-hand side. If refinement
+// does not reach rounding level, it falls back on partial pivoting. A matrix that is singular to working precision is
+// an error, as is a nonzero outside the analysed pattern. Apart from that fallback, it allocates nothing for a
+// *sparse.CSR or a *sparse.CSC; any other type is converted first.
+func (f *SparseLU) Factorise(ctx context.Context, a mat.Matrix) error {
+	f.factors.ready = false
+	if err := f.factors.matrix.Load(a); err != nil {
 		return err
 	}
-	f.balanced.Load(s.matrix)
+	f.balanced.Load(f.factors.matrix)
+	result, err := f.factoriseAsPlanned(ctx, boundedGrowth)
+	if err == nil && !result.usable() && f.factors.replaced > 0 {
+		result, err = f.factoriseAsPlanned(ctx, trueSmallPivots)
+	}
+	if err == nil && !result.usable() {
+		result, err = f.factoriseWithPivoting(ctx)
+	}
+	switch {
+	case err != nil:
+		return err
+	case !result.usable():
+		return fmt.Errorf("the matrix is singular or nearly so: refinement stops at a backward error of %.1e", result.backward)
+	case !(result.size < singularFrom):
+		return fmt.Errorf("the matrix is singular to working precision: after scaling, its inverse has a norm of about %.0e", result.size)
+	}
+	f.factors.ready = true
+	return nil
+}
+
+func (f *SparseLU) factoriseAsPlanned(ctx context.Context, rule blas.Pivots) (_ luTrial, err error) {
+	s, analysis := &f.factors, &f.analysis.analysis
 	for k, i := range analysis.plan.Order {
 		s.diagonal[k] = f.balanced.At(analysis.pairs.Diagonal[i])
 	}
-	var backward, size float64
-	for _, rule := range pivotRules {
-		if s.replaced, err = s.factor.Factorise(ctx, f.balanced.Values, s.diagonal, rule); err != nil {
-			return f.explain(err)
-		}
-		backward, size = f.try(ctx)
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if s.ready = backward <= usableLevel && size < singularFrom; s.ready {
-			return nil
-		}
-		if s.replaced == 0 {
-			break
-		}
+	f.solver = s.factor
+	if s.replaced, err = s.factor.Factorise(ctx, f.balanced.Values, s.diagonal, rule); err != nil {
+		return luTrial{backward: math.Inf(1)}, ctx.Err() // or else it overflowed
 	}
-	return f.failure(backward, size)
+	return f.try(ctx)
 }
 
-// try solves for a right-hand side of numbers near 1 in the balanced units. It returns the refined solution's backward
-// error, and its size in those units.
-func (f *SparseLU) try(ctx context.Context) (backward, size float64) {
+func (f *SparseLU) factoriseWithPivoting(ctx context.Context) (luTrial, error) {
+	if f.pivoted == nil {
+		pivoted, err := factor.NewPivoted(ctx, f.balanced.Pattern, f.analysis.analysis.machine.Pool.Threads())
+		if err != nil {
+			return luTrial{}, err
+		}
+		f.pivoted = pivoted
+	}
+	f.solver, f.factors.replaced = f.pivoted, 0
+	if err := f.pivoted.Factorise(ctx, f.balanced.Matrix); err != nil {
+		return luTrial{}, err
+	}
+	return f.try(ctx)
+}
+
+// luTrial is the backward error of a refined solution, and its size in the balanced units.
+type luTrial struct{ backward, size float64 }
+
+func (t luTrial) usable() bool { return t.backward <= usableLevel }
+
+// try solves for a right-hand side of numbers near 1 in the balanced units.
+func (f *SparseLU) try(ctx context.Context) (result luTrial, _ error) {
+	transposed := f.analysis.pattern.Transposed
 	var random rand.PCG
-	for i, scale := range f.balanced.RowScales {
+	for i, scale := range f.system(!transposed).Units {
 		u := float64(int64(random.Uint64())) * 0x1p-64
 		f.trial[i] = (u + math.Copysign(0.5, u)) / scale
 	}
-	backward, steps := f.factors.refiner.Solve(f.trial, f.trial, f.system(false), func(x, b []float64) {
+	backward, steps := f.factors.refiner.Solve(f.trial, f.trial, f.system(transposed), func(x, b []float64) {
 		if ctx.Err() == nil {
-			f.balanced.Solve(x, b, false, f.factors.factor)
+			f.balanced.Solve(x, b, transposed, f.solver)
 		}
 	}, roundingLevel)
-	f.refines = steps > 0 || f.factors.replaced > 0
-	for j, v := range f.trial {
-		size = max(size, math.Abs(v/f.balanced.ColumnScales[j]))
+	result.backward, f.refines = backward, steps > 0 || f.factors.replaced > 0
+	result.size = f.trialSize(transposed)
+	if result.usable() && result.size > suspectFrom {
+		// The right-hand side may have had little of the direction that the inverse stretches most. The solution has much.
+		for j, unit := range f.system(transposed).Units {
+			f.trial[j] = f.trial[j] / unit / result.size / unit
+		}
+		f.balanced.Solve(f.trial, f.trial, !transposed, f.solver)
+		result.size = max(result.size, f.trialSize(!transposed))
 	}
-	return backward, size
+	return result, ctx.Err()
 }
 
-func (f *SparseLU) explain(err error) error {
-	if bad, ok := errors.AsType[*blas.PivotError](err); ok {
-		return fmt.Errorf("the pivot of unknown %d is %g: the factorisation overflowed", f.analysis.analysis.plan.Order[bad.Index], bad.Value)
+func (f *SparseLU) trialSize(transposed bool) (size float64) {
+	for j, unit := range f.system(transposed).Units {
+		size = max(size, math.Abs(f.trial[j]/unit))
 	}
-	return err
+	return size
 }
 
-func (f *SparseLU) failure(backward, size float64) error {
-	if backward <= usableLevel {
-		return fmt.Errorf("the matrix is singular to working precision: after scaling, its inverse has a norm of at least %.1e", size)
-	}
-	return fmt.Errorf("the matrix is singular, or needs other pivots than the analysis allows: %d were replaced, and refinement stops at a backward error of %.1e",
-		f.factors.replaced, backward)
-}
+// Pivoted reports whether the last factorisation fell back on partial pivoting, which is slower and is not in the [Cost].
+func (f *SparseLU) Pivoted() bool { return f.solver == balance.Solver(f.pivoted) }
 
 // Dim returns the order of the matrix.
 func (f *SparseLU) Dim() int { return len(f.trial) }
 
 // Solve sets x = A⁻¹b, and allocates nothing. The two may be the same slice. It refines if the trial in Factorise had to.
 func (f *SparseLU) Solve(x, b []float64) {
-	// The trial vouches only for the stored rows, which are the columns of a CSC.
 	if f.refines {
 		f.SolveRefined(x, b, roundingLevel)
 		return
 	}
 	f.factors.mustSolve(len(x), len(b))
-	f.balanced.Solve(x, b, f.analysis.pattern.Transposed, f.factors.factor)
+	f.balanced.Solve(x, b, f.analysis.pattern.Transposed, f.solver)
 }
 
 // SolveRefined is Solve with iterative refinement. It stops once the backward error is within the tolerance or no
@@ -198,7 +232,7 @@ func (f *SparseLU) SolveTransposed(x, b []float64, tolerance float64) Accuracy {
 }
 
 func (f *SparseLU) refine(x, b []float64, transposed bool, tolerance float64) Accuracy {
-	return f.factors.refine(x, b, f.system(transposed), func(x, b []float64) { f.balanced.Solve(x, b, transposed, f.factors.factor) }, tolerance)
+	return f.factors.refine(x, b, f.system(transposed), func(x, b []float64) { f.balanced.Solve(x, b, transposed, f.solver) }, tolerance)
 }
 
 func (f *SparseLU) system(transposed bool) stored.System {

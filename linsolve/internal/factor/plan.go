@@ -48,6 +48,7 @@ type Plan struct {
 	tree  order.Tree
 	// supernodes is nil if the factor is computed by rows.
 	supernodes *partition
+	schedule   schedule
 }
 
 // supernodalFrom is the mean length of a column, weighted by its entries, from which dense blocks pay.
@@ -62,9 +63,11 @@ func NewPlan(kind Kind, pairs stored.Pairs, tree order.Tree) (*Plan, error) {
 		return p, nil
 	}
 	var err error
-	p.supernodes, p.Order, err = amalgamate(tree)
-	p.tree = order.Tree{}
-	return p, err
+	if p.supernodes, p.Order, err = amalgamate(tree); err != nil {
+		return nil, err
+	}
+	p.schedule, p.tree = newSchedule(p.supernodes), order.Tree{}
+	return p, nil
 }
 
 // Bytes returns a close upper bound on what New allocates.
@@ -74,7 +77,7 @@ func (p *Plan) Bytes(threads int) float64 {
 	if p.supernodes == nil {
 		return rows + 44*n + 12*float64(p.Entries)
 	}
-	return rows + 12*entries + p.supernodes.bytes(p.kind, threads)
+	return rows + 12*entries + 12*p.schedule.slots(p.supernodes) + p.supernodes.bytes(p.kind, threads)
 }
 
 // offDiagonal counts the entries that a factorisation reads from the values.

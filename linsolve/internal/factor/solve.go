@@ -1,56 +1,98 @@
 package factor
 
 import (
-	"github.com/resolvent/resolvent/internal/cpu/blas"
-	"github.com/resolvent/resolvent/internal/cpu/simd"
+	"slices"
+
+	"github.com/resolvent/resolvent/internal/cpu/pool"
 )
 
 // group is the number of columns that the vector routines take at once.
 const group = 4
 
+// sweep holds the arguments of the solve under way, which goes down one triangle and up the other.
+type sweep struct {
+	x, b     []float64
+	down, up int
+}
+
+// wakeFrom is the number of entries from which a single solve is worth waking threads for.
+const wakeFrom = 1 << 19
+
 func (f *supernodal) Solve(x, b []float64, transposed bool) {
-	work, w := f.work, &f.workers[0]
-	for j, v := range f.order {
-		work[j] = b[v]
+	if f.sweep = (sweep{x, b, 0, 1}); transposed {
+		f.sweep.down, f.sweep.up = 1, 0
 	}
-	down, up := 0, 1
-	if transposed {
-		down, up = up, down
+	w, spilled := &f.workers[0], f.work[len(f.d):]
+	clear(spilled)
+	f.overBranches(f.forwardTask)
+	for _, s := range f.trunk {
+		f.load(span{int(s), int(s) + 1})
 	}
-	for s := range f.len() {
-		f.forward(down, s, w)
+	for slot, i := range f.spills {
+		f.work[i] += spilled[slot]
 	}
-	for s := f.len() - 1; s >= 0; s-- {
-		f.backward(up, s, w)
+	for _, s := range f.trunk {
+		f.forward(int(s), w)
 	}
-	for j, v := range f.order {
-		x[v] = work[j]
+	for _, s := range slices.Backward(f.trunk) {
+		f.backward(int(s), w)
+	}
+	f.overBranches(f.backwardTask)
+	f.sweep = sweep{}
+}
+
+func (f *supernodal) overBranches(task pool.Task) {
+	if len(f.triangles[0]) < wakeFrom {
+		f.machine.Pool.Brief(&f.direction, len(f.branches), task)
+	} else {
+		f.machine.Pool.Alternate(&f.direction, len(f.branches), task)
 	}
 }
 
-// forward eliminates the unknowns of s from the rows below, and divides them by their pivots.
-func (f *supernodal) forward(triangle, s int, w *worker) {
-	first, end, rows := f.first[s], f.first[s+1], f.rowsBelow(s)
-	work, own, panel := f.work, f.work[first:end], f.triangles[triangle][f.panelStart[s]:]
-	if f.kind == LU && triangle == 0 {
+func (f *supernodal) load(nodes span) {
+	first, end, b := f.first[nodes.lo], f.first[nodes.hi], f.sweep.b
+	own := f.work[first:end]
+	for j, v := range f.order[first:end] {
+		own[j] = b[v]
+	}
+}
+
+func (f *supernodal) forwardBranch(branch, thread int) {
+	f.load(f.branches[branch])
+	for s := f.branches[branch].lo; s < f.branches[branch].hi; s++ {
+		f.forward(s, &f.workers[thread])
+	}
+}
+
+func (f *supernodal) backwardBranch(branch, thread int) {
+	for s := f.branches[branch].hi - 1; s >= f.branches[branch].lo; s-- {
+		f.backward(s, &f.workers[thread])
+	}
+}
+
+// forward eliminates the unknowns of s from the rows below.
+func (f *supernodal) forward(s int, w *worker) {
+	first, end, targets := f.first[s], f.first[s+1], f.targets[f.rowStart[s]:f.rowStart[s+1]]
+	work, own, panel := f.work, f.work[first:end], f.triangles[f.sweep.down][f.panelStart[s]:]
+	if f.kind == LU && f.sweep.down == 0 {
 		for j, i := range f.swaps[first:end] {
 			own[j], own[i] = own[i], own[j]
 		}
 	}
-	y := w.gathered[:len(own)+len(rows)]
+	if len(own) == 1 {
+		subtractScattered(work, targets, panel[1:], own[0])
+		return
+	}
+	y := w.gathered[:len(own)+len(targets)]
 	copy(y, own)
 	clear(y[len(own):])
-	substituteForward(&f.machine.Set.Float64, y, panel, len(own), w)
-	for j, pivot := range f.d[first:end] {
-		own[j] = y[j] / pivot
-	}
-	for k, v := range y[len(own):] {
-		work[rows[k]] += v
-	}
+	w.substituteForward(y, panel, len(own))
+	copy(own, y)
+	subtractScattered(work, targets, y[len(own):], -1)
 }
 
 // substituteForward applies to y the inverse of the unit lower triangle whose first columns are the panel.
-func substituteForward(vector *simd.Routines[float64], y, panel []float64, width int, w *worker) {
+func (w *worker) substituteForward(y, panel []float64, width int) {
 	height, j := len(y), 0
 	for ; j+group <= width; j += group {
 		c0, c1, c2, v := panel[j*height+j:][:group], panel[(j+1)*height+j:][:group], panel[(j+2)*height+j:][:group], y[j:][:group]
@@ -59,7 +101,7 @@ func substituteForward(vector *simd.Routines[float64], y, panel []float64, width
 		v[3] -= c0[3]*v[0] + c1[3]*v[1] + c2[3]*v[2]
 		if j+group < height {
 			w.four = [group]float64{-v[0], -v[1], -v[2], -v[3]}
-			vector.AddRows(y[j+group:], panel[j*height+j+group:], 1, height, 1, 0, w.four[:])
+			w.vector.AddRows(y[j+group:], panel[j*height+j+group:], 1, height, 1, 0, w.four[:])
 		}
 	}
 	for ; j < width; j++ {
@@ -68,88 +110,48 @@ func substituteForward(vector *simd.Routines[float64], y, panel []float64, width
 }
 
 // backward finds the unknowns of s from those below.
-func (f *supernodal) backward(triangle, s int, w *worker) {
+func (f *supernodal) backward(s int, w *worker) {
 	first, end, rows := f.first[s], f.first[s+1], f.rowsBelow(s)
-	work, own, panel := f.work, f.work[first:end], f.triangles[triangle][f.panelStart[s]:]
+	work, own, panel := f.work, f.work[first:end], f.triangles[f.sweep.up][f.panelStart[s]:]
 	y := w.gathered[:len(own)+len(rows)]
-	copy(y, own)
-	for k, known := 0, y[len(own):]; k < len(known); k++ {
-		known[k] = work[rows[k]]
+	for j, pivot := range f.d[first:end] {
+		y[j] = own[j] / pivot
 	}
-	substituteBackward(&f.machine.Set.Float64, y, panel, len(own), w)
-	copy(own, y)
-	if f.kind == LU && triangle == 0 {
-		for j := len(own) - 1; j >= 0; j-- {
-			i := f.swaps[int(first)+j]
-			own[j], own[i] = own[i], own[j]
+	if len(own) == 1 {
+		y[0] -= dotGathered(work, rows, panel[1:])
+	} else {
+		known := y[len(own):][:len(rows)]
+		for k, i := range rows {
+			known[k] = work[i]
 		}
+		w.substituteBackward(y, panel, len(own))
+	}
+	if f.kind == LU && f.sweep.up == 0 {
+		for j, i := range slices.Backward(f.swaps[first:end]) {
+			y[j], y[i] = y[i], y[j]
+		}
+	}
+	for j, v := range f.order[first:end] {
+		own[j], f.sweep.x[v] = y[j], y[j]
 	}
 }
 
 // substituteBackward is the transpose of substituteForward.
-func substituteBackward(vector *simd.Routines[float64], y, panel []float64, width int, w *worker) {
+func (w *worker) substituteBackward(y, panel []float64, width int) {
 	height, j := len(y), width
 	for j%group != 0 {
 		j--
-		y[j] -= vector.Dot(y[j+1:], panel[j*height+j+1:(j+1)*height])
+		y[j] -= w.vector.Dot(y[j+1:], panel[j*height+j+1:(j+1)*height])
 	}
 	for j -= group; j >= 0; j -= group {
 		sums := &w.four
 		if *sums = [group]float64{}; j+group < height {
-			vector.Dots(sums[:], panel[j*height+j+group:], height, y[j+group:])
+			w.vector.Dots(sums[:], panel[j*height+j+group:], height, y[j+group:])
 		}
 		c0, c1, c2, v := panel[j*height+j:][:group], panel[(j+1)*height+j:][:group], panel[(j+2)*height+j:][:group], y[j:][:group]
 		v[3] -= sums[3]
 		v[2] -= sums[2] + c2[3]*v[3]
 		v[1] -= sums[1] + c1[3]*v[3] + c1[2]*v[2]
 		v[0] -= sums[0] + c0[3]*v[3] + c0[2]*v[2] + c0[1]*v[1]
-	}
-}
-
-// blockWidth is the number of right-hand sides that share one pass over the factor.
-const blockWidth = 48
-
-func (f *supernodal) SolveMany(x blas.Matrix) {
-	for lo := 0; lo < x.Cols; lo += blockWidth {
-		part := x.Block(0, lo, x.Rows, min(blockWidth, x.Cols-lo))
-		for s := range f.len() {
-			own, below, triangle, rectangle := f.gather(s, part)
-			f.engine.SolveLower(own, triangle, blas.Unit)
-			if below.Rows > 0 {
-				f.engine.Product(below.T(), blas.Subtract, own.T(), rectangle.T())
-			}
-			for j, pivot := range f.d[f.first[s]:f.first[s+1]] {
-				for c := range part.Cols {
-					own.Data[j*part.Cols+c] /= pivot
-				}
-			}
-			f.scatter(s, part, f.height(s))
-		}
-		for s := f.len() - 1; s >= 0; s-- {
-			own, below, triangle, rectangle := f.gather(s, part)
-			if below.Rows > 0 {
-				f.engine.Product(own.T(), blas.Subtract, below.T(), rectangle)
-			}
-			f.engine.SolveUpper(own, triangle.T(), blas.Unit)
-			f.scatter(s, part, f.width(s))
-		}
-	}
-}
-
-// gather copies the rows of x that s has into the block. It returns the two parts of that, and of the panel.
-func (f *supernodal) gather(s int, x blas.Matrix) (own, below, triangle, rectangle blas.Matrix) {
-	height, width := f.height(s), f.width(s)
-	for k := range height {
-		copy(f.block[k*x.Cols:][:x.Cols], x.Data[int(f.order[f.row(s, k)])*x.Down:])
-	}
-	block, panel := blas.Columns(f.block, x.Cols, height, x.Cols).T(), f.panel(0, s)
-	return block.Block(0, 0, width, x.Cols), block.Block(width, 0, height-width, x.Cols),
-		panel.Block(0, 0, width, width), panel.Block(width, 0, height-width, width)
-}
-
-// scatter copies the block's first rows back.
-func (f *supernodal) scatter(s int, x blas.Matrix, rows int) {
-	for k := range rows {
-		copy(x.Data[int(f.order[f.row(s, k)])*x.Down:], f.block[k*x.Cols:][:x.Cols])
 	}
 }

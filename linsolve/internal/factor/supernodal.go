@@ -16,6 +16,7 @@ import (
 type supernodal struct {
 	*layout
 	schedule
+	spillage
 	kind    Kind
 	order   []int32
 	machine host.Machine
@@ -31,9 +32,12 @@ type supernodal struct {
 	// block holds the rows of a supernode for SolveMany.
 	block []float64
 
-	job                  job
-	outcomes             []outcome // of the branches
-	branchTask, tileTask pool.Task
+	job       job
+	outcomes  []outcome // of the branches
+	sweep     sweep
+	direction pool.Direction
+
+	branchTask, tileTask, forwardTask, backwardTask pool.Task
 }
 
 // job holds the arguments of the factorisation under way.
@@ -52,6 +56,7 @@ type outcome struct {
 // worker is a thread's workspace.
 type worker struct {
 	engine *blas.Engine
+	vector *simd.Routines[float64]
 	// local maps a row to its place in the supernode at hand, and relative holds those of a descendant's rows.
 	local, relative []int32
 	product, scaled []float64
@@ -63,8 +68,8 @@ type worker struct {
 func (p *partition) bytes(kind Kind, threads int) float64 {
 	total, n := p.sizes(), float64(p.first[p.len()])
 	side, tallest := float64(min(total.tallest, widestTile)), float64(total.tallest)
-	layout := 4*total.rows + 4*linkWords*total.links + 56*float64(p.len()) + 4*n
-	worker := 4*n + 8*side*(side+1) + 8*tallest + 1024
+	layout := 8*total.rows + 4*linkWords*total.links + 56*float64(p.len()) + 4*n
+	worker := 4*n + 8*side*(side+min(side, scaledDepth)+1) + 8*tallest + 1024
 	return layout + 8*float64(kind)*total.entries + 20*n + 8*blockWidth*tallest + float64(threads)*worker + blas.Bytes(threads, total.tallest)
 }
 
@@ -80,8 +85,8 @@ func newSupernodal(ctx context.Context, p *Plan, a lowerRows, machine host.Machi
 	}
 	var heap allocator
 	f := &supernodal{
-		layout: l, schedule: newSchedule(p.supernodes), kind: p.kind, order: p.Order, machine: machine, engine: engine,
-		workers: make([]worker, machine.Pool.Threads()), d: take[float64](&heap, n), work: take[float64](&heap, n),
+		layout: l, schedule: p.schedule, kind: p.kind, order: p.Order, machine: machine, engine: engine,
+		workers: make([]worker, machine.Pool.Threads()), d: take[float64](&heap, n),
 	}
 	f.triangles[0] = take[float64](&heap, int(total.entries))
 	if p.kind == LU {
@@ -92,10 +97,16 @@ func newSupernodal(ctx context.Context, p *Plan, a lowerRows, machine host.Machi
 	side := min(total.tallest, widestTile)
 	for i := range f.workers {
 		f.workers[i] = worker{
-			engine: engine.Worker(i), local: take[int32](&heap, n), relative: take[int32](&heap, side),
-			product: take[float64](&heap, side*side), scaled: take[float64](&heap, side*total.tallest), gathered: take[float64](&heap, total.tallest+simd.Padded(1)),
+			engine: engine.Worker(i), vector: &machine.Set.Float64, local: take[int32](&heap, n), relative: take[int32](&heap, side),
+			product: take[float64](&heap, side*side), scaled: take[float64](&heap, side*min(side, scaledDepth)),
+			gathered: take[float64](&heap, total.tallest+simd.Padded(1)),
 		}
 	}
+	if heap.err == nil {
+		f.spillage, heap.err = newSpillage(l, &f.schedule, f.workers[0].local)
+	}
+	f.work = take[float64](&heap, n+len(f.spills))
+	f.forwardTask, f.backwardTask = f.forwardBranch, f.backwardBranch
 	f.outcomes = make([]outcome, len(f.branches))
 	f.branchTask, f.tileTask = f.factoriseBranch, f.updateSharedTile
 	return f, heap.err

@@ -9,6 +9,9 @@ import (
 // widestTile is the side of a block of a panel that stays in the cache while all descendants update it.
 const widestTile = 384
 
+// scaledDepth is the most columns of a descendant that are multiplied by their pivots at once.
+const scaledDepth = 192
+
 // tiling cuts a panel into squares, of which those above the diagonal have no work.
 type tiling struct{ side, down, across int }
 
@@ -101,7 +104,7 @@ func (u *update) subtractFrom(panel []float64, w *worker) {
 		}
 		return
 	}
-	c, mode := blas.Columns(w.product, m, n, m), blas.Set
+	c, mode := blas.Columns(w.product, m, n, m), blas.SetNegated
 	inPlace := int(u.rows[m-1]-u.rows[0]) == m-1 && int(u.columns[n-1]-u.columns[0]) == n-1
 	if inPlace {
 		column, _ := u.target(panel, 0)
@@ -111,19 +114,23 @@ func (u *update) subtractFrom(panel []float64, w *worker) {
 	if u.diagonal {
 		w.engine.LowerProduct(c, mode, a, u.d, b)
 	} else {
-		for k, pivot := range u.d {
-			for j, v := range u.b[k*u.stride:][:n] {
-				w.scaled[k*n+j] = pivot * v
-			}
-		}
-		w.engine.Product(c, mode, a, blas.Columns(w.scaled, n, depth, n).T())
+		w.scaledProduct(c, mode, a, u.d, b.T())
 	}
 	if inPlace {
 		return
 	}
 	for j := range n {
 		column, skip := u.target(panel, j)
-		subtractScattered(column, u.rows[skip:], w.product[j*m+skip:], 1)
+		subtractScattered(column, u.rows[skip:], w.product[j*m+skip:], -1)
+	}
+}
+
+// scaledProduct takes A·diag(d)·Bᵀ from c, or from zero if the mode sets c.
+func (w *worker) scaledProduct(c blas.Matrix, mode blas.Mode, a blas.Matrix, d []float64, b blas.Matrix) {
+	for k := 0; k < len(d); k, mode = k+scaledDepth, blas.Subtract {
+		n, depth := b.Rows, min(scaledDepth, len(d)-k)
+		w.vector.Pack(w.scaled, b.Data[k*b.Across:], d[k:], n, depth, b.Across, n, 0)
+		w.engine.Product(c, mode, a.Block(0, k, a.Rows, depth), blas.Columns(w.scaled, n, depth, n).T())
 	}
 }
 

@@ -2,7 +2,6 @@ package factor
 
 import (
 	"context"
-	"math"
 
 	"github.com/resolvent/resolvent/internal/cpu/blas"
 )
@@ -46,31 +45,15 @@ func (f *upLooking) Factorise(ctx context.Context, values, diagonal []float64, r
 			return replaced, ctx.Err()
 		}
 		pivot -= f.eliminate(int32(i), f.scatterRow(int32(i), values))
-		if f.d[i], err = accept(&rule, i, pivot); err != nil {
+		used, changed, err := rule.Accept(i, pivot)
+		if err != nil {
 			return replaced, err
 		}
-		if f.d[i] != pivot {
+		if f.d[i] = used; changed {
 			replaced++
 		}
 	}
 	return replaced, nil
-}
-
-// accept returns the pivot to use in column j.
-func accept(rule *blas.Pivots, j int, pivot float64) (float64, error) {
-	sign := math.Copysign(1, pivot)
-	if rule.Signs != nil && rule.Signs[j] != 0 {
-		sign = float64(rule.Signs[j])
-	}
-	if math.Abs(pivot) <= math.MaxFloat64 {
-		if sign*pivot > rule.Threshold {
-			return pivot, nil
-		}
-		if rule.Replacement > 0 {
-			return sign * rule.Replacement, nil
-		}
-	}
-	return 0, &blas.PivotError{Index: j, Value: pivot}
 }
 
 // scatterRow puts row i of A into the work vector. It returns the columns of that row of L, which lie on the paths

@@ -13,7 +13,6 @@ import (
 	"github.com/resolvent/resolvent/internal/cpu/memory"
 	"github.com/resolvent/resolvent/internal/num/matrices"
 	"github.com/resolvent/resolvent/kernel"
-	"github.com/resolvent/resolvent/linsolve/internal/order"
 )
 
 // Pattern says where a square matrix has entries. Row i has them in the columns Index[Start[i]:Start[i+1]], which increase.
@@ -119,89 +118,4 @@ func (p *Pattern) PermuteRows(rows []int32) (*Pattern, error) {
 		q.Start[i+1] = q.Start[i] + int32(copy(q.Index[q.Start[i]:], columns))
 	}
 	return q, nil
-}
-
-// Pairs is a pattern in which each entry knows its mirror image.
-type Pairs struct {
-	*Pattern
-	// Mirror holds for each entry (i, j) the position of (j, i), and Diagonal the position of each (i, i).
-	Mirror, Diagonal []int32
-	// Triangle says that one side of the diagonal has no entries.
-	Triangle bool
-}
-
-// Pair finds the mirror images.
-func (p *Pattern) Pair() (Pairs, error) {
-	n := p.Dim()
-	mirror, err1 := memory.New[int32](len(p.Index))
-	diagonal, err2 := memory.New[int32](n)
-	cursor, err3 := memory.New[int32](n)
-	if err := errors.Join(err1, err2, err3); err != nil {
-		return Pairs{}, err
-	}
-	var below, above bool
-	for i := range int32(n) {
-		diagonal[i], cursor[i] = Absent, p.Start[i]
-		for k := p.Start[i]; k < p.Start[i+1]; k++ {
-			mirror[k] = Absent
-			switch j := p.Index[k]; {
-			case j > i:
-				above = true
-			case j == i:
-				diagonal[i], mirror[k] = k, k
-			default:
-				below = true
-				c, end := cursor[j], p.Start[j+1]
-				for c < end && p.Index[c] < i {
-					c++
-				}
-				if c < end && p.Index[c] == i {
-					mirror[k], mirror[c] = c, k
-					c++
-				}
-				cursor[j] = c
-			}
-		}
-	}
-	return Pairs{p, mirror, diagonal, !below || !above}, nil
-}
-
-// Leads reports whether entry k, at (i, j), is the one that stands for a pair off the diagonal.
-func (p *Pairs) Leads(k, i int, j int32) bool { return int(j) < i || p.Mirror[k] == Absent }
-
-// Graph returns the pattern of A + Aᵀ.
-func (p *Pairs) Graph() (order.Graph, error) {
-	n := p.Dim()
-	// Counting two places ahead lets next[v+1] serve as the cursor of v and end up as its end.
-	next, err := memory.New[int](n + 2)
-	if err != nil {
-		return order.Graph{}, err
-	}
-	for i := range n {
-		columns, first := p.Row(i)
-		for k, j := range columns {
-			if p.Leads(first+k, i, j) {
-				next[i+2]++
-				next[j+2]++
-			}
-		}
-	}
-	for i := range n {
-		next[i+2] += next[i+1]
-	}
-	adjacent, err := memory.New[int32](next[n+1])
-	if err != nil {
-		return order.Graph{}, err
-	}
-	for i := range n {
-		columns, first := p.Row(i)
-		for k, j := range columns {
-			if p.Leads(first+k, i, j) {
-				adjacent[next[i+1]], adjacent[next[j+1]] = j, int32(i)
-				next[i+1]++
-				next[j+1]++
-			}
-		}
-	}
-	return order.Graph{Start: next[:n+1], Adjacent: adjacent}, nil
 }

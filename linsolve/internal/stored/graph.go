@@ -1,0 +1,158 @@
+package stored
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/linsolve/internal/order"
+)
+
+// Pairs is a pattern in which each entry knows its mirror image.
+type Pairs struct {
+	*Pattern
+	// Mirror holds for each entry (i, j) the position of (j, i), and Diagonal the position of each (i, i).
+	Mirror, Diagonal []int32
+	// Triangle says that one side of the diagonal has no entries.
+	Triangle bool
+}
+
+// Pair finds the mirror images.
+func (p *Pattern) Pair() (Pairs, error) {
+	n := p.Dim()
+	mirror, err1 := memory.New[int32](len(p.Index))
+	diagonal, err2 := memory.New[int32](n)
+	cursor, err3 := memory.New[int32](n)
+	if err := errors.Join(err1, err2, err3); err != nil {
+		return Pairs{}, err
+	}
+	var below, above bool
+	for i := range int32(n) {
+		diagonal[i], cursor[i] = Absent, p.Start[i]
+		for k := p.Start[i]; k < p.Start[i+1]; k++ {
+			mirror[k] = Absent
+			switch j := p.Index[k]; {
+			case j > i:
+				above = true
+			case j == i:
+				diagonal[i], mirror[k] = k, k
+			default:
+				below = true
+				c, end := cursor[j], p.Start[j+1]
+				for c < end && p.Index[c] < i {
+					c++
+				}
+				if c < end && p.Index[c] == i {
+					mirror[k], mirror[c] = c, k
+					c++
+				}
+				cursor[j] = c
+			}
+		}
+	}
+	return Pairs{p, mirror, diagonal, !below || !above}, nil
+}
+
+// Leads reports whether entry k, at (i, j), is the one that stands for a pair off the diagonal.
+func (p *Pairs) Leads(k, i int, j int32) bool { return int(j) < i || p.Mirror[k] == Absent }
+
+// Graph returns the pattern of A + Aᵀ.
+func (p *Pairs) Graph() (order.Graph, error) {
+	n := p.Dim()
+	// Counting two places ahead lets next[v+1] serve as the cursor of v and end up as its end.
+	next, err := memory.New[int](n + 2)
+	if err != nil {
+		return order.Graph{}, err
+	}
+	for i := range n {
+		columns, first := p.Row(i)
+		for k, j := range columns {
+			if p.Leads(first+k, i, j) {
+				next[i+2]++
+				next[j+2]++
+			}
+		}
+	}
+	for i := range n {
+		next[i+2] += next[i+1]
+	}
+	adjacent, err := memory.New[int32](next[n+1])
+	if err != nil {
+		return order.Graph{}, err
+	}
+	for i := range n {
+		columns, first := p.Row(i)
+		for k, j := range columns {
+			if p.Leads(first+k, i, j) {
+				adjacent[next[i+1]], adjacent[next[j+1]] = j, int32(i)
+				next[i+1]++
+				next[j+1]++
+			}
+		}
+	}
+	return order.Graph{Start: next[:n+1], Adjacent: adjacent}, nil
+}
+
+// RowGraph returns the pattern of AAᵀ, without the dense columns of A, each of which would fill it.
+func (p *Pattern) RowGraph(ctx context.Context) (order.Graph, error) {
+	n := p.Dim()
+	columns, err1 := p.transpose()
+	start, err2 := memory.New[int](n + 1)
+	seen, err3 := memory.New[int32](n)
+	if err := errors.Join(err1, err2, err3); err != nil {
+		return order.Graph{}, err
+	}
+	dense := int(10 * math.Sqrt(float64(n)))
+	each := func(visit func(i int, neighbour int32)) error {
+		clear(seen)
+		for i := 0; i < n && ctx.Err() == nil; i++ {
+			seen[i] = int32(i + 1)
+			own, _ := p.Row(i)
+			for _, j := range own {
+				rows, _ := columns.Row(int(j))
+				for k := 0; k < len(rows) && len(rows) <= dense; k++ {
+					if seen[rows[k]] != seen[i] {
+						seen[rows[k]] = seen[i]
+						visit(i, rows[k])
+					}
+				}
+			}
+		}
+		return ctx.Err()
+	}
+	if err := each(func(i int, _ int32) { start[i+1]++ }); err != nil {
+		return order.Graph{}, err
+	}
+	for i := range n {
+		start[i+1] += start[i]
+	}
+	adjacent, err := memory.New[int32](start[n])
+	if err != nil {
+		return order.Graph{}, err
+	}
+	adjacent = adjacent[:0]
+	err = each(func(_ int, neighbour int32) { adjacent = append(adjacent, neighbour) })
+	return order.Graph{Start: start, Adjacent: adjacent}, err
+}
+
+func (p *Pattern) transpose() (*Pattern, error) {
+	n, t := p.Dim(), new(Pattern)
+	if err := t.reserve(n, len(p.Index)); err != nil {
+		return nil, err
+	}
+	for _, j := range p.Index {
+		t.Start[j]++
+	}
+	for j := range n {
+		t.Start[j+1] += t.Start[j]
+	}
+	for i := n - 1; i >= 0; i-- {
+		columns, _ := p.Row(i)
+		for _, j := range columns {
+			t.Start[j]--
+			t.Index[t.Start[j]] = int32(i)
+		}
+	}
+	return t, nil
+}
