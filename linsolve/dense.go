@@ -18,7 +18,7 @@ import (
 type denseMethod interface {
 	// allocate makes what the method needs beside the factors.
 	allocate(order int) error
-	factorise(in denseInput) error
+	factorise(ctx context.Context, in denseInput) error
 	// substitute sets B = A⁻¹B.
 	substitute(b blas.Matrix)
 }
@@ -93,14 +93,14 @@ func (f *denseFactors) Factorise(ctx context.Context, a mat.Matrix) error {
 func (f *denseFactors) factoriseInput(ctx context.Context, in denseInput) error {
 	f.engine.Watch(ctx)
 	defer f.engine.Watch(context.Background())
-	err := f.method.factorise(in)
+	err := f.method.factorise(ctx, in)
 	f.valid = err == nil
 	return err
 }
 
 // loadLower copies the lower triangle of a symmetric matrix to where it is factorised.
-func (f *denseFactors) loadLower(in denseInput) error {
-	lower, err := in.lower()
+func (f *denseFactors) loadLower(ctx context.Context, in denseInput) error {
+	lower, err := in.lower(ctx)
 	if err == nil {
 		f.engine.CopyLower(f.factors, lower)
 	}
@@ -132,7 +132,7 @@ func (f *denseFactors) SolveMatrix(ctx context.Context, x *mat.Dense, b mat.Matr
 	}
 	f.engine.Watch(ctx)
 	defer f.engine.Watch(context.Background())
-	all, err := f.loadSystems(x, b)
+	all, err := f.loadSystems(ctx, x, b)
 	if err != nil {
 		return f.failed(err)
 	}
@@ -151,11 +151,11 @@ func (f *denseFactors) SolveMatrix(ctx context.Context, x *mat.Dense, b mat.Matr
 }
 
 // loadSystems copies b to x, and returns x.
-func (f *denseFactors) loadSystems(x *mat.Dense, b mat.Matrix) (blas.Matrix, error) {
+func (f *denseFactors) loadSystems(ctx context.Context, x *mat.Dense, b mat.Matrix) (blas.Matrix, error) {
 	var from blas.Matrix
 	in, err := denseInputOf(b)
 	if err == nil {
-		from, err = in.whole()
+		from, err = in.whole(ctx)
 	}
 	switch {
 	case err != nil:

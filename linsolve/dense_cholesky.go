@@ -31,8 +31,8 @@ func (f *DenseCholesky) allocate(order int) error {
 	return nil
 }
 
-func (f *DenseCholesky) factorise(in denseInput) error {
-	if err := f.loadLower(in); err != nil {
+func (f *DenseCholesky) factorise(ctx context.Context, in denseInput) error {
+	if err := f.loadLower(ctx, in); err != nil {
 		return err
 	}
 	_, err := f.engine.LDL(f.factors, blas.Matrix{}, f.pivots, blas.Pivots{Signs: f.positive})

@@ -51,6 +51,7 @@ func gramFailed(err error) error { return fmt.Errorf("linsolve: Gram product: %w
 func (g *Gram) Matrix() *mat.SymDense { return &g.matrix }
 
 // Update computes the product of another matrix of the same shape. It allocates nothing for a *mat.Dense or its transpose.
+// After an error the entries of the product mean nothing.
 func (g *Gram) Update(ctx context.Context, a mat.Matrix) error {
 	in, err := denseInputOf(a)
 	if err == nil && (in.Rows != g.input.Rows || in.Cols != g.input.Cols) {
@@ -83,7 +84,7 @@ func (g *Gram) allocate(rows, n int) (err error) {
 }
 
 func (g *Gram) compute(ctx context.Context, in denseInput) error {
-	a, err := in.whole()
+	a, err := in.whole(ctx)
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package linsolve
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -60,8 +61,16 @@ func denseView(d kernel.Dense) (denseInput, error) {
 	return denseInput{Matrix: view}, d.Validate()
 }
 
+// byColumns returns the matrix or its transpose, whichever is column-major.
+func (in denseInput) byColumns() blas.Matrix {
+	if in.Down != 1 {
+		return in.T()
+	}
+	return in.Matrix
+}
+
 // whole returns the matrix with all its entries stored, which takes a copy if it is halved.
-func (in denseInput) whole() (blas.Matrix, error) {
+func (in denseInput) whole(ctx context.Context) (blas.Matrix, error) {
 	if !in.halved {
 		return in.Matrix, nil
 	}
@@ -70,81 +79,26 @@ func (in denseInput) whole() (blas.Matrix, error) {
 		for j := range m.Cols {
 			copy(m.Column(j)[j:], in.Column(j)[j:])
 		}
-		mirrorLower(m)
+		mirrorLower(ctx, m)
 	}
 	return m, err
 }
 
 // newColumns allocates a matrix whose columns start an odd number of cache lines apart, and so share few cache sets.
+// The system provides its pages when they are first written, so the unused half of a triangle costs nothing.
 func newColumns(rows, cols int) (blas.Matrix, error) {
 	if err := memory.Fits(8 * (float64(rows) + 16) * float64(cols)); err != nil {
 		return blas.Matrix{}, fmt.Errorf("a dense %d × %d matrix: %w", rows, cols, err)
 	}
 	stride := (rows+7)&^7 | 8
-	data, err := memory.New[float64](stride * cols)
+	data, err := memory.Untouched[float64](stride * cols)
 	return blas.Columns(data, rows, cols, stride), err
-}
-
-// eachMirrored visits the columns of a strict lower triangle, in pieces whose mirror images stay in the cache.
-func eachMirrored(n int, visit func(top, bottom, j int)) {
-	const band = 32
-	for top := 0; top < n; top += band {
-		bottom := min(top+band, n)
-		for j := range bottom - 1 {
-			visit(max(top, j+1), bottom, j)
-		}
-	}
-}
-
-func mirrorLower(m blas.Matrix) {
-	eachMirrored(m.Rows, func(top, bottom, j int) {
-		for i, v := range m.Column(j)[top:bottom] {
-			*m.At(j, top+i) = v
-		}
-	})
-}
-
-// asymmetryAllowed is the share of the largest entry by which mirror images may differ. It is far above what rounding
-// leaves in a product such as AᵀDA.
-const asymmetryAllowed = 1e-10
-
-// lower returns a column-major matrix with the lower triangle of a square input, which must be symmetric.
-func (in denseInput) lower() (blas.Matrix, error) {
-	m := in.Matrix
-	if in.halved {
-		return m, nil
-	}
-	if m.Down != 1 {
-		m = m.T()
-	}
-	var largest, worst float64
-	var row, column int
-	eachMirrored(m.Rows, func(top, bottom, j int) {
-		for i, v := range m.Column(j)[top:bottom] {
-			if gap := math.Abs(v - m.Data[j+(top+i)*m.Across]); gap > worst || math.IsNaN(gap) {
-				worst, row, column = gap, top+i, j
-			}
-		}
-	})
-	for j := 0; j < m.Cols && !(worst <= asymmetryAllowed*largest); j++ {
-		for _, v := range m.Column(j)[j:] {
-			largest = max(largest, math.Abs(v))
-		}
-	}
-	if !(worst <= asymmetryAllowed*largest) {
-		return m, in.blame(fmt.Errorf("the matrix is not symmetric: entry [%d, %d] is %v and entry [%d, %d] is %v",
-			row, column, *in.At(row, column), column, row, *in.At(column, row)))
-	}
-	return m, nil
 }
 
 // blame returns an error that names an entry that is not finite, or else the given one. Such an entry always spoils a
 // pivot, so there is no need to look for it until then.
 func (in denseInput) blame(otherwise error) error {
-	m := in.Matrix
-	if m.Down != 1 {
-		m = m.T()
-	}
+	m := in.byColumns()
 	for j := range m.Cols {
 		for i, v := range m.Column(j) {
 			if math.Abs(v) <= math.MaxFloat64 || in.halved && i < j {

@@ -39,8 +39,8 @@ func (f *DenseLDL) allocate(order int) (err error) {
 	return err
 }
 
-func (f *DenseLDL) factorise(in denseInput) error {
-	if err := f.loadLower(in); err != nil {
+func (f *DenseLDL) factorise(ctx context.Context, in denseInput) error {
+	if err := f.loadLower(ctx, in); err != nil {
 		return err
 	}
 	if err := f.engine.Rook(f.factors, f.work, f.blocks, f.swaps); err != nil {

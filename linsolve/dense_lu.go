@@ -28,10 +28,10 @@ func (f *DenseLU) allocate(order int) error {
 	return nil
 }
 
-func (f *DenseLU) factorise(in denseInput) error {
+func (f *DenseLU) factorise(ctx context.Context, in denseInput) error {
 	if in.halved {
 		f.engine.CopyLower(f.factors, in.Matrix)
-		mirrorLower(f.factors)
+		mirrorLower(ctx, f.factors)
 	} else {
 		f.engine.Copy(f.factors, in.Matrix)
 	}

@@ -295,6 +295,7 @@ func TestDenseRefusesBadInput(t *testing.T) {
 		{"Cholesky LDL LU", mat.NewDense(2, 3, nil), "2 × 3, not"},
 		{"Cholesky LDL LU", sparse.NewCSR(2, 2, []int{0, 1, 2}, []int{0, 1}, []float64{1, 1}), "is sparse"},
 		{"Cholesky LDL", square(2, 1, 0, 2), "not symmetric: entry [1, 0] is 0 and entry [0, 1] is 1"},
+		{"Cholesky LDL", square(1e20, 1e-3, 0, 1e-20), "not symmetric"},
 		{"Cholesky", square(1, 2, 2, 1), "not positive definite: pivot 1 is -3"},
 		{"LU", square(1, 2, 2, 4), "singular: pivot 1 is 0"},
 		{"LDL", square(1, 2, 2, 4), "singular: the pivot of row 0 is 0"},

@@ -1,7 +1,9 @@
 package linsolve
 
 import (
+	"os"
 	"runtime"
+	"slices"
 	"sync"
 
 	"github.com/resolvent/resolvent/internal/cpu/pool"
@@ -18,7 +20,8 @@ type factorSettings struct {
 }
 
 // OnThreadsOf has the work done on the threads of a CPU backend and with its instruction set, in float64 whatever its
-// precision. Without it, or with a backend that has no threads to lend, all processors work with the widest set.
+// precision. Without it, or with a backend that has no threads to lend, all processors work, with the set that
+// RESOLVENT_KERNEL names if this processor has it, or else the widest.
 func OnThreadsOf(dev kernel.Backend) FactorOption {
 	return func(s *factorSettings) { s.lender = dev }
 }
@@ -42,5 +45,7 @@ func (s *factorSettings) machine() host.Machine {
 }
 
 var allProcessors = sync.OnceValue(func() host.Machine {
-	return host.Machine{Set: simd.Supported()[0], Pool: pool.New(runtime.GOMAXPROCS(0))}
+	sets, named := simd.Supported(), os.Getenv("RESOLVENT_KERNEL")
+	chosen := max(slices.IndexFunc(sets, func(s *simd.Set) bool { return s.Name == named }), 0)
+	return host.Machine{Set: sets[chosen], Pool: pool.New(runtime.GOMAXPROCS(0))}
 })

@@ -24,6 +24,7 @@ arm64-test: ## Test the NEON kernels, under qemu-user unless the host is arm64
 		grep -Eq -e "--- PASS: $$test/neon/float$$bits " $(ARM64_LOG) || { echo "$$test did not run on neon at float$$bits" >&2; exit 1; }; \
 	done; done
 	@grep '^ok' $(ARM64_LOG)
+	$(ARM64_GO) test $(ARM64_EXEC) -vet=off -count=1 -short ./internal/cpu/blas -run /neon
 
 # The assembly is the same on every system, and make lint and make test cover that for amd64.
 cross-build: ## Check that everything compiles without cgo on each of PLATFORMS

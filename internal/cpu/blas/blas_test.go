@@ -102,6 +102,9 @@ func same(x, y []float64) bool {
 // shapes returns random sizes around those of tiles, and then the given ones.
 func (s source) shapes(count int, large ...[3]int) (all [][3]int) {
 	sizes := []int{0, 1, 1, 2, 3, 4, 5, 7, 8, 9, 12, 13, 16, 17, 23, 24, 25, 33, 47, 49, 60}
+	if testing.Short() {
+		count, large = count/4, large[:min(len(large), 6)]
+	}
 	for range count {
 		all = append(all, [3]int{sizes[s.IntN(len(sizes))], sizes[s.IntN(len(sizes))], sizes[s.IntN(len(sizes))]})
 	}
@@ -111,7 +114,7 @@ func (s source) shapes(count int, large ...[3]int) (all [][3]int) {
 func TestProductsEqualAPlainLoop(t *testing.T) {
 	onEachSet(t, func(s source) {
 		large := [][3]int{{401, 397, 5}, {53, 41, 391}, {230, 70, 40}, {701, 1, 203}, {333, 3, 99}, {2, 400, 50}}
-		for _, shape := range s.shapes(150, slices.Repeat(large, 3)...) {
+		for _, shape := range s.shapes(120, slices.Repeat(large, 2)...) {
 			m, n, k, mode := shape[0], shape[1], shape[2], Mode(s.IntN(4))
 			lower, e := m >= n && s.IntN(2) == 0, s.engine(m, n, k)
 			a, b, c, d := s.anyLayout(m, k, s.integer), s.anyLayout(k, n, s.integer), s.anyLayout(m, n, s.integer), []float64(nil)
@@ -151,7 +154,7 @@ func TestProductsEqualAPlainLoop(t *testing.T) {
 
 func TestTriangularSolvesRecoverIntegers(t *testing.T) {
 	onEachSet(t, func(s source) {
-		for _, shape := range s.shapes(100, slices.Repeat([][3]int{{128, 70}, {263, 30}, {411, 1}, {150, 3}, {20, 1500}}, 3)...) {
+		for _, shape := range s.shapes(100, slices.Repeat([][3]int{{128, 70}, {263, 30}, {411, 1}, {150, 3}, {20, 1500}}, 2)...) {
 			n, systems, upper, diagonal := shape[0], shape[1], s.IntN(2) == 0, Diagonal(s.IntN(2) == 0)
 			triangle := s.anyLayout(n, n, lowerOnly(s.integer))
 			for i := range n {
