@@ -145,7 +145,8 @@ func (b *bisector) components(l *level) (count, far int32) {
 		}
 		head := tail
 		part[seed], queue[tail] = count, int32(seed)
-		for tail++; head < tail; head++ {
+		tail++
+		for ; head < tail; head++ {
 			for _, u := range l.neighbours(queue[head]) {
 				if part[u] == none {
 					part[u], queue[tail] = count, u

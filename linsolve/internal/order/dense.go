@@ -31,7 +31,8 @@ func quickLimit(g Graph) (limit int, spared float64) {
 		}
 	}
 	for length, work := range squares {
-		if budget -= work; budget < 0 {
+		budget -= work
+		if budget < 0 {
 			limit = min(limit, max(usual, 1<<(length-1)-1))
 			spared += work
 		}

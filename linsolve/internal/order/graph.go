@@ -102,7 +102,8 @@ const watchPeriod = 1 << 18
 
 // spend counts visits to entries of lists.
 func (w *watch) spend(work int) error {
-	if w.work += work; w.work < watchPeriod {
+	w.work += work
+	if w.work < watchPeriod {
 		return nil
 	}
 	w.work = 0
