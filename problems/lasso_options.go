@@ -33,10 +33,14 @@ func LambdaRatio() LassoOption { return lassoOption(func(c *lassoConfig) { c.rat
 func L2(mu float64) LassoOption { return lassoOption(func(c *lassoConfig) { c.Penalty.L2 = mu }) }
 
 // Weights replaces ‖x‖₁ by Σwⱼ|xⱼ|. A weight of 0 leaves its coefficient free, and one of +Inf holds it at 0.
-func Weights(w []float64) LassoOption { return lassoOption(func(c *lassoConfig) { c.Penalty.Weights = w }) }
+func Weights(w []float64) LassoOption {
+	return lassoOption(func(c *lassoConfig) { c.Penalty.Weights = w })
+}
 
 // NonNegative requires x ≥ 0.
-func NonNegative() LassoOption { return lassoOption(func(c *lassoConfig) { c.Penalty.NonNegative = true }) }
+func NonNegative() LassoOption {
+	return lassoOption(func(c *lassoConfig) { c.Penalty.NonNegative = true })
+}
 
 // Intercept fits Ax + c, with a number c that is neither penalised nor constrained. A sparse A stays sparse.
 func Intercept() LassoOption { return lassoOption(func(c *lassoConfig) { c.Intercept = true }) }

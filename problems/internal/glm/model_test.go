@@ -71,18 +71,24 @@ func eachCase(t *testing.T, test func(t *testing.T, fit func(threads int) (*Mode
 			spec   Spec
 			ratio  float64
 			radius float64
+			single bool
 		}{
 			"by rows":      {a: dense, b: b, ratio: 0.01},
 			"by columns":   {a: mat.DenseCopyOf(dense.T()).T(), b: b, ratio: 0.01, spec: Spec{Intercept: true}},
 			"sparse":       {a: compressed, b: labels, ratio: 0.01, spec: Spec{Intercept: true}},
 			"free columns": {a: compressed, b: labels, ratio: 0.1, spec: Spec{Penalty: penalty.Spec{Weights: free}}},
 			"no penalty":   {a: dense, b: b, spec: Spec{Penalty: penalty.Spec{NonNegative: true}}},
+			"float32":      {a: dense, b: b, ratio: 0.01, single: true},
 			"ball":         {a: dense, b: b, radius: 0.5},
 		} {
 			t.Run(kind.Name+", "+name, func(t *testing.T) {
 				test(t, func(threads int) (*Model, solvers.Result) {
 					c.spec.Loss.Name = kind.Name
-					m := newModel(t, cpu.New(cpu.Threads(threads)), c.a, c.b, c.spec)
+					options := []cpu.Option{cpu.Threads(threads)}
+					if c.single {
+						options = append(options, cpu.Float32())
+					}
+					m := newModel(t, cpu.New(options...), c.a, c.b, c.spec)
 					return m, solve(t, m, penalty.Level{Value: c.ratio*m.LambdaMax + c.radius, Ball: c.radius > 0})
 				})
 			})
