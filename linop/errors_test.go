@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/resolvent/resolvent/internal/testing/catalogue"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
@@ -76,4 +78,17 @@ func TestBadArgumentsAreRefused(t *testing.T) {
 	refused("nil")(linop.Func(nil, 2, 2, nothing, nothing))
 	refused("nil")(linop.DCT(nil, 2, 2))
 	refused("nil")(linop.Wavelet(nil, 4, 4, haar, 2))
+}
+
+func TestANormBeyondThePrecisionIsAnError(t *testing.T) {
+	a, err := linop.FromMatrix(cpu.New(cpu.Float32()), mat.NewDense(2, 2, []float64{1e30, 2e30, 3e30, 4e30}))
+	if err == nil {
+		a, err = linop.Compose(a, a)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	if lower, upper, err := a.Norm(); err == nil {
+		t.Errorf("the norm is said to lie between %g and %g", lower, upper)
+	}
 }

@@ -40,6 +40,9 @@ func Norm(ctx context.Context, dev kernel.Backend, cols int, stretch func(alpha 
 	if unit == 0 {
 		return 0, 0, dev.Err()
 	}
+	if !host.Finite(unit) {
+		return 0, 0, errors.Join(errNormOverflows, dev.Err())
+	}
 	dev.Combine(v, kernel.Sum{v.Times(1 / length)})
 
 	var diagonal, beside []float64
