@@ -33,13 +33,6 @@ func TestCatalogueOnAMinimalBackend(t *testing.T) {
 	})
 }
 
-// withDesigns adds to minimal what the LASSO asks of a backend directly.
-type withDesigns struct{ minimal }
-
-func (b withDesigns) NewMatrix(s kernel.Structure) (kernel.Matrix, error) {
-	return b.Backend.NewMatrix(s)
-}
-
 func TestJobsOnAMinimalBackend(t *testing.T) {
 	ctx, dev := context.Background(), minimal{cpu.New()}
 	on, until := problems.On(dev), problems.Solving(solvers.Tolerance(1e-9))
@@ -59,9 +52,11 @@ func TestJobsOnAMinimalBackend(t *testing.T) {
 
 	// With A = I, least squares is soft thresholding, and each logistic coefficient has 1/(1 + exp|x|) = λ.
 	for _, method := range []solvers.Name{solvers.Auto, solvers.FISTA} {
-		on, using := problems.On(withDesigns{dev}), problems.Using(method)
+		using := problems.Using(method)
 		fit, err := problems.Lasso(ctx, identity, []float64{2, -0.25}, 0.5, on, until, using)
 		expect("lasso", fit.Result, err, 1.5, 0)
+		fit, err = problems.LassoBall(ctx, identity, []float64{2, -0.25}, 1, on, until, using)
+		expect("lasso on a ball", fit.Result, err, 1, 0)
 		fit, err = problems.Lasso(ctx, identity, []float64{1, -1}, 0.25, problems.Logistic(), on, until, using)
 		expect("logistic lasso", fit.Result, err, math.Log(3), -math.Log(3))
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/resolvent/resolvent/internal/num/fallback"
 	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/linop"
@@ -22,7 +23,7 @@ func (a *Matrix) newProduct(dev kernel.Backend, matrix kernel.Matrix, transposed
 }
 
 func (a *Matrix) productOn(dev kernel.Backend) *product {
-	matrix, err := convert(a.Machine, dev, false, func() (kernel.Matrix, error) { return dev.NewMatrix(a.layout.Structure) })
+	matrix, err := convert(a.Machine, dev, false, func() (kernel.Matrix, error) { return fallback.NewMatrix(dev, a.layout.Structure) })
 	return a.newProduct(dev, a.watched(Must(matrix, err)), a.layout.transposed)
 }
 

@@ -3,6 +3,7 @@ package penalty
 import (
 	"math"
 
+	"github.com/resolvent/resolvent/internal/num/fallback"
 	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/prox"
@@ -31,7 +32,7 @@ func (g *Penalty) Bind(dev kernel.Backend, n int) (prox.Resolvent, error) {
 	r := &resolvent{g: g, dev: dev}
 	var err error
 	if g.Level.Ball && g.Weights == nil {
-		r.plain, err = dev.NewProjector(kernel.L1Ball{Radius: g.Level.Value}, n)
+		r.plain, err = fallback.NewProjector(dev, kernel.L1Ball{Radius: g.Level.Value}, n)
 	} else {
 		r.stage, err = host.NewStage(dev, n)
 	}
