@@ -1,6 +1,6 @@
 // Package sweep holds seeded random problems of every job, and judges the answers by planted solutions and extended
-// precision. It shares no code with the certificates, and uses only the API of the first release, so that it can be
-// copied into any checkout. docs/convergence.md states the guarantees that it checks.
+// precision. It shares no code with the certificates, and but for the Huber family uses only the API of the first release, so
+// that it can be copied into any checkout. docs/convergence.md states the guarantees that it checks.
 package sweep
 
 import (
