@@ -15,6 +15,7 @@ func _() {
 	_ = same[Lower-9]
 	_ = same[Lowers-9]
 	_ = same[MaxTerms-6]
+	_ = same[PanelBytes-64]
 	_ = same[PriceLanes-32]
 	_ = same[Scale-8]
 	_ = same[Scales-2]
@@ -66,6 +67,14 @@ func useAVX2(set *Set) {
 	set.Float64.GroupScale = groupScaleAVX2F64
 	set.Float64.GroupFactors = groupFactorsAVX2F64
 	set.Float64.Read = readAVX2F64
+	set.Float64.Butterflies = butterfliesAVX2F64
+	set.Float64.ButterfliesBack = butterfliesBackAVX2F64
+	set.Float64.OddButterflies = oddButterfliesAVX2F64
+	set.Float64.Modulate = modulateAVX2F64
+	set.Float64.Rotate = rotateAVX2F64
+	set.Float64.Mix = mixAVX2F64
+	set.Float64.Unzip = unzipAVX2F64
+	set.Float64.Zip = zipAVX2F64
 	set.Float32.Update = updateAVX2F32
 	set.Float32.Multiply = multiplyAVX2F32
 	set.Float32.Dot = dotAVX2F32
@@ -100,6 +109,14 @@ func useAVX2(set *Set) {
 	set.Float32.GroupScale = groupScaleAVX2F32
 	set.Float32.GroupFactors = groupFactorsAVX2F32
 	set.Float32.Read = readAVX2F32
+	set.Float32.Butterflies = butterfliesAVX2F32
+	set.Float32.ButterfliesBack = butterfliesBackAVX2F32
+	set.Float32.OddButterflies = oddButterfliesAVX2F32
+	set.Float32.Modulate = modulateAVX2F32
+	set.Float32.Rotate = rotateAVX2F32
+	set.Float32.Mix = mixAVX2F32
+	set.Float32.Unzip = unzipAVX2F32
+	set.Float32.Zip = zipAVX2F32
 }
 
 // updateAVX2F64 equals update in portable Go.
@@ -272,6 +289,46 @@ func groupFactorsAVX2F64(squares []float64, levels []float64, rule int)
 //go:noescape
 func readAVX2F64(x []float64, near int, far int, step int, count int) float64
 
+// butterfliesAVX2F64 equals butterflies in portable Go.
+//
+//go:noescape
+func butterfliesAVX2F64(z []float64, twiddles []float64, roots []float64, work []float64, radix int, span int, groups int)
+
+// butterfliesBackAVX2F64 equals butterfliesBack in portable Go.
+//
+//go:noescape
+func butterfliesBackAVX2F64(z []float64, twiddles []float64, roots []float64, work []float64, radix int, span int, groups int)
+
+// oddButterfliesAVX2F64 equals oddButterflies in portable Go.
+//
+//go:noescape
+func oddButterfliesAVX2F64(z []float64, roots []float64, work []float64, radix int, half int, quarter int, span int, count int, gap int)
+
+// modulateAVX2F64 equals modulate in portable Go.
+//
+//go:noescape
+func modulateAVX2F64(z []float64, factors []float64, rows int)
+
+// rotateAVX2F64 equals rotate in portable Go.
+//
+//go:noescape
+func rotateAVX2F64(z []float64, factors []float64, rows int)
+
+// mixAVX2F64 equals mix in portable Go.
+//
+//go:noescape
+func mixAVX2F64(dst []float64, z []float64, picks []int32, weights []float64, rows int)
+
+// unzipAVX2F64 equals unzip in portable Go.
+//
+//go:noescape
+func unzipAVX2F64(z []float64, x []float64, rows int, stride int)
+
+// zipAVX2F64 equals zip in portable Go.
+//
+//go:noescape
+func zipAVX2F64(x []float64, z []float64, order []int32, rows int, stride int)
+
 // updateAVX2F32 equals update in portable Go.
 //
 //go:noescape
@@ -441,3 +498,43 @@ func groupFactorsAVX2F32(squares []float64, levels []float64, rule int)
 //
 //go:noescape
 func readAVX2F32(x []float32, near int, far int, step int, count int) float32
+
+// butterfliesAVX2F32 equals butterflies in portable Go.
+//
+//go:noescape
+func butterfliesAVX2F32(z []float32, twiddles []float32, roots []float32, work []float32, radix int, span int, groups int)
+
+// butterfliesBackAVX2F32 equals butterfliesBack in portable Go.
+//
+//go:noescape
+func butterfliesBackAVX2F32(z []float32, twiddles []float32, roots []float32, work []float32, radix int, span int, groups int)
+
+// oddButterfliesAVX2F32 equals oddButterflies in portable Go.
+//
+//go:noescape
+func oddButterfliesAVX2F32(z []float32, roots []float32, work []float32, radix int, half int, quarter int, span int, count int, gap int)
+
+// modulateAVX2F32 equals modulate in portable Go.
+//
+//go:noescape
+func modulateAVX2F32(z []float32, factors []float32, rows int)
+
+// rotateAVX2F32 equals rotate in portable Go.
+//
+//go:noescape
+func rotateAVX2F32(z []float32, factors []float32, rows int)
+
+// mixAVX2F32 equals mix in portable Go.
+//
+//go:noescape
+func mixAVX2F32(dst []float32, z []float32, picks []int32, weights []float32, rows int)
+
+// unzipAVX2F32 equals unzip in portable Go.
+//
+//go:noescape
+func unzipAVX2F32(z []float32, x []float32, rows int, stride int)
+
+// zipAVX2F32 equals zip in portable Go.
+//
+//go:noescape
+func zipAVX2F32(x []float32, z []float32, order []int32, rows int, stride int)

@@ -8278,6 +8278,3314 @@ skip1:
 	VZEROUPPER
 	RET
 
+// func butterfliesAVX2F64(z []float64, twiddles []float64, roots []float64, work []float64, radix int, span int, groups int)
+// Requires: AVX, FMA3
+TEXT ·butterfliesAVX2F64(SB), NOSPLIT, $0-120
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+8
+	JNE    skip2
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip4
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+7, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop5:
+	MOVQ $+2, R8
+
+loop6:
+	MOVQ         AX, R9
+	LEAQ         (BX)(BX*2), R10
+	LEAQ         (R9)(BX*4), R11
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      (R11), Y2
+	VMOVUPS      64(R11), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R9)(BX*2), Y0
+	VMOVUPS      64(R9)(BX*2), Y1
+	VMOVUPS      (R11)(BX*2), Y3
+	VMOVUPS      64(R11)(BX*2), Y5
+	VADDPD       Y3, Y0, Y6
+	VSUBPD       Y3, Y0, Y0
+	VADDPD       Y5, Y1, Y3
+	VSUBPD       Y5, Y1, Y1
+	VMOVUPS      Y0, 64(DX)
+	VMOVUPS      Y1, 96(DX)
+	VADDPD       Y6, Y4, Y0
+	VSUBPD       Y6, Y4, Y1
+	VADDPD       Y3, Y2, Y4
+	VSUBPD       Y3, Y2, Y2
+	VMOVUPS      Y1, 128(DX)
+	VMOVUPS      Y2, 160(DX)
+	VMOVUPS      (R9)(BX*1), Y1
+	VMOVUPS      64(R9)(BX*1), Y2
+	VMOVUPS      (R11)(BX*1), Y3
+	VMOVUPS      64(R11)(BX*1), Y5
+	VADDPD       Y3, Y1, Y6
+	VSUBPD       Y3, Y1, Y1
+	VADDPD       Y5, Y2, Y3
+	VSUBPD       Y5, Y2, Y2
+	VMOVUPS      Y1, 192(DX)
+	VMOVUPS      Y2, 224(DX)
+	VMOVUPS      (R9)(R10*1), Y1
+	VMOVUPS      64(R9)(R10*1), Y2
+	VMOVUPS      (R11)(R10*1), Y5
+	VMOVUPS      64(R11)(R10*1), Y7
+	VADDPD       Y5, Y1, Y8
+	VSUBPD       Y5, Y1, Y1
+	VADDPD       Y7, Y2, Y5
+	VSUBPD       Y7, Y2, Y2
+	VMOVUPS      Y1, 256(DX)
+	VMOVUPS      Y2, 288(DX)
+	VADDPD       Y8, Y6, Y1
+	VSUBPD       Y8, Y6, Y2
+	VADDPD       Y5, Y3, Y6
+	VSUBPD       Y5, Y3, Y3
+	VADDPD       Y1, Y0, Y5
+	VSUBPD       Y1, Y0, Y0
+	VADDPD       Y6, Y4, Y1
+	VSUBPD       Y6, Y4, Y4
+	VMOVUPS      Y5, (R9)
+	VMOVUPS      Y1, 64(R9)
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      Y4, 64(R11)
+	VMOVUPS      128(DX), Y0
+	VMOVUPS      160(DX), Y1
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y4, (R9)(BX*2)
+	VMOVUPS      Y3, 64(R9)(BX*2)
+	VMOVUPS      Y0, (R11)(BX*2)
+	VMOVUPS      Y1, 64(R11)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      96(DX), Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      192(DX), Y2
+	VMOVUPS      224(DX), Y5
+	VMOVUPS      256(DX), Y6
+	VMOVUPS      288(DX), Y7
+	VADDPD       Y7, Y2, Y8
+	VSUBPD       Y7, Y2, Y2
+	VSUBPD       Y6, Y5, Y7
+	VADDPD       Y6, Y5, Y5
+	VADDPD       Y7, Y8, Y6
+	VSUBPD       Y8, Y7, Y7
+	VBROADCASTSD 16(CX), Y8
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y7, Y7
+	VADDPD       Y6, Y4, Y8
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y7, Y3, Y6
+	VSUBPD       Y7, Y3, Y3
+	VMOVUPS      Y8, (R9)(BX*1)
+	VMOVUPS      Y6, 64(R9)(BX*1)
+	VMOVUPS      Y4, (R11)(BX*1)
+	VMOVUPS      Y3, 64(R11)(BX*1)
+	VADDPD       Y5, Y2, Y3
+	VSUBPD       Y2, Y5, Y2
+	VBROADCASTSD 16(CX), Y4
+	VMULPD       Y4, Y3, Y3
+	VMULPD       Y4, Y2, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VSUBPD       Y3, Y1, Y2
+	VADDPD       Y3, Y1, Y1
+	VMOVUPS      Y4, (R9)(R10*1)
+	VMOVUPS      Y2, 64(R9)(R10*1)
+	VMOVUPS      Y0, (R11)(R10*1)
+	VMOVUPS      Y1, 64(R11)(R10*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop6
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop5
+	JMP          done3
+
+skip4:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+7, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop7:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop8:
+	MOVQ $+2, R10
+
+loop9:
+	MOVQ         AX, R11
+	LEAQ         (BX)(BX*2), R12
+	LEAQ         (R11)(BX*4), R13
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      (R13), Y2
+	VMOVUPS      64(R13), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R11)(BX*2), Y0
+	VMOVUPS      64(R11)(BX*2), Y1
+	VMOVUPS      (R13)(BX*2), Y3
+	VMOVUPS      64(R13)(BX*2), Y5
+	VADDPD       Y3, Y0, Y6
+	VSUBPD       Y3, Y0, Y0
+	VADDPD       Y5, Y1, Y3
+	VSUBPD       Y5, Y1, Y1
+	VMOVUPS      Y0, 64(DX)
+	VMOVUPS      Y1, 96(DX)
+	VADDPD       Y6, Y4, Y0
+	VSUBPD       Y6, Y4, Y1
+	VADDPD       Y3, Y2, Y4
+	VSUBPD       Y3, Y2, Y2
+	VMOVUPS      Y1, 128(DX)
+	VMOVUPS      Y2, 160(DX)
+	VMOVUPS      (R11)(BX*1), Y1
+	VMOVUPS      64(R11)(BX*1), Y2
+	VMOVUPS      (R13)(BX*1), Y3
+	VMOVUPS      64(R13)(BX*1), Y5
+	VADDPD       Y3, Y1, Y6
+	VSUBPD       Y3, Y1, Y1
+	VADDPD       Y5, Y2, Y3
+	VSUBPD       Y5, Y2, Y2
+	VMOVUPS      Y1, 192(DX)
+	VMOVUPS      Y2, 224(DX)
+	VMOVUPS      (R11)(R12*1), Y1
+	VMOVUPS      64(R11)(R12*1), Y2
+	VMOVUPS      (R13)(R12*1), Y5
+	VMOVUPS      64(R13)(R12*1), Y7
+	VADDPD       Y5, Y1, Y8
+	VSUBPD       Y5, Y1, Y1
+	VADDPD       Y7, Y2, Y5
+	VSUBPD       Y7, Y2, Y2
+	VMOVUPS      Y1, 256(DX)
+	VMOVUPS      Y2, 288(DX)
+	VADDPD       Y8, Y6, Y1
+	VSUBPD       Y8, Y6, Y2
+	VADDPD       Y5, Y3, Y6
+	VSUBPD       Y5, Y3, Y3
+	VADDPD       Y1, Y0, Y5
+	VSUBPD       Y1, Y0, Y0
+	VADDPD       Y6, Y4, Y1
+	VSUBPD       Y6, Y4, Y4
+	VMOVUPS      Y5, (R11)
+	VMOVUPS      Y1, 64(R11)
+	VBROADCASTSD 48(R8), Y1
+	VBROADCASTSD 56(R8), Y5
+	VMULPD       Y1, Y0, Y6
+	VFNMADD231PD Y4, Y5, Y6
+	VMULPD       Y5, Y0, Y0
+	VFMADD231PD  Y4, Y1, Y0
+	VMOVUPS      Y6, (R13)
+	VMOVUPS      Y0, 64(R13)
+	VMOVUPS      128(DX), Y0
+	VMOVUPS      160(DX), Y1
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VBROADCASTSD 16(R8), Y2
+	VBROADCASTSD 24(R8), Y5
+	VMULPD       Y2, Y4, Y6
+	VFNMADD231PD Y3, Y5, Y6
+	VMULPD       Y5, Y4, Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VMOVUPS      Y6, (R11)(BX*2)
+	VMOVUPS      Y4, 64(R11)(BX*2)
+	VBROADCASTSD 80(R8), Y2
+	VBROADCASTSD 88(R8), Y3
+	VMULPD       Y2, Y0, Y4
+	VFNMADD231PD Y1, Y3, Y4
+	VMULPD       Y3, Y0, Y0
+	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPS      Y4, (R13)(BX*2)
+	VMOVUPS      Y0, 64(R13)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      96(DX), Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      192(DX), Y2
+	VMOVUPS      224(DX), Y5
+	VMOVUPS      256(DX), Y6
+	VMOVUPS      288(DX), Y7
+	VADDPD       Y7, Y2, Y8
+	VSUBPD       Y7, Y2, Y2
+	VSUBPD       Y6, Y5, Y7
+	VADDPD       Y6, Y5, Y5
+	VADDPD       Y7, Y8, Y6
+	VSUBPD       Y8, Y7, Y7
+	VBROADCASTSD 16(CX), Y8
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y7, Y7
+	VADDPD       Y6, Y4, Y8
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y7, Y3, Y6
+	VSUBPD       Y7, Y3, Y3
+	VBROADCASTSD (R8), Y7
+	VBROADCASTSD 8(R8), Y9
+	VMULPD       Y7, Y8, Y10
+	VFNMADD231PD Y6, Y9, Y10
+	VMULPD       Y9, Y8, Y8
+	VFMADD231PD  Y6, Y7, Y8
+	VMOVUPS      Y10, (R11)(BX*1)
+	VMOVUPS      Y8, 64(R11)(BX*1)
+	VBROADCASTSD 64(R8), Y6
+	VBROADCASTSD 72(R8), Y7
+	VMULPD       Y6, Y4, Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMULPD       Y7, Y4, Y4
+	VFMADD231PD  Y3, Y6, Y4
+	VMOVUPS      Y8, (R13)(BX*1)
+	VMOVUPS      Y4, 64(R13)(BX*1)
+	VADDPD       Y5, Y2, Y3
+	VSUBPD       Y2, Y5, Y2
+	VBROADCASTSD 16(CX), Y4
+	VMULPD       Y4, Y3, Y3
+	VMULPD       Y4, Y2, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VSUBPD       Y3, Y1, Y2
+	VADDPD       Y3, Y1, Y1
+	VBROADCASTSD 32(R8), Y3
+	VBROADCASTSD 40(R8), Y5
+	VMULPD       Y3, Y4, Y6
+	VFNMADD231PD Y2, Y5, Y6
+	VMULPD       Y5, Y4, Y4
+	VFMADD231PD  Y2, Y3, Y4
+	VMOVUPS      Y6, (R11)(R12*1)
+	VMOVUPS      Y4, 64(R11)(R12*1)
+	VBROADCASTSD 96(R8), Y2
+	VBROADCASTSD 104(R8), Y3
+	VMULPD       Y2, Y0, Y4
+	VFNMADD231PD Y1, Y3, Y4
+	VMULPD       Y3, Y0, Y0
+	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPS      Y4, (R13)(R12*1)
+	VMOVUPS      Y0, 64(R13)(R12*1)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop9
+	ADDQ         $+64, AX
+	ADDQ         $+112, R8
+	DECQ         R9
+	JG           loop8
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop7
+
+done3:
+	JMP done1
+
+skip2:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+4
+	JNE    skip11
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip13
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+3, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop14:
+	MOVQ $+2, DI
+
+loop15:
+	MOVQ    AX, R8
+	LEAQ    (DX)(DX*2), R9
+	VMOVUPS (R8), Y0
+	VMOVUPS 64(R8), Y1
+	VMOVUPS (R8)(DX*2), Y2
+	VMOVUPS 64(R8)(DX*2), Y3
+	VADDPD  Y2, Y0, Y4
+	VSUBPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y2
+	VSUBPD  Y3, Y1, Y1
+	VMOVUPS Y0, (CX)
+	VMOVUPS Y1, 32(CX)
+	VMOVUPS (R8)(DX*1), Y0
+	VMOVUPS 64(R8)(DX*1), Y1
+	VMOVUPS (R8)(R9*1), Y3
+	VMOVUPS 64(R8)(R9*1), Y5
+	VADDPD  Y3, Y0, Y6
+	VSUBPD  Y3, Y0, Y0
+	VADDPD  Y5, Y1, Y3
+	VSUBPD  Y5, Y1, Y1
+	VADDPD  Y6, Y4, Y5
+	VSUBPD  Y6, Y4, Y4
+	VADDPD  Y3, Y2, Y6
+	VSUBPD  Y3, Y2, Y2
+	VMOVUPS Y5, (R8)
+	VMOVUPS Y6, 64(R8)
+	VMOVUPS Y4, (R8)(DX*2)
+	VMOVUPS Y2, 64(R8)(DX*2)
+	VMOVUPS (CX), Y2
+	VMOVUPS 32(CX), Y3
+	VADDPD  Y1, Y2, Y4
+	VSUBPD  Y1, Y2, Y1
+	VSUBPD  Y0, Y3, Y2
+	VADDPD  Y0, Y3, Y0
+	VMOVUPS Y4, (R8)(DX*1)
+	VMOVUPS Y2, 64(R8)(DX*1)
+	VMOVUPS Y1, (R8)(R9*1)
+	VMOVUPS Y0, 64(R8)(R9*1)
+	ADDQ    $+32, AX
+	DECQ    DI
+	JG      loop15
+	ADDQ    $+64, AX
+	ADDQ    SI, AX
+	DECQ    BX
+	JG      loop14
+	JMP     done12
+
+skip13:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+3, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop16:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop17:
+	MOVQ $+2, R9
+
+loop18:
+	MOVQ         AX, R10
+	LEAQ         (DX)(DX*2), R11
+	VMOVUPS      (R10), Y0
+	VMOVUPS      64(R10), Y1
+	VMOVUPS      (R10)(DX*2), Y2
+	VMOVUPS      64(R10)(DX*2), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPS      Y0, (CX)
+	VMOVUPS      Y1, 32(CX)
+	VMOVUPS      (R10)(DX*1), Y0
+	VMOVUPS      64(R10)(DX*1), Y1
+	VMOVUPS      (R10)(R11*1), Y3
+	VMOVUPS      64(R10)(R11*1), Y5
+	VADDPD       Y3, Y0, Y6
+	VSUBPD       Y3, Y0, Y0
+	VADDPD       Y5, Y1, Y3
+	VSUBPD       Y5, Y1, Y1
+	VADDPD       Y6, Y4, Y5
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y3, Y2, Y6
+	VSUBPD       Y3, Y2, Y2
+	VMOVUPS      Y5, (R10)
+	VMOVUPS      Y6, 64(R10)
+	VBROADCASTSD 16(DI), Y3
+	VBROADCASTSD 24(DI), Y5
+	VMULPD       Y3, Y4, Y6
+	VFNMADD231PD Y2, Y5, Y6
+	VMULPD       Y5, Y4, Y4
+	VFMADD231PD  Y2, Y3, Y4
+	VMOVUPS      Y6, (R10)(DX*2)
+	VMOVUPS      Y4, 64(R10)(DX*2)
+	VMOVUPS      (CX), Y2
+	VMOVUPS      32(CX), Y3
+	VADDPD       Y1, Y2, Y4
+	VSUBPD       Y1, Y2, Y1
+	VSUBPD       Y0, Y3, Y2
+	VADDPD       Y0, Y3, Y0
+	VBROADCASTSD (DI), Y3
+	VBROADCASTSD 8(DI), Y5
+	VMULPD       Y3, Y4, Y6
+	VFNMADD231PD Y2, Y5, Y6
+	VMULPD       Y5, Y4, Y4
+	VFMADD231PD  Y2, Y3, Y4
+	VMOVUPS      Y6, (R10)(DX*1)
+	VMOVUPS      Y4, 64(R10)(DX*1)
+	VBROADCASTSD 32(DI), Y2
+	VBROADCASTSD 40(DI), Y3
+	VMULPD       Y2, Y1, Y4
+	VFNMADD231PD Y0, Y3, Y4
+	VMULPD       Y3, Y1, Y1
+	VFMADD231PD  Y0, Y2, Y1
+	VMOVUPS      Y4, (R10)(R11*1)
+	VMOVUPS      Y1, 64(R10)(R11*1)
+	ADDQ         $+32, AX
+	DECQ         R9
+	JG           loop18
+	ADDQ         $+64, AX
+	ADDQ         $+48, DI
+	DECQ         R8
+	JG           loop17
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop16
+
+done12:
+	JMP done10
+
+skip11:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+5
+	JNE    skip20
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip22
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+4, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop23:
+	MOVQ $+2, R8
+
+loop24:
+	MOVQ         AX, R9
+	LEAQ         (BX)(BX*2), R10
+	LEAQ         (R9)(BX*4), R11
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R9)(BX*1), Y2
+	VMOVUPS      64(R9)(BX*1), Y3
+	VMOVUPS      (R11), Y4
+	VMOVUPS      64(R11), Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y4
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y4, 96(DX)
+	VMOVUPS      Y2, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPD       Y6, Y0, Y0
+	VADDPD       Y4, Y1, Y1
+	VMOVUPS      (R9)(BX*2), Y2
+	VMOVUPS      64(R9)(BX*2), Y3
+	VMOVUPS      (R9)(R10*1), Y4
+	VMOVUPS      64(R9)(R10*1), Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y4
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPS      Y6, 192(DX)
+	VMOVUPS      Y4, 224(DX)
+	VMOVUPS      Y2, 256(DX)
+	VMOVUPS      Y3, 288(DX)
+	VADDPD       Y6, Y0, Y0
+	VADDPD       Y4, Y1, Y1
+	VMOVUPS      Y0, (R9)
+	VMOVUPS      Y1, 64(R9)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 16(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 40(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y4, (R11)
+	VMOVUPS      Y3, 64(R11)
+	VMOVUPS      Y0, (R9)(BX*1)
+	VMOVUPS      Y1, 64(R9)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 64(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 72(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y4, (R9)(R10*1)
+	VMOVUPS      Y3, 64(R9)(R10*1)
+	VMOVUPS      Y0, (R9)(BX*2)
+	VMOVUPS      Y1, 64(R9)(BX*2)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop24
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop23
+	JMP          done21
+
+skip22:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+4, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop25:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop26:
+	MOVQ $+2, R10
+
+loop27:
+	MOVQ         AX, R11
+	LEAQ         (BX)(BX*2), R12
+	LEAQ         (R11)(BX*4), R13
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R11)(BX*1), Y2
+	VMOVUPS      64(R11)(BX*1), Y3
+	VMOVUPS      (R13), Y4
+	VMOVUPS      64(R13), Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y4
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y4, 96(DX)
+	VMOVUPS      Y2, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPD       Y6, Y0, Y0
+	VADDPD       Y4, Y1, Y1
+	VMOVUPS      (R11)(BX*2), Y2
+	VMOVUPS      64(R11)(BX*2), Y3
+	VMOVUPS      (R11)(R12*1), Y4
+	VMOVUPS      64(R11)(R12*1), Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y4
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPS      Y6, 192(DX)
+	VMOVUPS      Y4, 224(DX)
+	VMOVUPS      Y2, 256(DX)
+	VMOVUPS      Y3, 288(DX)
+	VADDPD       Y6, Y0, Y0
+	VADDPD       Y4, Y1, Y1
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      Y1, 64(R11)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 16(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 40(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VBROADCASTSD 48(R8), Y2
+	VBROADCASTSD 56(R8), Y5
+	VMULPD       Y2, Y4, Y6
+	VFNMADD231PD Y3, Y5, Y6
+	VMULPD       Y5, Y4, Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VMOVUPS      Y6, (R13)
+	VMOVUPS      Y4, 64(R13)
+	VBROADCASTSD (R8), Y2
+	VBROADCASTSD 8(R8), Y3
+	VMULPD       Y2, Y0, Y4
+	VFNMADD231PD Y1, Y3, Y4
+	VMULPD       Y3, Y0, Y0
+	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPS      Y4, (R11)(BX*1)
+	VMOVUPS      Y0, 64(R11)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 64(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 72(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VBROADCASTSD 32(R8), Y2
+	VBROADCASTSD 40(R8), Y5
+	VMULPD       Y2, Y4, Y6
+	VFNMADD231PD Y3, Y5, Y6
+	VMULPD       Y5, Y4, Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VMOVUPS      Y6, (R11)(R12*1)
+	VMOVUPS      Y4, 64(R11)(R12*1)
+	VBROADCASTSD 16(R8), Y2
+	VBROADCASTSD 24(R8), Y3
+	VMULPD       Y2, Y0, Y4
+	VFNMADD231PD Y1, Y3, Y4
+	VMULPD       Y3, Y0, Y0
+	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPS      Y4, (R11)(BX*2)
+	VMOVUPS      Y0, 64(R11)(BX*2)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop27
+	ADDQ         $+64, AX
+	ADDQ         $+64, R8
+	DECQ         R9
+	JG           loop26
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop25
+
+done21:
+	JMP done19
+
+skip20:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+3
+	JNE    skip29
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip31
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+2, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop32:
+	MOVQ $+2, R8
+
+loop33:
+	MOVQ         AX, R9
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R9)(BX*1), Y2
+	VMOVUPS      64(R9)(BX*1), Y3
+	VMOVUPS      (R9)(BX*2), Y4
+	VMOVUPS      64(R9)(BX*2), Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y4
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y4, 96(DX)
+	VMOVUPS      Y2, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPD       Y6, Y0, Y0
+	VADDPD       Y4, Y1, Y1
+	VMOVUPS      Y0, (R9)
+	VMOVUPS      Y1, 64(R9)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 16(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y4, (R9)(BX*2)
+	VMOVUPS      Y3, 64(R9)(BX*2)
+	VMOVUPS      Y0, (R9)(BX*1)
+	VMOVUPS      Y1, 64(R9)(BX*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop33
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop32
+	JMP          done30
+
+skip31:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+2, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop34:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop35:
+	MOVQ $+2, R10
+
+loop36:
+	MOVQ         AX, R11
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R11)(BX*1), Y2
+	VMOVUPS      64(R11)(BX*1), Y3
+	VMOVUPS      (R11)(BX*2), Y4
+	VMOVUPS      64(R11)(BX*2), Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y4
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y4, 96(DX)
+	VMOVUPS      Y2, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPD       Y6, Y0, Y0
+	VADDPD       Y4, Y1, Y1
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      Y1, 64(R11)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 16(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VBROADCASTSD 16(R8), Y2
+	VBROADCASTSD 24(R8), Y5
+	VMULPD       Y2, Y4, Y6
+	VFNMADD231PD Y3, Y5, Y6
+	VMULPD       Y5, Y4, Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VMOVUPS      Y6, (R11)(BX*2)
+	VMOVUPS      Y4, 64(R11)(BX*2)
+	VBROADCASTSD (R8), Y2
+	VBROADCASTSD 8(R8), Y3
+	VMULPD       Y2, Y0, Y4
+	VFNMADD231PD Y1, Y3, Y4
+	VMULPD       Y3, Y0, Y0
+	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPS      Y4, (R11)(BX*1)
+	VMOVUPS      Y0, 64(R11)(BX*1)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop36
+	ADDQ         $+64, AX
+	ADDQ         $+32, R8
+	DECQ         R9
+	JG           loop35
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop34
+
+done30:
+	JMP done28
+
+skip29:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+2
+	JNE    skip38
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip40
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop41:
+	MOVQ $+2, SI
+
+loop42:
+	MOVQ    AX, DI
+	VMOVUPS (DI), Y0
+	VMOVUPS 64(DI), Y1
+	VMOVUPS (DI)(CX*1), Y2
+	VMOVUPS 64(DI)(CX*1), Y3
+	VADDPD  Y2, Y0, Y4
+	VSUBPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y2
+	VSUBPD  Y3, Y1, Y1
+	VMOVUPS Y4, (DI)
+	VMOVUPS Y2, 64(DI)
+	VMOVUPS Y0, (DI)(CX*1)
+	VMOVUPS Y1, 64(DI)(CX*1)
+	ADDQ    $+32, AX
+	DECQ    SI
+	JG      loop42
+	ADDQ    $+64, AX
+	ADDQ    BX, AX
+	DECQ    DX
+	JG      loop41
+	JMP     done39
+
+skip40:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop43:
+	MOVQ twiddles_base+24(FP), SI
+	MOVQ span+104(FP), DI
+
+loop44:
+	MOVQ $+2, R8
+
+loop45:
+	MOVQ         AX, R9
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      (R9)(CX*1), Y2
+	VMOVUPS      64(R9)(CX*1), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPS      Y4, (R9)
+	VMOVUPS      Y2, 64(R9)
+	VBROADCASTSD (SI), Y2
+	VBROADCASTSD 8(SI), Y3
+	VMULPD       Y2, Y0, Y4
+	VFNMADD231PD Y1, Y3, Y4
+	VMULPD       Y3, Y0, Y0
+	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPS      Y4, (R9)(CX*1)
+	VMOVUPS      Y0, 64(R9)(CX*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop45
+	ADDQ         $+64, AX
+	ADDQ         $+16, SI
+	DECQ         DI
+	JG           loop44
+	ADDQ         BX, AX
+	DECQ         DX
+	JG           loop43
+
+done39:
+	JMP done37
+
+skip38:
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip47
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+6, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop48:
+	MOVQ $+2, R8
+
+loop49:
+	MOVQ         AX, R9
+	LEAQ         (BX)(BX*2), R10
+	LEAQ         (R9)(BX*4), R11
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R9)(BX*1), Y2
+	VMOVUPS      64(R9)(BX*1), Y3
+	VMOVUPS      (R11)(BX*2), Y4
+	VMOVUPS      64(R11)(BX*2), Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y4
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y4, 96(DX)
+	VMOVUPS      Y2, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPD       Y6, Y0, Y0
+	VADDPD       Y4, Y1, Y1
+	VMOVUPS      (R9)(BX*2), Y2
+	VMOVUPS      64(R9)(BX*2), Y3
+	VMOVUPS      (R11)(BX*1), Y4
+	VMOVUPS      64(R11)(BX*1), Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y4
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPS      Y6, 192(DX)
+	VMOVUPS      Y4, 224(DX)
+	VMOVUPS      Y2, 256(DX)
+	VMOVUPS      Y3, 288(DX)
+	VADDPD       Y6, Y0, Y0
+	VADDPD       Y4, Y1, Y1
+	VMOVUPS      (R9)(R10*1), Y2
+	VMOVUPS      64(R9)(R10*1), Y3
+	VMOVUPS      (R11), Y4
+	VMOVUPS      64(R11), Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y4
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPS      Y6, 320(DX)
+	VMOVUPS      Y4, 352(DX)
+	VMOVUPS      Y2, 384(DX)
+	VMOVUPS      Y3, 416(DX)
+	VADDPD       Y6, Y0, Y0
+	VADDPD       Y4, Y1, Y1
+	VMOVUPS      Y0, (R9)
+	VMOVUPS      Y1, 64(R9)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 16(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 40(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSD 48(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSD 56(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y4, (R11)(BX*2)
+	VMOVUPS      Y3, 64(R11)(BX*2)
+	VMOVUPS      Y0, (R9)(BX*1)
+	VMOVUPS      Y1, 64(R9)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 64(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 72(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSD 96(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSD 104(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y4, (R11)(BX*1)
+	VMOVUPS      Y3, 64(R11)(BX*1)
+	VMOVUPS      Y0, (R9)(BX*2)
+	VMOVUPS      Y1, 64(R9)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 56(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 48(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 96(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 104(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSD 40(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y4, (R11)
+	VMOVUPS      Y3, 64(R11)
+	VMOVUPS      Y0, (R9)(R10*1)
+	VMOVUPS      Y1, 64(R9)(R10*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop49
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop48
+	JMP          done46
+
+skip47:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+6, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop50:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop51:
+	MOVQ $+2, R10
+
+loop52:
+	MOVQ         AX, R11
+	LEAQ         (BX)(BX*2), R12
+	LEAQ         (R11)(BX*4), R13
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R11)(BX*1), Y2
+	VMOVUPS      64(R11)(BX*1), Y3
+	VMOVUPS      (R13)(BX*2), Y4
+	VMOVUPS      64(R13)(BX*2), Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y4
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y4, 96(DX)
+	VMOVUPS      Y2, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPD       Y6, Y0, Y0
+	VADDPD       Y4, Y1, Y1
+	VMOVUPS      (R11)(BX*2), Y2
+	VMOVUPS      64(R11)(BX*2), Y3
+	VMOVUPS      (R13)(BX*1), Y4
+	VMOVUPS      64(R13)(BX*1), Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y4
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPS      Y6, 192(DX)
+	VMOVUPS      Y4, 224(DX)
+	VMOVUPS      Y2, 256(DX)
+	VMOVUPS      Y3, 288(DX)
+	VADDPD       Y6, Y0, Y0
+	VADDPD       Y4, Y1, Y1
+	VMOVUPS      (R11)(R12*1), Y2
+	VMOVUPS      64(R11)(R12*1), Y3
+	VMOVUPS      (R13), Y4
+	VMOVUPS      64(R13), Y5
+	VADDPD       Y4, Y2, Y6
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y4
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPS      Y6, 320(DX)
+	VMOVUPS      Y4, 352(DX)
+	VMOVUPS      Y2, 384(DX)
+	VMOVUPS      Y3, 416(DX)
+	VADDPD       Y6, Y0, Y0
+	VADDPD       Y4, Y1, Y1
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      Y1, 64(R11)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 16(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 40(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSD 48(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSD 56(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VBROADCASTSD 80(R8), Y2
+	VBROADCASTSD 88(R8), Y5
+	VMULPD       Y2, Y4, Y6
+	VFNMADD231PD Y3, Y5, Y6
+	VMULPD       Y5, Y4, Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VMOVUPS      Y6, (R13)(BX*2)
+	VMOVUPS      Y4, 64(R13)(BX*2)
+	VBROADCASTSD (R8), Y2
+	VBROADCASTSD 8(R8), Y3
+	VMULPD       Y2, Y0, Y4
+	VFNMADD231PD Y1, Y3, Y4
+	VMULPD       Y3, Y0, Y0
+	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPS      Y4, (R11)(BX*1)
+	VMOVUPS      Y0, 64(R11)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 64(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 72(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSD 96(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSD 104(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VBROADCASTSD 64(R8), Y2
+	VBROADCASTSD 72(R8), Y5
+	VMULPD       Y2, Y4, Y6
+	VFNMADD231PD Y3, Y5, Y6
+	VMULPD       Y5, Y4, Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VMOVUPS      Y6, (R13)(BX*1)
+	VMOVUPS      Y4, 64(R13)(BX*1)
+	VBROADCASTSD 16(R8), Y2
+	VBROADCASTSD 24(R8), Y3
+	VMULPD       Y2, Y0, Y4
+	VFNMADD231PD Y1, Y3, Y4
+	VMULPD       Y3, Y0, Y0
+	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPS      Y4, (R11)(BX*2)
+	VMOVUPS      Y0, 64(R11)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 56(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 48(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 96(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 104(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSD 40(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VBROADCASTSD 48(R8), Y2
+	VBROADCASTSD 56(R8), Y5
+	VMULPD       Y2, Y4, Y6
+	VFNMADD231PD Y3, Y5, Y6
+	VMULPD       Y5, Y4, Y4
+	VFMADD231PD  Y3, Y2, Y4
+	VMOVUPS      Y6, (R13)
+	VMOVUPS      Y4, 64(R13)
+	VBROADCASTSD 32(R8), Y2
+	VBROADCASTSD 40(R8), Y3
+	VMULPD       Y2, Y0, Y4
+	VFNMADD231PD Y1, Y3, Y4
+	VMULPD       Y3, Y0, Y0
+	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPS      Y4, (R11)(R12*1)
+	VMOVUPS      Y0, 64(R11)(R12*1)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop52
+	ADDQ         $+64, AX
+	ADDQ         $+96, R8
+	DECQ         R9
+	JG           loop51
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop50
+
+done46:
+done37:
+done28:
+done19:
+done10:
+done1:
+	VZEROUPPER
+	RET
+
+// func butterfliesBackAVX2F64(z []float64, twiddles []float64, roots []float64, work []float64, radix int, span int, groups int)
+// Requires: AVX, FMA3
+TEXT ·butterfliesBackAVX2F64(SB), NOSPLIT, $0-120
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+8
+	JNE    skip2
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip4
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+7, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop5:
+	MOVQ $+2, R8
+
+loop6:
+	MOVQ         AX, R9
+	LEAQ         (BX)(BX*2), R10
+	LEAQ         (R9)(BX*4), R11
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      (R11), Y2
+	VMOVUPS      64(R11), Y3
+	VADDPD       Y3, Y1, Y4
+	VSUBPD       Y3, Y1, Y1
+	VADDPD       Y2, Y0, Y3
+	VSUBPD       Y2, Y0, Y0
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R9)(BX*2), Y0
+	VMOVUPS      64(R9)(BX*2), Y1
+	VMOVUPS      (R11)(BX*2), Y2
+	VMOVUPS      64(R11)(BX*2), Y5
+	VADDPD       Y5, Y1, Y6
+	VSUBPD       Y5, Y1, Y1
+	VADDPD       Y2, Y0, Y5
+	VSUBPD       Y2, Y0, Y0
+	VMOVUPS      Y1, 64(DX)
+	VMOVUPS      Y0, 96(DX)
+	VADDPD       Y6, Y4, Y0
+	VSUBPD       Y6, Y4, Y1
+	VADDPD       Y5, Y3, Y2
+	VSUBPD       Y5, Y3, Y3
+	VMOVUPS      Y1, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VMOVUPS      (R9)(BX*1), Y1
+	VMOVUPS      64(R9)(BX*1), Y3
+	VMOVUPS      (R11)(BX*1), Y4
+	VMOVUPS      64(R11)(BX*1), Y5
+	VADDPD       Y5, Y3, Y6
+	VSUBPD       Y5, Y3, Y3
+	VADDPD       Y4, Y1, Y5
+	VSUBPD       Y4, Y1, Y1
+	VMOVUPS      Y3, 192(DX)
+	VMOVUPS      Y1, 224(DX)
+	VMOVUPS      (R9)(R10*1), Y1
+	VMOVUPS      64(R9)(R10*1), Y3
+	VMOVUPS      (R11)(R10*1), Y4
+	VMOVUPS      64(R11)(R10*1), Y7
+	VADDPD       Y7, Y3, Y8
+	VSUBPD       Y7, Y3, Y3
+	VADDPD       Y4, Y1, Y7
+	VSUBPD       Y4, Y1, Y1
+	VMOVUPS      Y3, 256(DX)
+	VMOVUPS      Y1, 288(DX)
+	VADDPD       Y8, Y6, Y1
+	VSUBPD       Y8, Y6, Y3
+	VADDPD       Y7, Y5, Y4
+	VSUBPD       Y7, Y5, Y5
+	VADDPD       Y1, Y0, Y6
+	VSUBPD       Y1, Y0, Y0
+	VADDPD       Y4, Y2, Y1
+	VSUBPD       Y4, Y2, Y2
+	VMOVUPS      Y1, (R9)
+	VMOVUPS      Y6, 64(R9)
+	VMOVUPS      Y2, (R11)
+	VMOVUPS      Y0, 64(R11)
+	VMOVUPS      128(DX), Y0
+	VMOVUPS      160(DX), Y1
+	VADDPD       Y5, Y0, Y2
+	VSUBPD       Y5, Y0, Y0
+	VSUBPD       Y3, Y1, Y4
+	VADDPD       Y3, Y1, Y1
+	VMOVUPS      Y4, (R9)(BX*2)
+	VMOVUPS      Y2, 64(R9)(BX*2)
+	VMOVUPS      Y1, (R11)(BX*2)
+	VMOVUPS      Y0, 64(R11)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      96(DX), Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      192(DX), Y2
+	VMOVUPS      224(DX), Y5
+	VMOVUPS      256(DX), Y6
+	VMOVUPS      288(DX), Y7
+	VADDPD       Y7, Y2, Y8
+	VSUBPD       Y7, Y2, Y2
+	VSUBPD       Y6, Y5, Y7
+	VADDPD       Y6, Y5, Y5
+	VADDPD       Y7, Y8, Y6
+	VSUBPD       Y8, Y7, Y7
+	VBROADCASTSD 16(CX), Y8
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y7, Y7
+	VADDPD       Y6, Y4, Y8
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y7, Y3, Y6
+	VSUBPD       Y7, Y3, Y3
+	VMOVUPS      Y6, (R9)(BX*1)
+	VMOVUPS      Y8, 64(R9)(BX*1)
+	VMOVUPS      Y3, (R11)(BX*1)
+	VMOVUPS      Y4, 64(R11)(BX*1)
+	VADDPD       Y5, Y2, Y3
+	VSUBPD       Y2, Y5, Y2
+	VBROADCASTSD 16(CX), Y4
+	VMULPD       Y4, Y3, Y3
+	VMULPD       Y4, Y2, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VSUBPD       Y3, Y1, Y2
+	VADDPD       Y3, Y1, Y1
+	VMOVUPS      Y2, (R9)(R10*1)
+	VMOVUPS      Y4, 64(R9)(R10*1)
+	VMOVUPS      Y1, (R11)(R10*1)
+	VMOVUPS      Y0, 64(R11)(R10*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop6
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop5
+	JMP          done3
+
+skip4:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+7, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop7:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop8:
+	MOVQ $+2, R10
+
+loop9:
+	MOVQ         AX, R11
+	LEAQ         (BX)(BX*2), R12
+	LEAQ         (R11)(BX*4), R13
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      (R13), Y2
+	VMOVUPS      64(R13), Y3
+	VBROADCASTSD 48(R8), Y4
+	VBROADCASTSD 56(R8), Y5
+	VMULPD       Y4, Y3, Y6
+	VFNMADD231PD Y2, Y5, Y6
+	VMULPD       Y5, Y3, Y3
+	VFMADD231PD  Y2, Y4, Y3
+	VADDPD       Y6, Y1, Y2
+	VSUBPD       Y6, Y1, Y1
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R11)(BX*2), Y0
+	VMOVUPS      64(R11)(BX*2), Y1
+	VBROADCASTSD 16(R8), Y3
+	VBROADCASTSD 24(R8), Y5
+	VMULPD       Y3, Y1, Y6
+	VFNMADD231PD Y0, Y5, Y6
+	VMULPD       Y5, Y1, Y1
+	VFMADD231PD  Y0, Y3, Y1
+	VMOVUPS      (R13)(BX*2), Y0
+	VMOVUPS      64(R13)(BX*2), Y3
+	VBROADCASTSD 80(R8), Y5
+	VBROADCASTSD 88(R8), Y7
+	VMULPD       Y5, Y3, Y8
+	VFNMADD231PD Y0, Y7, Y8
+	VMULPD       Y7, Y3, Y3
+	VFMADD231PD  Y0, Y5, Y3
+	VADDPD       Y8, Y6, Y0
+	VSUBPD       Y8, Y6, Y5
+	VADDPD       Y3, Y1, Y6
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPS      Y5, 64(DX)
+	VMOVUPS      Y1, 96(DX)
+	VADDPD       Y0, Y2, Y1
+	VSUBPD       Y0, Y2, Y0
+	VADDPD       Y6, Y4, Y2
+	VSUBPD       Y6, Y4, Y3
+	VMOVUPS      Y0, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VMOVUPS      (R11)(BX*1), Y0
+	VMOVUPS      64(R11)(BX*1), Y3
+	VBROADCASTSD (R8), Y4
+	VBROADCASTSD 8(R8), Y5
+	VMULPD       Y4, Y3, Y6
+	VFNMADD231PD Y0, Y5, Y6
+	VMULPD       Y5, Y3, Y3
+	VFMADD231PD  Y0, Y4, Y3
+	VMOVUPS      (R13)(BX*1), Y0
+	VMOVUPS      64(R13)(BX*1), Y4
+	VBROADCASTSD 64(R8), Y5
+	VBROADCASTSD 72(R8), Y7
+	VMULPD       Y5, Y4, Y8
+	VFNMADD231PD Y0, Y7, Y8
+	VMULPD       Y7, Y4, Y4
+	VFMADD231PD  Y0, Y5, Y4
+	VADDPD       Y8, Y6, Y0
+	VSUBPD       Y8, Y6, Y5
+	VADDPD       Y4, Y3, Y6
+	VSUBPD       Y4, Y3, Y3
+	VMOVUPS      Y5, 192(DX)
+	VMOVUPS      Y3, 224(DX)
+	VMOVUPS      (R11)(R12*1), Y3
+	VMOVUPS      64(R11)(R12*1), Y4
+	VBROADCASTSD 32(R8), Y5
+	VBROADCASTSD 40(R8), Y7
+	VMULPD       Y5, Y4, Y8
+	VFNMADD231PD Y3, Y7, Y8
+	VMULPD       Y7, Y4, Y4
+	VFMADD231PD  Y3, Y5, Y4
+	VMOVUPS      (R13)(R12*1), Y3
+	VMOVUPS      64(R13)(R12*1), Y5
+	VBROADCASTSD 96(R8), Y7
+	VBROADCASTSD 104(R8), Y9
+	VMULPD       Y7, Y5, Y10
+	VFNMADD231PD Y3, Y9, Y10
+	VMULPD       Y9, Y5, Y5
+	VFMADD231PD  Y3, Y7, Y5
+	VADDPD       Y10, Y8, Y3
+	VSUBPD       Y10, Y8, Y7
+	VADDPD       Y5, Y4, Y8
+	VSUBPD       Y5, Y4, Y4
+	VMOVUPS      Y7, 256(DX)
+	VMOVUPS      Y4, 288(DX)
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VADDPD       Y8, Y6, Y3
+	VSUBPD       Y8, Y6, Y5
+	VADDPD       Y4, Y1, Y6
+	VSUBPD       Y4, Y1, Y1
+	VADDPD       Y3, Y2, Y4
+	VSUBPD       Y3, Y2, Y2
+	VMOVUPS      Y4, (R11)
+	VMOVUPS      Y6, 64(R11)
+	VMOVUPS      Y2, (R13)
+	VMOVUPS      Y1, 64(R13)
+	VMOVUPS      128(DX), Y1
+	VMOVUPS      160(DX), Y2
+	VADDPD       Y5, Y1, Y3
+	VSUBPD       Y5, Y1, Y1
+	VSUBPD       Y0, Y2, Y4
+	VADDPD       Y0, Y2, Y0
+	VMOVUPS      Y4, (R11)(BX*2)
+	VMOVUPS      Y3, 64(R11)(BX*2)
+	VMOVUPS      Y0, (R13)(BX*2)
+	VMOVUPS      Y1, 64(R13)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      96(DX), Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      192(DX), Y2
+	VMOVUPS      224(DX), Y5
+	VMOVUPS      256(DX), Y6
+	VMOVUPS      288(DX), Y7
+	VADDPD       Y7, Y2, Y8
+	VSUBPD       Y7, Y2, Y2
+	VSUBPD       Y6, Y5, Y7
+	VADDPD       Y6, Y5, Y5
+	VADDPD       Y7, Y8, Y6
+	VSUBPD       Y8, Y7, Y7
+	VBROADCASTSD 16(CX), Y8
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y7, Y7
+	VADDPD       Y6, Y4, Y8
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y7, Y3, Y6
+	VSUBPD       Y7, Y3, Y3
+	VMOVUPS      Y6, (R11)(BX*1)
+	VMOVUPS      Y8, 64(R11)(BX*1)
+	VMOVUPS      Y3, (R13)(BX*1)
+	VMOVUPS      Y4, 64(R13)(BX*1)
+	VADDPD       Y5, Y2, Y3
+	VSUBPD       Y2, Y5, Y2
+	VBROADCASTSD 16(CX), Y4
+	VMULPD       Y4, Y3, Y3
+	VMULPD       Y4, Y2, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VSUBPD       Y3, Y1, Y2
+	VADDPD       Y3, Y1, Y1
+	VMOVUPS      Y2, (R11)(R12*1)
+	VMOVUPS      Y4, 64(R11)(R12*1)
+	VMOVUPS      Y1, (R13)(R12*1)
+	VMOVUPS      Y0, 64(R13)(R12*1)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop9
+	ADDQ         $+64, AX
+	ADDQ         $+112, R8
+	DECQ         R9
+	JG           loop8
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop7
+
+done3:
+	JMP done1
+
+skip2:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+4
+	JNE    skip11
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip13
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+3, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop14:
+	MOVQ $+2, DI
+
+loop15:
+	MOVQ    AX, R8
+	LEAQ    (DX)(DX*2), R9
+	VMOVUPS (R8), Y0
+	VMOVUPS 64(R8), Y1
+	VMOVUPS (R8)(DX*2), Y2
+	VMOVUPS 64(R8)(DX*2), Y3
+	VADDPD  Y3, Y1, Y4
+	VSUBPD  Y3, Y1, Y1
+	VADDPD  Y2, Y0, Y3
+	VSUBPD  Y2, Y0, Y0
+	VMOVUPS Y1, (CX)
+	VMOVUPS Y0, 32(CX)
+	VMOVUPS (R8)(DX*1), Y0
+	VMOVUPS 64(R8)(DX*1), Y1
+	VMOVUPS (R8)(R9*1), Y2
+	VMOVUPS 64(R8)(R9*1), Y5
+	VADDPD  Y5, Y1, Y6
+	VSUBPD  Y5, Y1, Y1
+	VADDPD  Y2, Y0, Y5
+	VSUBPD  Y2, Y0, Y0
+	VADDPD  Y6, Y4, Y2
+	VSUBPD  Y6, Y4, Y4
+	VADDPD  Y5, Y3, Y6
+	VSUBPD  Y5, Y3, Y3
+	VMOVUPS Y6, (R8)
+	VMOVUPS Y2, 64(R8)
+	VMOVUPS Y3, (R8)(DX*2)
+	VMOVUPS Y4, 64(R8)(DX*2)
+	VMOVUPS (CX), Y2
+	VMOVUPS 32(CX), Y3
+	VADDPD  Y0, Y2, Y4
+	VSUBPD  Y0, Y2, Y0
+	VSUBPD  Y1, Y3, Y2
+	VADDPD  Y1, Y3, Y1
+	VMOVUPS Y2, (R8)(DX*1)
+	VMOVUPS Y4, 64(R8)(DX*1)
+	VMOVUPS Y1, (R8)(R9*1)
+	VMOVUPS Y0, 64(R8)(R9*1)
+	ADDQ    $+32, AX
+	DECQ    DI
+	JG      loop15
+	ADDQ    $+64, AX
+	ADDQ    SI, AX
+	DECQ    BX
+	JG      loop14
+	JMP     done12
+
+skip13:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+3, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop16:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop17:
+	MOVQ $+2, R9
+
+loop18:
+	MOVQ         AX, R10
+	LEAQ         (DX)(DX*2), R11
+	VMOVUPS      (R10), Y0
+	VMOVUPS      64(R10), Y1
+	VMOVUPS      (R10)(DX*2), Y2
+	VMOVUPS      64(R10)(DX*2), Y3
+	VBROADCASTSD 16(DI), Y4
+	VBROADCASTSD 24(DI), Y5
+	VMULPD       Y4, Y3, Y6
+	VFNMADD231PD Y2, Y5, Y6
+	VMULPD       Y5, Y3, Y3
+	VFMADD231PD  Y2, Y4, Y3
+	VADDPD       Y6, Y1, Y2
+	VSUBPD       Y6, Y1, Y1
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VMOVUPS      Y1, (CX)
+	VMOVUPS      Y0, 32(CX)
+	VMOVUPS      (R10)(DX*1), Y0
+	VMOVUPS      64(R10)(DX*1), Y1
+	VBROADCASTSD (DI), Y3
+	VBROADCASTSD 8(DI), Y5
+	VMULPD       Y3, Y1, Y6
+	VFNMADD231PD Y0, Y5, Y6
+	VMULPD       Y5, Y1, Y1
+	VFMADD231PD  Y0, Y3, Y1
+	VMOVUPS      (R10)(R11*1), Y0
+	VMOVUPS      64(R10)(R11*1), Y3
+	VBROADCASTSD 32(DI), Y5
+	VBROADCASTSD 40(DI), Y7
+	VMULPD       Y5, Y3, Y8
+	VFNMADD231PD Y0, Y7, Y8
+	VMULPD       Y7, Y3, Y3
+	VFMADD231PD  Y0, Y5, Y3
+	VADDPD       Y8, Y6, Y0
+	VSUBPD       Y8, Y6, Y5
+	VADDPD       Y3, Y1, Y6
+	VSUBPD       Y3, Y1, Y1
+	VADDPD       Y0, Y2, Y3
+	VSUBPD       Y0, Y2, Y0
+	VADDPD       Y6, Y4, Y2
+	VSUBPD       Y6, Y4, Y4
+	VMOVUPS      Y2, (R10)
+	VMOVUPS      Y3, 64(R10)
+	VMOVUPS      Y4, (R10)(DX*2)
+	VMOVUPS      Y0, 64(R10)(DX*2)
+	VMOVUPS      (CX), Y0
+	VMOVUPS      32(CX), Y2
+	VADDPD       Y1, Y0, Y3
+	VSUBPD       Y1, Y0, Y0
+	VSUBPD       Y5, Y2, Y1
+	VADDPD       Y5, Y2, Y2
+	VMOVUPS      Y1, (R10)(DX*1)
+	VMOVUPS      Y3, 64(R10)(DX*1)
+	VMOVUPS      Y2, (R10)(R11*1)
+	VMOVUPS      Y0, 64(R10)(R11*1)
+	ADDQ         $+32, AX
+	DECQ         R9
+	JG           loop18
+	ADDQ         $+64, AX
+	ADDQ         $+48, DI
+	DECQ         R8
+	JG           loop17
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop16
+
+done12:
+	JMP done10
+
+skip11:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+5
+	JNE    skip20
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip22
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+4, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop23:
+	MOVQ $+2, R8
+
+loop24:
+	MOVQ         AX, R9
+	LEAQ         (BX)(BX*2), R10
+	LEAQ         (R9)(BX*4), R11
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R9)(BX*1), Y2
+	VMOVUPS      64(R9)(BX*1), Y3
+	VMOVUPS      (R11), Y4
+	VMOVUPS      64(R11), Y5
+	VADDPD       Y5, Y3, Y6
+	VSUBPD       Y5, Y3, Y3
+	VADDPD       Y4, Y2, Y5
+	VSUBPD       Y4, Y2, Y2
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y5, 96(DX)
+	VMOVUPS      Y3, 128(DX)
+	VMOVUPS      Y2, 160(DX)
+	VADDPD       Y6, Y1, Y1
+	VADDPD       Y5, Y0, Y0
+	VMOVUPS      (R9)(BX*2), Y2
+	VMOVUPS      64(R9)(BX*2), Y3
+	VMOVUPS      (R9)(R10*1), Y4
+	VMOVUPS      64(R9)(R10*1), Y5
+	VADDPD       Y5, Y3, Y6
+	VSUBPD       Y5, Y3, Y3
+	VADDPD       Y4, Y2, Y5
+	VSUBPD       Y4, Y2, Y2
+	VMOVUPS      Y6, 192(DX)
+	VMOVUPS      Y5, 224(DX)
+	VMOVUPS      Y3, 256(DX)
+	VMOVUPS      Y2, 288(DX)
+	VADDPD       Y6, Y1, Y1
+	VADDPD       Y5, Y0, Y0
+	VMOVUPS      Y0, (R9)
+	VMOVUPS      Y1, 64(R9)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 16(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 40(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y3, (R11)
+	VMOVUPS      Y4, 64(R11)
+	VMOVUPS      Y1, (R9)(BX*1)
+	VMOVUPS      Y0, 64(R9)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 64(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 72(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y3, (R9)(R10*1)
+	VMOVUPS      Y4, 64(R9)(R10*1)
+	VMOVUPS      Y1, (R9)(BX*2)
+	VMOVUPS      Y0, 64(R9)(BX*2)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop24
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop23
+	JMP          done21
+
+skip22:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+4, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop25:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop26:
+	MOVQ $+2, R10
+
+loop27:
+	MOVQ         AX, R11
+	LEAQ         (BX)(BX*2), R12
+	LEAQ         (R11)(BX*4), R13
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R11)(BX*1), Y2
+	VMOVUPS      64(R11)(BX*1), Y3
+	VBROADCASTSD (R8), Y4
+	VBROADCASTSD 8(R8), Y5
+	VMULPD       Y4, Y3, Y6
+	VFNMADD231PD Y2, Y5, Y6
+	VMULPD       Y5, Y3, Y3
+	VFMADD231PD  Y2, Y4, Y3
+	VMOVUPS      (R13), Y2
+	VMOVUPS      64(R13), Y4
+	VBROADCASTSD 48(R8), Y5
+	VBROADCASTSD 56(R8), Y7
+	VMULPD       Y5, Y4, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMULPD       Y7, Y4, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VADDPD       Y8, Y6, Y2
+	VSUBPD       Y8, Y6, Y5
+	VADDPD       Y4, Y3, Y6
+	VSUBPD       Y4, Y3, Y3
+	VMOVUPS      Y2, 64(DX)
+	VMOVUPS      Y6, 96(DX)
+	VMOVUPS      Y5, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y6, Y0, Y0
+	VMOVUPS      (R11)(BX*2), Y2
+	VMOVUPS      64(R11)(BX*2), Y3
+	VBROADCASTSD 16(R8), Y4
+	VBROADCASTSD 24(R8), Y5
+	VMULPD       Y4, Y3, Y6
+	VFNMADD231PD Y2, Y5, Y6
+	VMULPD       Y5, Y3, Y3
+	VFMADD231PD  Y2, Y4, Y3
+	VMOVUPS      (R11)(R12*1), Y2
+	VMOVUPS      64(R11)(R12*1), Y4
+	VBROADCASTSD 32(R8), Y5
+	VBROADCASTSD 40(R8), Y7
+	VMULPD       Y5, Y4, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMULPD       Y7, Y4, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VADDPD       Y8, Y6, Y2
+	VSUBPD       Y8, Y6, Y5
+	VADDPD       Y4, Y3, Y6
+	VSUBPD       Y4, Y3, Y3
+	VMOVUPS      Y2, 192(DX)
+	VMOVUPS      Y6, 224(DX)
+	VMOVUPS      Y5, 256(DX)
+	VMOVUPS      Y3, 288(DX)
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y6, Y0, Y0
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      Y1, 64(R11)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 16(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 40(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y3, (R13)
+	VMOVUPS      Y4, 64(R13)
+	VMOVUPS      Y1, (R11)(BX*1)
+	VMOVUPS      Y0, 64(R11)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 64(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 72(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y3, (R11)(R12*1)
+	VMOVUPS      Y4, 64(R11)(R12*1)
+	VMOVUPS      Y1, (R11)(BX*2)
+	VMOVUPS      Y0, 64(R11)(BX*2)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop27
+	ADDQ         $+64, AX
+	ADDQ         $+64, R8
+	DECQ         R9
+	JG           loop26
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop25
+
+done21:
+	JMP done19
+
+skip20:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+3
+	JNE    skip29
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip31
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+2, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop32:
+	MOVQ $+2, R8
+
+loop33:
+	MOVQ         AX, R9
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R9)(BX*1), Y2
+	VMOVUPS      64(R9)(BX*1), Y3
+	VMOVUPS      (R9)(BX*2), Y4
+	VMOVUPS      64(R9)(BX*2), Y5
+	VADDPD       Y5, Y3, Y6
+	VSUBPD       Y5, Y3, Y3
+	VADDPD       Y4, Y2, Y5
+	VSUBPD       Y4, Y2, Y2
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y5, 96(DX)
+	VMOVUPS      Y3, 128(DX)
+	VMOVUPS      Y2, 160(DX)
+	VADDPD       Y6, Y1, Y1
+	VADDPD       Y5, Y0, Y0
+	VMOVUPS      Y0, (R9)
+	VMOVUPS      Y1, 64(R9)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 16(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y3, (R9)(BX*2)
+	VMOVUPS      Y4, 64(R9)(BX*2)
+	VMOVUPS      Y1, (R9)(BX*1)
+	VMOVUPS      Y0, 64(R9)(BX*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop33
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop32
+	JMP          done30
+
+skip31:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+2, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop34:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop35:
+	MOVQ $+2, R10
+
+loop36:
+	MOVQ         AX, R11
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R11)(BX*1), Y2
+	VMOVUPS      64(R11)(BX*1), Y3
+	VBROADCASTSD (R8), Y4
+	VBROADCASTSD 8(R8), Y5
+	VMULPD       Y4, Y3, Y6
+	VFNMADD231PD Y2, Y5, Y6
+	VMULPD       Y5, Y3, Y3
+	VFMADD231PD  Y2, Y4, Y3
+	VMOVUPS      (R11)(BX*2), Y2
+	VMOVUPS      64(R11)(BX*2), Y4
+	VBROADCASTSD 16(R8), Y5
+	VBROADCASTSD 24(R8), Y7
+	VMULPD       Y5, Y4, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMULPD       Y7, Y4, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VADDPD       Y8, Y6, Y2
+	VSUBPD       Y8, Y6, Y5
+	VADDPD       Y4, Y3, Y6
+	VSUBPD       Y4, Y3, Y3
+	VMOVUPS      Y2, 64(DX)
+	VMOVUPS      Y6, 96(DX)
+	VMOVUPS      Y5, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y6, Y0, Y0
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      Y1, 64(R11)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 16(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y3, (R11)(BX*2)
+	VMOVUPS      Y4, 64(R11)(BX*2)
+	VMOVUPS      Y1, (R11)(BX*1)
+	VMOVUPS      Y0, 64(R11)(BX*1)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop36
+	ADDQ         $+64, AX
+	ADDQ         $+32, R8
+	DECQ         R9
+	JG           loop35
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop34
+
+done30:
+	JMP done28
+
+skip29:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+2
+	JNE    skip38
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip40
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop41:
+	MOVQ $+2, SI
+
+loop42:
+	MOVQ    AX, DI
+	VMOVUPS (DI), Y0
+	VMOVUPS 64(DI), Y1
+	VMOVUPS (DI)(CX*1), Y2
+	VMOVUPS 64(DI)(CX*1), Y3
+	VADDPD  Y3, Y1, Y4
+	VSUBPD  Y3, Y1, Y1
+	VADDPD  Y2, Y0, Y3
+	VSUBPD  Y2, Y0, Y0
+	VMOVUPS Y3, (DI)
+	VMOVUPS Y4, 64(DI)
+	VMOVUPS Y0, (DI)(CX*1)
+	VMOVUPS Y1, 64(DI)(CX*1)
+	ADDQ    $+32, AX
+	DECQ    SI
+	JG      loop42
+	ADDQ    $+64, AX
+	ADDQ    BX, AX
+	DECQ    DX
+	JG      loop41
+	JMP     done39
+
+skip40:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop43:
+	MOVQ twiddles_base+24(FP), SI
+	MOVQ span+104(FP), DI
+
+loop44:
+	MOVQ $+2, R8
+
+loop45:
+	MOVQ         AX, R9
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      (R9)(CX*1), Y2
+	VMOVUPS      64(R9)(CX*1), Y3
+	VBROADCASTSD (SI), Y4
+	VBROADCASTSD 8(SI), Y5
+	VMULPD       Y4, Y3, Y6
+	VFNMADD231PD Y2, Y5, Y6
+	VMULPD       Y5, Y3, Y3
+	VFMADD231PD  Y2, Y4, Y3
+	VADDPD       Y6, Y1, Y2
+	VSUBPD       Y6, Y1, Y1
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VMOVUPS      Y4, (R9)
+	VMOVUPS      Y2, 64(R9)
+	VMOVUPS      Y0, (R9)(CX*1)
+	VMOVUPS      Y1, 64(R9)(CX*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop45
+	ADDQ         $+64, AX
+	ADDQ         $+16, SI
+	DECQ         DI
+	JG           loop44
+	ADDQ         BX, AX
+	DECQ         DX
+	JG           loop43
+
+done39:
+	JMP done37
+
+skip38:
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip47
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+6, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop48:
+	MOVQ $+2, R8
+
+loop49:
+	MOVQ         AX, R9
+	LEAQ         (BX)(BX*2), R10
+	LEAQ         (R9)(BX*4), R11
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R9)(BX*1), Y2
+	VMOVUPS      64(R9)(BX*1), Y3
+	VMOVUPS      (R11)(BX*2), Y4
+	VMOVUPS      64(R11)(BX*2), Y5
+	VADDPD       Y5, Y3, Y6
+	VSUBPD       Y5, Y3, Y3
+	VADDPD       Y4, Y2, Y5
+	VSUBPD       Y4, Y2, Y2
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y5, 96(DX)
+	VMOVUPS      Y3, 128(DX)
+	VMOVUPS      Y2, 160(DX)
+	VADDPD       Y6, Y1, Y1
+	VADDPD       Y5, Y0, Y0
+	VMOVUPS      (R9)(BX*2), Y2
+	VMOVUPS      64(R9)(BX*2), Y3
+	VMOVUPS      (R11)(BX*1), Y4
+	VMOVUPS      64(R11)(BX*1), Y5
+	VADDPD       Y5, Y3, Y6
+	VSUBPD       Y5, Y3, Y3
+	VADDPD       Y4, Y2, Y5
+	VSUBPD       Y4, Y2, Y2
+	VMOVUPS      Y6, 192(DX)
+	VMOVUPS      Y5, 224(DX)
+	VMOVUPS      Y3, 256(DX)
+	VMOVUPS      Y2, 288(DX)
+	VADDPD       Y6, Y1, Y1
+	VADDPD       Y5, Y0, Y0
+	VMOVUPS      (R9)(R10*1), Y2
+	VMOVUPS      64(R9)(R10*1), Y3
+	VMOVUPS      (R11), Y4
+	VMOVUPS      64(R11), Y5
+	VADDPD       Y5, Y3, Y6
+	VSUBPD       Y5, Y3, Y3
+	VADDPD       Y4, Y2, Y5
+	VSUBPD       Y4, Y2, Y2
+	VMOVUPS      Y6, 320(DX)
+	VMOVUPS      Y5, 352(DX)
+	VMOVUPS      Y3, 384(DX)
+	VMOVUPS      Y2, 416(DX)
+	VADDPD       Y6, Y1, Y1
+	VADDPD       Y5, Y0, Y0
+	VMOVUPS      Y0, (R9)
+	VMOVUPS      Y1, 64(R9)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 16(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 40(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSD 48(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSD 56(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y3, (R11)(BX*2)
+	VMOVUPS      Y4, 64(R11)(BX*2)
+	VMOVUPS      Y1, (R9)(BX*1)
+	VMOVUPS      Y0, 64(R9)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 64(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 72(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSD 96(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSD 104(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y3, (R11)(BX*1)
+	VMOVUPS      Y4, 64(R11)(BX*1)
+	VMOVUPS      Y1, (R9)(BX*2)
+	VMOVUPS      Y0, 64(R9)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 56(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 48(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 96(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 104(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSD 40(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y3, (R11)
+	VMOVUPS      Y4, 64(R11)
+	VMOVUPS      Y1, (R9)(R10*1)
+	VMOVUPS      Y0, 64(R9)(R10*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop49
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop48
+	JMP          done46
+
+skip47:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+6, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop50:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop51:
+	MOVQ $+2, R10
+
+loop52:
+	MOVQ         AX, R11
+	LEAQ         (BX)(BX*2), R12
+	LEAQ         (R11)(BX*4), R13
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R11)(BX*1), Y2
+	VMOVUPS      64(R11)(BX*1), Y3
+	VBROADCASTSD (R8), Y4
+	VBROADCASTSD 8(R8), Y5
+	VMULPD       Y4, Y3, Y6
+	VFNMADD231PD Y2, Y5, Y6
+	VMULPD       Y5, Y3, Y3
+	VFMADD231PD  Y2, Y4, Y3
+	VMOVUPS      (R13)(BX*2), Y2
+	VMOVUPS      64(R13)(BX*2), Y4
+	VBROADCASTSD 80(R8), Y5
+	VBROADCASTSD 88(R8), Y7
+	VMULPD       Y5, Y4, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMULPD       Y7, Y4, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VADDPD       Y8, Y6, Y2
+	VSUBPD       Y8, Y6, Y5
+	VADDPD       Y4, Y3, Y6
+	VSUBPD       Y4, Y3, Y3
+	VMOVUPS      Y2, 64(DX)
+	VMOVUPS      Y6, 96(DX)
+	VMOVUPS      Y5, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y6, Y0, Y0
+	VMOVUPS      (R11)(BX*2), Y2
+	VMOVUPS      64(R11)(BX*2), Y3
+	VBROADCASTSD 16(R8), Y4
+	VBROADCASTSD 24(R8), Y5
+	VMULPD       Y4, Y3, Y6
+	VFNMADD231PD Y2, Y5, Y6
+	VMULPD       Y5, Y3, Y3
+	VFMADD231PD  Y2, Y4, Y3
+	VMOVUPS      (R13)(BX*1), Y2
+	VMOVUPS      64(R13)(BX*1), Y4
+	VBROADCASTSD 64(R8), Y5
+	VBROADCASTSD 72(R8), Y7
+	VMULPD       Y5, Y4, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMULPD       Y7, Y4, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VADDPD       Y8, Y6, Y2
+	VSUBPD       Y8, Y6, Y5
+	VADDPD       Y4, Y3, Y6
+	VSUBPD       Y4, Y3, Y3
+	VMOVUPS      Y2, 192(DX)
+	VMOVUPS      Y6, 224(DX)
+	VMOVUPS      Y5, 256(DX)
+	VMOVUPS      Y3, 288(DX)
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y6, Y0, Y0
+	VMOVUPS      (R11)(R12*1), Y2
+	VMOVUPS      64(R11)(R12*1), Y3
+	VBROADCASTSD 32(R8), Y4
+	VBROADCASTSD 40(R8), Y5
+	VMULPD       Y4, Y3, Y6
+	VFNMADD231PD Y2, Y5, Y6
+	VMULPD       Y5, Y3, Y3
+	VFMADD231PD  Y2, Y4, Y3
+	VMOVUPS      (R13), Y2
+	VMOVUPS      64(R13), Y4
+	VBROADCASTSD 48(R8), Y5
+	VBROADCASTSD 56(R8), Y7
+	VMULPD       Y5, Y4, Y8
+	VFNMADD231PD Y2, Y7, Y8
+	VMULPD       Y7, Y4, Y4
+	VFMADD231PD  Y2, Y5, Y4
+	VADDPD       Y8, Y6, Y2
+	VSUBPD       Y8, Y6, Y5
+	VADDPD       Y4, Y3, Y6
+	VSUBPD       Y4, Y3, Y3
+	VMOVUPS      Y2, 320(DX)
+	VMOVUPS      Y6, 352(DX)
+	VMOVUPS      Y5, 384(DX)
+	VMOVUPS      Y3, 416(DX)
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y6, Y0, Y0
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      Y1, 64(R11)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 24(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 16(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 40(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSD 48(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSD 56(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y3, (R13)(BX*2)
+	VMOVUPS      Y4, 64(R13)(BX*2)
+	VMOVUPS      Y1, (R11)(BX*1)
+	VMOVUPS      Y0, 64(R11)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 40(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 64(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 72(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSD 96(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSD 104(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y3, (R13)(BX*1)
+	VMOVUPS      Y4, 64(R13)(BX*1)
+	VMOVUPS      Y1, (R11)(BX*2)
+	VMOVUPS      Y0, 64(R11)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSD 56(CX), Y4
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSD 48(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSD 96(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSD 104(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSD 32(CX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSD 40(CX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	VADDPD       Y3, Y0, Y4
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VMOVUPS      Y3, (R13)
+	VMOVUPS      Y4, 64(R13)
+	VMOVUPS      Y1, (R11)(R12*1)
+	VMOVUPS      Y0, 64(R11)(R12*1)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop52
+	ADDQ         $+64, AX
+	ADDQ         $+96, R8
+	DECQ         R9
+	JG           loop51
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop50
+
+done46:
+done37:
+done28:
+done19:
+done10:
+done1:
+	VZEROUPPER
+	RET
+
+// func oddButterfliesAVX2F64(z []float64, roots []float64, work []float64, radix int, half int, quarter int, span int, count int, gap int)
+// Requires: AVX, FMA3
+TEXT ·oddButterfliesAVX2F64(SB), NOSPLIT, $0-120
+	MOVQ   z_base+0(FP), AX
+	MOVQ   span+96(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   span+96(FP), DX
+	IMUL3Q $-128, DX, DX
+	MOVQ   count+104(FP), BX
+
+loop1:
+	MOVQ $+2, SI
+
+loop2:
+	VMOVUPS      (AX), Y0
+	VMOVUPS      64(AX), Y1
+	MOVQ         work_base+48(FP), DI
+	MOVQ         AX, R8
+	MOVQ         AX, R9
+	MOVQ         radix+72(FP), R10
+	MOVQ         CX, R11
+	IMULQ        R10, R11
+	ADDQ         R11, R9
+	MOVQ         roots_base+24(FP), R10
+	VBROADCASTSD (R10), Y2
+	VMOVUPS      Y0, (DI)
+	VMOVUPS      Y1, 32(DI)
+	MOVQ         half+80(FP), R10
+
+loop3:
+	ADDQ        CX, R8
+	ADDQ        DX, R9
+	VMOVUPS     (R8), Y3
+	VMOVUPS     64(R8), Y4
+	VMOVUPS     (R9), Y5
+	VMOVUPS     64(R9), Y6
+	VADDPD      Y5, Y3, Y7
+	VSUBPD      Y5, Y3, Y3
+	VADDPD      Y6, Y4, Y5
+	VSUBPD      Y6, Y4, Y4
+	VMOVUPS     Y7, 64(DI)
+	VMOVUPS     Y5, 96(DI)
+	VMOVUPS     Y3, 128(DI)
+	VMOVUPS     Y4, 160(DI)
+	VFMADD231PD Y7, Y2, Y0
+	VFMADD231PD Y5, Y2, Y1
+	ADDQ        $+128, DI
+	DECQ        R10
+	JG          loop3
+	VMOVUPS     Y0, (AX)
+	VMOVUPS     Y1, 64(AX)
+	MOVQ        roots_base+24(FP), DI
+	MOVQ        AX, R8
+	MOVQ        AX, R9
+	MOVQ        radix+72(FP), R10
+	MOVQ        CX, R11
+	IMULQ       R10, R11
+	ADDQ        R11, R9
+	MOVQ        quarter+88(FP), R10
+
+loop4:
+	MOVQ    work_base+48(FP), R11
+	VMOVUPS (R11), Y0
+	VMOVUPS 32(R11), Y1
+	VMOVUPS (R11), Y2
+	VMOVUPS 32(R11), Y3
+	VXORPS  Y4, Y4, Y4
+	VXORPS  Y5, Y5, Y5
+	VXORPS  Y6, Y6, Y6
+	VXORPS  Y7, Y7, Y7
+	MOVQ    half+80(FP), R12
+
+loop5:
+	VMOVUPS      64(R11), Y8
+	VMOVUPS      96(R11), Y9
+	VBROADCASTSD 16(DI), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD 32(DI), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VMOVUPS      128(R11), Y8
+	VMOVUPS      160(R11), Y9
+	VBROADCASTSD 24(DI), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD 40(DI), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         $+128, R11
+	ADDQ         $+32, DI
+	DECQ         R12
+	JG           loop5
+	ADDQ         CX, R8
+	ADDQ         DX, R9
+	VADDPD       Y5, Y0, Y8
+	VSUBPD       Y5, Y0, Y0
+	VSUBPD       Y4, Y1, Y5
+	VADDPD       Y4, Y1, Y1
+	VMOVUPS      Y0, (R8)
+	VMOVUPS      Y1, 64(R8)
+	VMOVUPS      Y8, (R9)
+	VMOVUPS      Y5, 64(R9)
+	ADDQ         CX, R8
+	ADDQ         DX, R9
+	VADDPD       Y7, Y2, Y0
+	VSUBPD       Y7, Y2, Y1
+	VSUBPD       Y6, Y3, Y2
+	VADDPD       Y6, Y3, Y3
+	VMOVUPS      Y1, (R8)
+	VMOVUPS      Y3, 64(R8)
+	VMOVUPS      Y0, (R9)
+	VMOVUPS      Y2, 64(R9)
+	DECQ         R10
+	JG           loop4
+	ADDQ         $+32, AX
+	DECQ         SI
+	JG           loop2
+	ADDQ         $+64, AX
+	MOVQ         gap+112(FP), SI
+	IMUL3Q       $+128, SI, SI
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func modulateAVX2F64(z []float64, factors []float64, rows int)
+// Requires: AVX, FMA3
+TEXT ·modulateAVX2F64(SB), NOSPLIT, $0-56
+	MOVQ z_base+0(FP), AX
+	MOVQ factors_base+24(FP), CX
+	MOVQ rows+48(FP), DX
+
+loop1:
+	MOVQ $+2, BX
+
+loop2:
+	VMOVUPS      (AX), Y0
+	VMOVUPS      64(AX), Y1
+	VMOVUPS      (CX), Y2
+	VMOVUPS      64(CX), Y3
+	VMULPD       Y2, Y0, Y4
+	VFNMADD231PD Y1, Y3, Y4
+	VMULPD       Y3, Y0, Y0
+	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPS      Y4, (AX)
+	VMOVUPS      Y0, 64(AX)
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	DECQ         BX
+	JG           loop2
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	DECQ         DX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func rotateAVX2F64(z []float64, factors []float64, rows int)
+// Requires: AVX, FMA3
+TEXT ·rotateAVX2F64(SB), NOSPLIT, $0-56
+	MOVQ z_base+0(FP), AX
+	MOVQ factors_base+24(FP), CX
+	MOVQ rows+48(FP), DX
+
+loop1:
+	VBROADCASTSD (CX), Y0
+	VBROADCASTSD 8(CX), Y1
+	MOVQ         $+2, BX
+
+loop2:
+	VMOVUPS      (AX), Y2
+	VMOVUPS      64(AX), Y3
+	VMULPD       Y0, Y2, Y4
+	VFNMADD231PD Y3, Y1, Y4
+	VMULPD       Y1, Y2, Y2
+	VFMADD231PD  Y3, Y0, Y2
+	VMOVUPS      Y4, (AX)
+	VMOVUPS      Y2, 64(AX)
+	ADDQ         $+32, AX
+	DECQ         BX
+	JG           loop2
+	ADDQ         $+64, AX
+	ADDQ         $+16, CX
+	DECQ         DX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func mixAVX2F64(dst []float64, z []float64, picks []int32, weights []float64, rows int)
+// Requires: AVX, FMA3
+TEXT ·mixAVX2F64(SB), NOSPLIT, $0-104
+	MOVQ dst_base+0(FP), AX
+	MOVQ picks_base+48(FP), CX
+	MOVQ rows+96(FP), DX
+
+loop1:
+	MOVQ         z_base+24(FP), BX
+	MOVLQSX      (CX), SI
+	ADDQ         $0x04, CX
+	IMUL3Q       $+128, SI, SI
+	ADDQ         SI, BX
+	MOVQ         z_base+24(FP), SI
+	MOVLQSX      (CX), DI
+	ADDQ         $0x04, CX
+	IMUL3Q       $+128, DI, DI
+	ADDQ         DI, SI
+	MOVQ         weights_base+72(FP), DI
+	MOVLQSX      (CX), R8
+	ADDQ         $0x04, CX
+	IMUL3Q       $+64, R8, R8
+	ADDQ         R8, DI
+	VBROADCASTSD (DI), Y0
+	VBROADCASTSD 8(DI), Y1
+	VBROADCASTSD 16(DI), Y2
+	VBROADCASTSD 24(DI), Y3
+	VBROADCASTSD 32(DI), Y4
+	VBROADCASTSD 40(DI), Y5
+	VBROADCASTSD 48(DI), Y6
+	VBROADCASTSD 56(DI), Y7
+	MOVQ         $+2, DI
+
+loop2:
+	VMOVUPS     (BX), Y8
+	VMOVUPS     64(BX), Y9
+	VMOVUPS     (SI), Y10
+	VMOVUPS     64(SI), Y11
+	VMULPD      Y0, Y8, Y12
+	VFMADD231PD Y9, Y1, Y12
+	VFMADD231PD Y10, Y2, Y12
+	VFMADD231PD Y11, Y3, Y12
+	VMULPD      Y4, Y8, Y8
+	VFMADD231PD Y9, Y5, Y8
+	VFMADD231PD Y10, Y6, Y8
+	VFMADD231PD Y11, Y7, Y8
+	VMOVUPS     Y12, (AX)
+	VMOVUPS     Y8, 64(AX)
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+	ADDQ        $+32, SI
+	DECQ        DI
+	JG          loop2
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+	DECQ        DX
+	JG          loop1
+	VZEROUPPER
+	RET
+
+// func unzipAVX2F64(z []float64, x []float64, rows int, stride int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·unzipAVX2F64(SB), NOSPLIT, $0-64
+	MOVQ   z_base+0(FP), AX
+	MOVQ   x_base+24(FP), CX
+	MOVQ   stride+56(FP), DX
+	IMUL3Q $+8, DX, DX
+	MOVQ   rows+48(FP), BX
+
+loop1:
+	MOVQ       CX, SI
+	PREFETCHT1 192(SI)
+	PREFETCHT1 256(SI)
+	MOVQ       $+2, DI
+
+loop2:
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VSHUFPD $0x00, Y1, Y0, Y2
+	VPERMPD $0xd8, Y2, Y2
+	VSHUFPD $0xff, Y1, Y0, Y0
+	VPERMPD $0xd8, Y0, Y0
+	VMOVUPS Y2, (AX)
+	VMOVUPS Y0, 64(AX)
+	ADDQ    $+64, SI
+	ADDQ    $+32, AX
+	DECQ    DI
+	JG      loop2
+	ADDQ    $+64, AX
+	ADDQ    DX, CX
+	DECQ    BX
+	JG      loop1
+	VZEROUPPER
+	RET
+
+// func zipAVX2F64(x []float64, z []float64, order []int32, rows int, stride int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·zipAVX2F64(SB), NOSPLIT, $0-88
+	MOVQ   order_base+48(FP), AX
+	MOVQ   x_base+0(FP), CX
+	MOVQ   stride+80(FP), DX
+	IMUL3Q $+8, DX, DX
+	MOVQ   rows+72(FP), BX
+
+loop1:
+	MOVQ       z_base+24(FP), SI
+	MOVLQSX    (AX), DI
+	ADDQ       $0x04, AX
+	IMUL3Q     $+128, DI, DI
+	ADDQ       DI, SI
+	MOVQ       CX, DI
+	PREFETCHT1 192(DI)
+	PREFETCHT1 256(DI)
+	MOVQ       $+2, R8
+
+loop2:
+	VMOVUPS   (SI), Y0
+	VMOVUPS   64(SI), Y1
+	VPERMPD   $0xd8, Y0, Y0
+	VPERMPD   $0xd8, Y1, Y1
+	VUNPCKLPD Y1, Y0, Y2
+	VUNPCKHPD Y1, Y0, Y0
+	VMOVUPS   Y2, (DI)
+	VMOVUPS   Y0, 32(DI)
+	ADDQ      $+64, DI
+	ADDQ      $+32, SI
+	DECQ      R8
+	JG        loop2
+	ADDQ      $+64, SI
+	ADDQ      DX, CX
+	DECQ      BX
+	JG        loop1
+	VZEROUPPER
+	RET
+
 // func updateAVX2F32(v *[11][]float32, k *[11]float32, lo int, hi int, flags int) float64
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·updateAVX2F32(SB), NOSPLIT, $8-48
@@ -16613,5 +19921,3313 @@ skip1:
 	VMOVSHDUP    X0, X1
 	VADDPS       X1, X0, X0
 	VMOVSS       X0, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func butterfliesAVX2F32(z []float32, twiddles []float32, roots []float32, work []float32, radix int, span int, groups int)
+// Requires: AVX, FMA3
+TEXT ·butterfliesAVX2F32(SB), NOSPLIT, $0-120
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+8
+	JNE    skip2
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip4
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+7, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop5:
+	MOVQ $+2, R8
+
+loop6:
+	MOVQ         AX, R9
+	LEAQ         (BX)(BX*2), R10
+	LEAQ         (R9)(BX*4), R11
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      (R11), Y2
+	VMOVUPS      64(R11), Y3
+	VADDPS       Y2, Y0, Y4
+	VSUBPS       Y2, Y0, Y0
+	VADDPS       Y3, Y1, Y2
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R9)(BX*2), Y0
+	VMOVUPS      64(R9)(BX*2), Y1
+	VMOVUPS      (R11)(BX*2), Y3
+	VMOVUPS      64(R11)(BX*2), Y5
+	VADDPS       Y3, Y0, Y6
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y5, Y1, Y3
+	VSUBPS       Y5, Y1, Y1
+	VMOVUPS      Y0, 64(DX)
+	VMOVUPS      Y1, 96(DX)
+	VADDPS       Y6, Y4, Y0
+	VSUBPS       Y6, Y4, Y1
+	VADDPS       Y3, Y2, Y4
+	VSUBPS       Y3, Y2, Y2
+	VMOVUPS      Y1, 128(DX)
+	VMOVUPS      Y2, 160(DX)
+	VMOVUPS      (R9)(BX*1), Y1
+	VMOVUPS      64(R9)(BX*1), Y2
+	VMOVUPS      (R11)(BX*1), Y3
+	VMOVUPS      64(R11)(BX*1), Y5
+	VADDPS       Y3, Y1, Y6
+	VSUBPS       Y3, Y1, Y1
+	VADDPS       Y5, Y2, Y3
+	VSUBPS       Y5, Y2, Y2
+	VMOVUPS      Y1, 192(DX)
+	VMOVUPS      Y2, 224(DX)
+	VMOVUPS      (R9)(R10*1), Y1
+	VMOVUPS      64(R9)(R10*1), Y2
+	VMOVUPS      (R11)(R10*1), Y5
+	VMOVUPS      64(R11)(R10*1), Y7
+	VADDPS       Y5, Y1, Y8
+	VSUBPS       Y5, Y1, Y1
+	VADDPS       Y7, Y2, Y5
+	VSUBPS       Y7, Y2, Y2
+	VMOVUPS      Y1, 256(DX)
+	VMOVUPS      Y2, 288(DX)
+	VADDPS       Y8, Y6, Y1
+	VSUBPS       Y8, Y6, Y2
+	VADDPS       Y5, Y3, Y6
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y1, Y0, Y5
+	VSUBPS       Y1, Y0, Y0
+	VADDPS       Y6, Y4, Y1
+	VSUBPS       Y6, Y4, Y4
+	VMOVUPS      Y5, (R9)
+	VMOVUPS      Y1, 64(R9)
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      Y4, 64(R11)
+	VMOVUPS      128(DX), Y0
+	VMOVUPS      160(DX), Y1
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y4, (R9)(BX*2)
+	VMOVUPS      Y3, 64(R9)(BX*2)
+	VMOVUPS      Y0, (R11)(BX*2)
+	VMOVUPS      Y1, 64(R11)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      96(DX), Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      192(DX), Y2
+	VMOVUPS      224(DX), Y5
+	VMOVUPS      256(DX), Y6
+	VMOVUPS      288(DX), Y7
+	VADDPS       Y7, Y2, Y8
+	VSUBPS       Y7, Y2, Y2
+	VSUBPS       Y6, Y5, Y7
+	VADDPS       Y6, Y5, Y5
+	VADDPS       Y7, Y8, Y6
+	VSUBPS       Y8, Y7, Y7
+	VBROADCASTSS 8(CX), Y8
+	VMULPS       Y8, Y6, Y6
+	VMULPS       Y8, Y7, Y7
+	VADDPS       Y6, Y4, Y8
+	VSUBPS       Y6, Y4, Y4
+	VADDPS       Y7, Y3, Y6
+	VSUBPS       Y7, Y3, Y3
+	VMOVUPS      Y8, (R9)(BX*1)
+	VMOVUPS      Y6, 64(R9)(BX*1)
+	VMOVUPS      Y4, (R11)(BX*1)
+	VMOVUPS      Y3, 64(R11)(BX*1)
+	VADDPS       Y5, Y2, Y3
+	VSUBPS       Y2, Y5, Y2
+	VBROADCASTSS 8(CX), Y4
+	VMULPS       Y4, Y3, Y3
+	VMULPS       Y4, Y2, Y2
+	VADDPS       Y2, Y0, Y4
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y2
+	VADDPS       Y3, Y1, Y1
+	VMOVUPS      Y4, (R9)(R10*1)
+	VMOVUPS      Y2, 64(R9)(R10*1)
+	VMOVUPS      Y0, (R11)(R10*1)
+	VMOVUPS      Y1, 64(R11)(R10*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop6
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop5
+	JMP          done3
+
+skip4:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+7, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop7:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop8:
+	MOVQ $+2, R10
+
+loop9:
+	MOVQ         AX, R11
+	LEAQ         (BX)(BX*2), R12
+	LEAQ         (R11)(BX*4), R13
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      (R13), Y2
+	VMOVUPS      64(R13), Y3
+	VADDPS       Y2, Y0, Y4
+	VSUBPS       Y2, Y0, Y0
+	VADDPS       Y3, Y1, Y2
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R11)(BX*2), Y0
+	VMOVUPS      64(R11)(BX*2), Y1
+	VMOVUPS      (R13)(BX*2), Y3
+	VMOVUPS      64(R13)(BX*2), Y5
+	VADDPS       Y3, Y0, Y6
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y5, Y1, Y3
+	VSUBPS       Y5, Y1, Y1
+	VMOVUPS      Y0, 64(DX)
+	VMOVUPS      Y1, 96(DX)
+	VADDPS       Y6, Y4, Y0
+	VSUBPS       Y6, Y4, Y1
+	VADDPS       Y3, Y2, Y4
+	VSUBPS       Y3, Y2, Y2
+	VMOVUPS      Y1, 128(DX)
+	VMOVUPS      Y2, 160(DX)
+	VMOVUPS      (R11)(BX*1), Y1
+	VMOVUPS      64(R11)(BX*1), Y2
+	VMOVUPS      (R13)(BX*1), Y3
+	VMOVUPS      64(R13)(BX*1), Y5
+	VADDPS       Y3, Y1, Y6
+	VSUBPS       Y3, Y1, Y1
+	VADDPS       Y5, Y2, Y3
+	VSUBPS       Y5, Y2, Y2
+	VMOVUPS      Y1, 192(DX)
+	VMOVUPS      Y2, 224(DX)
+	VMOVUPS      (R11)(R12*1), Y1
+	VMOVUPS      64(R11)(R12*1), Y2
+	VMOVUPS      (R13)(R12*1), Y5
+	VMOVUPS      64(R13)(R12*1), Y7
+	VADDPS       Y5, Y1, Y8
+	VSUBPS       Y5, Y1, Y1
+	VADDPS       Y7, Y2, Y5
+	VSUBPS       Y7, Y2, Y2
+	VMOVUPS      Y1, 256(DX)
+	VMOVUPS      Y2, 288(DX)
+	VADDPS       Y8, Y6, Y1
+	VSUBPS       Y8, Y6, Y2
+	VADDPS       Y5, Y3, Y6
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y1, Y0, Y5
+	VSUBPS       Y1, Y0, Y0
+	VADDPS       Y6, Y4, Y1
+	VSUBPS       Y6, Y4, Y4
+	VMOVUPS      Y5, (R11)
+	VMOVUPS      Y1, 64(R11)
+	VBROADCASTSS 24(R8), Y1
+	VBROADCASTSS 28(R8), Y5
+	VMULPS       Y1, Y0, Y6
+	VFNMADD231PS Y4, Y5, Y6
+	VMULPS       Y5, Y0, Y0
+	VFMADD231PS  Y4, Y1, Y0
+	VMOVUPS      Y6, (R13)
+	VMOVUPS      Y0, 64(R13)
+	VMOVUPS      128(DX), Y0
+	VMOVUPS      160(DX), Y1
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 8(R8), Y2
+	VBROADCASTSS 12(R8), Y5
+	VMULPS       Y2, Y4, Y6
+	VFNMADD231PS Y3, Y5, Y6
+	VMULPS       Y5, Y4, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVUPS      Y6, (R11)(BX*2)
+	VMOVUPS      Y4, 64(R11)(BX*2)
+	VBROADCASTSS 40(R8), Y2
+	VBROADCASTSS 44(R8), Y3
+	VMULPS       Y2, Y0, Y4
+	VFNMADD231PS Y1, Y3, Y4
+	VMULPS       Y3, Y0, Y0
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y4, (R13)(BX*2)
+	VMOVUPS      Y0, 64(R13)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      96(DX), Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      192(DX), Y2
+	VMOVUPS      224(DX), Y5
+	VMOVUPS      256(DX), Y6
+	VMOVUPS      288(DX), Y7
+	VADDPS       Y7, Y2, Y8
+	VSUBPS       Y7, Y2, Y2
+	VSUBPS       Y6, Y5, Y7
+	VADDPS       Y6, Y5, Y5
+	VADDPS       Y7, Y8, Y6
+	VSUBPS       Y8, Y7, Y7
+	VBROADCASTSS 8(CX), Y8
+	VMULPS       Y8, Y6, Y6
+	VMULPS       Y8, Y7, Y7
+	VADDPS       Y6, Y4, Y8
+	VSUBPS       Y6, Y4, Y4
+	VADDPS       Y7, Y3, Y6
+	VSUBPS       Y7, Y3, Y3
+	VBROADCASTSS (R8), Y7
+	VBROADCASTSS 4(R8), Y9
+	VMULPS       Y7, Y8, Y10
+	VFNMADD231PS Y6, Y9, Y10
+	VMULPS       Y9, Y8, Y8
+	VFMADD231PS  Y6, Y7, Y8
+	VMOVUPS      Y10, (R11)(BX*1)
+	VMOVUPS      Y8, 64(R11)(BX*1)
+	VBROADCASTSS 32(R8), Y6
+	VBROADCASTSS 36(R8), Y7
+	VMULPS       Y6, Y4, Y8
+	VFNMADD231PS Y3, Y7, Y8
+	VMULPS       Y7, Y4, Y4
+	VFMADD231PS  Y3, Y6, Y4
+	VMOVUPS      Y8, (R13)(BX*1)
+	VMOVUPS      Y4, 64(R13)(BX*1)
+	VADDPS       Y5, Y2, Y3
+	VSUBPS       Y2, Y5, Y2
+	VBROADCASTSS 8(CX), Y4
+	VMULPS       Y4, Y3, Y3
+	VMULPS       Y4, Y2, Y2
+	VADDPS       Y2, Y0, Y4
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y2
+	VADDPS       Y3, Y1, Y1
+	VBROADCASTSS 16(R8), Y3
+	VBROADCASTSS 20(R8), Y5
+	VMULPS       Y3, Y4, Y6
+	VFNMADD231PS Y2, Y5, Y6
+	VMULPS       Y5, Y4, Y4
+	VFMADD231PS  Y2, Y3, Y4
+	VMOVUPS      Y6, (R11)(R12*1)
+	VMOVUPS      Y4, 64(R11)(R12*1)
+	VBROADCASTSS 48(R8), Y2
+	VBROADCASTSS 52(R8), Y3
+	VMULPS       Y2, Y0, Y4
+	VFNMADD231PS Y1, Y3, Y4
+	VMULPS       Y3, Y0, Y0
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y4, (R13)(R12*1)
+	VMOVUPS      Y0, 64(R13)(R12*1)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop9
+	ADDQ         $+64, AX
+	ADDQ         $+56, R8
+	DECQ         R9
+	JG           loop8
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop7
+
+done3:
+	JMP done1
+
+skip2:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+4
+	JNE    skip11
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip13
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+3, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop14:
+	MOVQ $+2, DI
+
+loop15:
+	MOVQ    AX, R8
+	LEAQ    (DX)(DX*2), R9
+	VMOVUPS (R8), Y0
+	VMOVUPS 64(R8), Y1
+	VMOVUPS (R8)(DX*2), Y2
+	VMOVUPS 64(R8)(DX*2), Y3
+	VADDPS  Y2, Y0, Y4
+	VSUBPS  Y2, Y0, Y0
+	VADDPS  Y3, Y1, Y2
+	VSUBPS  Y3, Y1, Y1
+	VMOVUPS Y0, (CX)
+	VMOVUPS Y1, 32(CX)
+	VMOVUPS (R8)(DX*1), Y0
+	VMOVUPS 64(R8)(DX*1), Y1
+	VMOVUPS (R8)(R9*1), Y3
+	VMOVUPS 64(R8)(R9*1), Y5
+	VADDPS  Y3, Y0, Y6
+	VSUBPS  Y3, Y0, Y0
+	VADDPS  Y5, Y1, Y3
+	VSUBPS  Y5, Y1, Y1
+	VADDPS  Y6, Y4, Y5
+	VSUBPS  Y6, Y4, Y4
+	VADDPS  Y3, Y2, Y6
+	VSUBPS  Y3, Y2, Y2
+	VMOVUPS Y5, (R8)
+	VMOVUPS Y6, 64(R8)
+	VMOVUPS Y4, (R8)(DX*2)
+	VMOVUPS Y2, 64(R8)(DX*2)
+	VMOVUPS (CX), Y2
+	VMOVUPS 32(CX), Y3
+	VADDPS  Y1, Y2, Y4
+	VSUBPS  Y1, Y2, Y1
+	VSUBPS  Y0, Y3, Y2
+	VADDPS  Y0, Y3, Y0
+	VMOVUPS Y4, (R8)(DX*1)
+	VMOVUPS Y2, 64(R8)(DX*1)
+	VMOVUPS Y1, (R8)(R9*1)
+	VMOVUPS Y0, 64(R8)(R9*1)
+	ADDQ    $+32, AX
+	DECQ    DI
+	JG      loop15
+	ADDQ    $+64, AX
+	ADDQ    SI, AX
+	DECQ    BX
+	JG      loop14
+	JMP     done12
+
+skip13:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+3, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop16:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop17:
+	MOVQ $+2, R9
+
+loop18:
+	MOVQ         AX, R10
+	LEAQ         (DX)(DX*2), R11
+	VMOVUPS      (R10), Y0
+	VMOVUPS      64(R10), Y1
+	VMOVUPS      (R10)(DX*2), Y2
+	VMOVUPS      64(R10)(DX*2), Y3
+	VADDPS       Y2, Y0, Y4
+	VSUBPS       Y2, Y0, Y0
+	VADDPS       Y3, Y1, Y2
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y0, (CX)
+	VMOVUPS      Y1, 32(CX)
+	VMOVUPS      (R10)(DX*1), Y0
+	VMOVUPS      64(R10)(DX*1), Y1
+	VMOVUPS      (R10)(R11*1), Y3
+	VMOVUPS      64(R10)(R11*1), Y5
+	VADDPS       Y3, Y0, Y6
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y5, Y1, Y3
+	VSUBPS       Y5, Y1, Y1
+	VADDPS       Y6, Y4, Y5
+	VSUBPS       Y6, Y4, Y4
+	VADDPS       Y3, Y2, Y6
+	VSUBPS       Y3, Y2, Y2
+	VMOVUPS      Y5, (R10)
+	VMOVUPS      Y6, 64(R10)
+	VBROADCASTSS 8(DI), Y3
+	VBROADCASTSS 12(DI), Y5
+	VMULPS       Y3, Y4, Y6
+	VFNMADD231PS Y2, Y5, Y6
+	VMULPS       Y5, Y4, Y4
+	VFMADD231PS  Y2, Y3, Y4
+	VMOVUPS      Y6, (R10)(DX*2)
+	VMOVUPS      Y4, 64(R10)(DX*2)
+	VMOVUPS      (CX), Y2
+	VMOVUPS      32(CX), Y3
+	VADDPS       Y1, Y2, Y4
+	VSUBPS       Y1, Y2, Y1
+	VSUBPS       Y0, Y3, Y2
+	VADDPS       Y0, Y3, Y0
+	VBROADCASTSS (DI), Y3
+	VBROADCASTSS 4(DI), Y5
+	VMULPS       Y3, Y4, Y6
+	VFNMADD231PS Y2, Y5, Y6
+	VMULPS       Y5, Y4, Y4
+	VFMADD231PS  Y2, Y3, Y4
+	VMOVUPS      Y6, (R10)(DX*1)
+	VMOVUPS      Y4, 64(R10)(DX*1)
+	VBROADCASTSS 16(DI), Y2
+	VBROADCASTSS 20(DI), Y3
+	VMULPS       Y2, Y1, Y4
+	VFNMADD231PS Y0, Y3, Y4
+	VMULPS       Y3, Y1, Y1
+	VFMADD231PS  Y0, Y2, Y1
+	VMOVUPS      Y4, (R10)(R11*1)
+	VMOVUPS      Y1, 64(R10)(R11*1)
+	ADDQ         $+32, AX
+	DECQ         R9
+	JG           loop18
+	ADDQ         $+64, AX
+	ADDQ         $+24, DI
+	DECQ         R8
+	JG           loop17
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop16
+
+done12:
+	JMP done10
+
+skip11:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+5
+	JNE    skip20
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip22
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+4, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop23:
+	MOVQ $+2, R8
+
+loop24:
+	MOVQ         AX, R9
+	LEAQ         (BX)(BX*2), R10
+	LEAQ         (R9)(BX*4), R11
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R9)(BX*1), Y2
+	VMOVUPS      64(R9)(BX*1), Y3
+	VMOVUPS      (R11), Y4
+	VMOVUPS      64(R11), Y5
+	VADDPS       Y4, Y2, Y6
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y4, 96(DX)
+	VMOVUPS      Y2, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPS       Y6, Y0, Y0
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      (R9)(BX*2), Y2
+	VMOVUPS      64(R9)(BX*2), Y3
+	VMOVUPS      (R9)(R10*1), Y4
+	VMOVUPS      64(R9)(R10*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y6, 192(DX)
+	VMOVUPS      Y4, 224(DX)
+	VMOVUPS      Y2, 256(DX)
+	VMOVUPS      Y3, 288(DX)
+	VADDPS       Y6, Y0, Y0
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      Y0, (R9)
+	VMOVUPS      Y1, 64(R9)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 12(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 8(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 20(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y4, (R11)
+	VMOVUPS      Y3, 64(R11)
+	VMOVUPS      Y0, (R9)(BX*1)
+	VMOVUPS      Y1, 64(R9)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 20(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 32(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 36(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y4, (R9)(R10*1)
+	VMOVUPS      Y3, 64(R9)(R10*1)
+	VMOVUPS      Y0, (R9)(BX*2)
+	VMOVUPS      Y1, 64(R9)(BX*2)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop24
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop23
+	JMP          done21
+
+skip22:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+4, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop25:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop26:
+	MOVQ $+2, R10
+
+loop27:
+	MOVQ         AX, R11
+	LEAQ         (BX)(BX*2), R12
+	LEAQ         (R11)(BX*4), R13
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R11)(BX*1), Y2
+	VMOVUPS      64(R11)(BX*1), Y3
+	VMOVUPS      (R13), Y4
+	VMOVUPS      64(R13), Y5
+	VADDPS       Y4, Y2, Y6
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y4, 96(DX)
+	VMOVUPS      Y2, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPS       Y6, Y0, Y0
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      (R11)(BX*2), Y2
+	VMOVUPS      64(R11)(BX*2), Y3
+	VMOVUPS      (R11)(R12*1), Y4
+	VMOVUPS      64(R11)(R12*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y6, 192(DX)
+	VMOVUPS      Y4, 224(DX)
+	VMOVUPS      Y2, 256(DX)
+	VMOVUPS      Y3, 288(DX)
+	VADDPS       Y6, Y0, Y0
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      Y1, 64(R11)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 12(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 8(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 20(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 24(R8), Y2
+	VBROADCASTSS 28(R8), Y5
+	VMULPS       Y2, Y4, Y6
+	VFNMADD231PS Y3, Y5, Y6
+	VMULPS       Y5, Y4, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVUPS      Y6, (R13)
+	VMOVUPS      Y4, 64(R13)
+	VBROADCASTSS (R8), Y2
+	VBROADCASTSS 4(R8), Y3
+	VMULPS       Y2, Y0, Y4
+	VFNMADD231PS Y1, Y3, Y4
+	VMULPS       Y3, Y0, Y0
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y4, (R11)(BX*1)
+	VMOVUPS      Y0, 64(R11)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 20(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 32(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 36(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 16(R8), Y2
+	VBROADCASTSS 20(R8), Y5
+	VMULPS       Y2, Y4, Y6
+	VFNMADD231PS Y3, Y5, Y6
+	VMULPS       Y5, Y4, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVUPS      Y6, (R11)(R12*1)
+	VMOVUPS      Y4, 64(R11)(R12*1)
+	VBROADCASTSS 8(R8), Y2
+	VBROADCASTSS 12(R8), Y3
+	VMULPS       Y2, Y0, Y4
+	VFNMADD231PS Y1, Y3, Y4
+	VMULPS       Y3, Y0, Y0
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y4, (R11)(BX*2)
+	VMOVUPS      Y0, 64(R11)(BX*2)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop27
+	ADDQ         $+64, AX
+	ADDQ         $+32, R8
+	DECQ         R9
+	JG           loop26
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop25
+
+done21:
+	JMP done19
+
+skip20:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+3
+	JNE    skip29
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip31
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+2, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop32:
+	MOVQ $+2, R8
+
+loop33:
+	MOVQ         AX, R9
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R9)(BX*1), Y2
+	VMOVUPS      64(R9)(BX*1), Y3
+	VMOVUPS      (R9)(BX*2), Y4
+	VMOVUPS      64(R9)(BX*2), Y5
+	VADDPS       Y4, Y2, Y6
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y4, 96(DX)
+	VMOVUPS      Y2, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPS       Y6, Y0, Y0
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      Y0, (R9)
+	VMOVUPS      Y1, 64(R9)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 12(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 8(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y4, (R9)(BX*2)
+	VMOVUPS      Y3, 64(R9)(BX*2)
+	VMOVUPS      Y0, (R9)(BX*1)
+	VMOVUPS      Y1, 64(R9)(BX*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop33
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop32
+	JMP          done30
+
+skip31:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+2, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop34:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop35:
+	MOVQ $+2, R10
+
+loop36:
+	MOVQ         AX, R11
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R11)(BX*1), Y2
+	VMOVUPS      64(R11)(BX*1), Y3
+	VMOVUPS      (R11)(BX*2), Y4
+	VMOVUPS      64(R11)(BX*2), Y5
+	VADDPS       Y4, Y2, Y6
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y4, 96(DX)
+	VMOVUPS      Y2, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPS       Y6, Y0, Y0
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      Y1, 64(R11)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 12(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 8(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 8(R8), Y2
+	VBROADCASTSS 12(R8), Y5
+	VMULPS       Y2, Y4, Y6
+	VFNMADD231PS Y3, Y5, Y6
+	VMULPS       Y5, Y4, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVUPS      Y6, (R11)(BX*2)
+	VMOVUPS      Y4, 64(R11)(BX*2)
+	VBROADCASTSS (R8), Y2
+	VBROADCASTSS 4(R8), Y3
+	VMULPS       Y2, Y0, Y4
+	VFNMADD231PS Y1, Y3, Y4
+	VMULPS       Y3, Y0, Y0
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y4, (R11)(BX*1)
+	VMOVUPS      Y0, 64(R11)(BX*1)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop36
+	ADDQ         $+64, AX
+	ADDQ         $+16, R8
+	DECQ         R9
+	JG           loop35
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop34
+
+done30:
+	JMP done28
+
+skip29:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+2
+	JNE    skip38
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip40
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop41:
+	MOVQ $+2, SI
+
+loop42:
+	MOVQ    AX, DI
+	VMOVUPS (DI), Y0
+	VMOVUPS 64(DI), Y1
+	VMOVUPS (DI)(CX*1), Y2
+	VMOVUPS 64(DI)(CX*1), Y3
+	VADDPS  Y2, Y0, Y4
+	VSUBPS  Y2, Y0, Y0
+	VADDPS  Y3, Y1, Y2
+	VSUBPS  Y3, Y1, Y1
+	VMOVUPS Y4, (DI)
+	VMOVUPS Y2, 64(DI)
+	VMOVUPS Y0, (DI)(CX*1)
+	VMOVUPS Y1, 64(DI)(CX*1)
+	ADDQ    $+32, AX
+	DECQ    SI
+	JG      loop42
+	ADDQ    $+64, AX
+	ADDQ    BX, AX
+	DECQ    DX
+	JG      loop41
+	JMP     done39
+
+skip40:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop43:
+	MOVQ twiddles_base+24(FP), SI
+	MOVQ span+104(FP), DI
+
+loop44:
+	MOVQ $+2, R8
+
+loop45:
+	MOVQ         AX, R9
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      (R9)(CX*1), Y2
+	VMOVUPS      64(R9)(CX*1), Y3
+	VADDPS       Y2, Y0, Y4
+	VSUBPS       Y2, Y0, Y0
+	VADDPS       Y3, Y1, Y2
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y4, (R9)
+	VMOVUPS      Y2, 64(R9)
+	VBROADCASTSS (SI), Y2
+	VBROADCASTSS 4(SI), Y3
+	VMULPS       Y2, Y0, Y4
+	VFNMADD231PS Y1, Y3, Y4
+	VMULPS       Y3, Y0, Y0
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y4, (R9)(CX*1)
+	VMOVUPS      Y0, 64(R9)(CX*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop45
+	ADDQ         $+64, AX
+	ADDQ         $+8, SI
+	DECQ         DI
+	JG           loop44
+	ADDQ         BX, AX
+	DECQ         DX
+	JG           loop43
+
+done39:
+	JMP done37
+
+skip38:
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip47
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+6, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop48:
+	MOVQ $+2, R8
+
+loop49:
+	MOVQ         AX, R9
+	LEAQ         (BX)(BX*2), R10
+	LEAQ         (R9)(BX*4), R11
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R9)(BX*1), Y2
+	VMOVUPS      64(R9)(BX*1), Y3
+	VMOVUPS      (R11)(BX*2), Y4
+	VMOVUPS      64(R11)(BX*2), Y5
+	VADDPS       Y4, Y2, Y6
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y4, 96(DX)
+	VMOVUPS      Y2, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPS       Y6, Y0, Y0
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      (R9)(BX*2), Y2
+	VMOVUPS      64(R9)(BX*2), Y3
+	VMOVUPS      (R11)(BX*1), Y4
+	VMOVUPS      64(R11)(BX*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y6, 192(DX)
+	VMOVUPS      Y4, 224(DX)
+	VMOVUPS      Y2, 256(DX)
+	VMOVUPS      Y3, 288(DX)
+	VADDPS       Y6, Y0, Y0
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      (R9)(R10*1), Y2
+	VMOVUPS      64(R9)(R10*1), Y3
+	VMOVUPS      (R11), Y4
+	VMOVUPS      64(R11), Y5
+	VADDPS       Y4, Y2, Y6
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y6, 320(DX)
+	VMOVUPS      Y4, 352(DX)
+	VMOVUPS      Y2, 384(DX)
+	VMOVUPS      Y3, 416(DX)
+	VADDPS       Y6, Y0, Y0
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      Y0, (R9)
+	VMOVUPS      Y1, 64(R9)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 12(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 8(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 20(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSS 24(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSS 28(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y4, (R11)(BX*2)
+	VMOVUPS      Y3, 64(R11)(BX*2)
+	VMOVUPS      Y0, (R9)(BX*1)
+	VMOVUPS      Y1, 64(R9)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 20(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 32(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 36(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSS 48(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSS 52(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y4, (R11)(BX*1)
+	VMOVUPS      Y3, 64(R11)(BX*1)
+	VMOVUPS      Y0, (R9)(BX*2)
+	VMOVUPS      Y1, 64(R9)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 28(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 24(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 48(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 52(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSS 20(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y4, (R11)
+	VMOVUPS      Y3, 64(R11)
+	VMOVUPS      Y0, (R9)(R10*1)
+	VMOVUPS      Y1, 64(R9)(R10*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop49
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop48
+	JMP          done46
+
+skip47:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+6, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop50:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop51:
+	MOVQ $+2, R10
+
+loop52:
+	MOVQ         AX, R11
+	LEAQ         (BX)(BX*2), R12
+	LEAQ         (R11)(BX*4), R13
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      Y0, (DX)
+	VMOVUPS      Y1, 32(DX)
+	VMOVUPS      (R11)(BX*1), Y2
+	VMOVUPS      64(R11)(BX*1), Y3
+	VMOVUPS      (R13)(BX*2), Y4
+	VMOVUPS      64(R13)(BX*2), Y5
+	VADDPS       Y4, Y2, Y6
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y4, 96(DX)
+	VMOVUPS      Y2, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPS       Y6, Y0, Y0
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      (R11)(BX*2), Y2
+	VMOVUPS      64(R11)(BX*2), Y3
+	VMOVUPS      (R13)(BX*1), Y4
+	VMOVUPS      64(R13)(BX*1), Y5
+	VADDPS       Y4, Y2, Y6
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y6, 192(DX)
+	VMOVUPS      Y4, 224(DX)
+	VMOVUPS      Y2, 256(DX)
+	VMOVUPS      Y3, 288(DX)
+	VADDPS       Y6, Y0, Y0
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      (R11)(R12*1), Y2
+	VMOVUPS      64(R11)(R12*1), Y3
+	VMOVUPS      (R13), Y4
+	VMOVUPS      64(R13), Y5
+	VADDPS       Y4, Y2, Y6
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y6, 320(DX)
+	VMOVUPS      Y4, 352(DX)
+	VMOVUPS      Y2, 384(DX)
+	VMOVUPS      Y3, 416(DX)
+	VADDPS       Y6, Y0, Y0
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      Y1, 64(R11)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 12(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 8(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 20(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSS 24(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSS 28(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 40(R8), Y2
+	VBROADCASTSS 44(R8), Y5
+	VMULPS       Y2, Y4, Y6
+	VFNMADD231PS Y3, Y5, Y6
+	VMULPS       Y5, Y4, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVUPS      Y6, (R13)(BX*2)
+	VMOVUPS      Y4, 64(R13)(BX*2)
+	VBROADCASTSS (R8), Y2
+	VBROADCASTSS 4(R8), Y3
+	VMULPS       Y2, Y0, Y4
+	VFNMADD231PS Y1, Y3, Y4
+	VMULPS       Y3, Y0, Y0
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y4, (R11)(BX*1)
+	VMOVUPS      Y0, 64(R11)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 20(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 32(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 36(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSS 48(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSS 52(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 32(R8), Y2
+	VBROADCASTSS 36(R8), Y5
+	VMULPS       Y2, Y4, Y6
+	VFNMADD231PS Y3, Y5, Y6
+	VMULPS       Y5, Y4, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVUPS      Y6, (R13)(BX*1)
+	VMOVUPS      Y4, 64(R13)(BX*1)
+	VBROADCASTSS 8(R8), Y2
+	VBROADCASTSS 12(R8), Y3
+	VMULPS       Y2, Y0, Y4
+	VFNMADD231PS Y1, Y3, Y4
+	VMULPS       Y3, Y0, Y0
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y4, (R11)(BX*2)
+	VMOVUPS      Y0, 64(R11)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 28(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 24(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 48(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 52(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSS 20(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VBROADCASTSS 24(R8), Y2
+	VBROADCASTSS 28(R8), Y5
+	VMULPS       Y2, Y4, Y6
+	VFNMADD231PS Y3, Y5, Y6
+	VMULPS       Y5, Y4, Y4
+	VFMADD231PS  Y3, Y2, Y4
+	VMOVUPS      Y6, (R13)
+	VMOVUPS      Y4, 64(R13)
+	VBROADCASTSS 16(R8), Y2
+	VBROADCASTSS 20(R8), Y3
+	VMULPS       Y2, Y0, Y4
+	VFNMADD231PS Y1, Y3, Y4
+	VMULPS       Y3, Y0, Y0
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y4, (R11)(R12*1)
+	VMOVUPS      Y0, 64(R11)(R12*1)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop52
+	ADDQ         $+64, AX
+	ADDQ         $+48, R8
+	DECQ         R9
+	JG           loop51
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop50
+
+done46:
+done37:
+done28:
+done19:
+done10:
+done1:
+	VZEROUPPER
+	RET
+
+// func butterfliesBackAVX2F32(z []float32, twiddles []float32, roots []float32, work []float32, radix int, span int, groups int)
+// Requires: AVX, FMA3
+TEXT ·butterfliesBackAVX2F32(SB), NOSPLIT, $0-120
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+8
+	JNE    skip2
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip4
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+7, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop5:
+	MOVQ $+2, R8
+
+loop6:
+	MOVQ         AX, R9
+	LEAQ         (BX)(BX*2), R10
+	LEAQ         (R9)(BX*4), R11
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      (R11), Y2
+	VMOVUPS      64(R11), Y3
+	VADDPS       Y3, Y1, Y4
+	VSUBPS       Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y3
+	VSUBPS       Y2, Y0, Y0
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R9)(BX*2), Y0
+	VMOVUPS      64(R9)(BX*2), Y1
+	VMOVUPS      (R11)(BX*2), Y2
+	VMOVUPS      64(R11)(BX*2), Y5
+	VADDPS       Y5, Y1, Y6
+	VSUBPS       Y5, Y1, Y1
+	VADDPS       Y2, Y0, Y5
+	VSUBPS       Y2, Y0, Y0
+	VMOVUPS      Y1, 64(DX)
+	VMOVUPS      Y0, 96(DX)
+	VADDPS       Y6, Y4, Y0
+	VSUBPS       Y6, Y4, Y1
+	VADDPS       Y5, Y3, Y2
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      Y1, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VMOVUPS      (R9)(BX*1), Y1
+	VMOVUPS      64(R9)(BX*1), Y3
+	VMOVUPS      (R11)(BX*1), Y4
+	VMOVUPS      64(R11)(BX*1), Y5
+	VADDPS       Y5, Y3, Y6
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y4, Y1, Y5
+	VSUBPS       Y4, Y1, Y1
+	VMOVUPS      Y3, 192(DX)
+	VMOVUPS      Y1, 224(DX)
+	VMOVUPS      (R9)(R10*1), Y1
+	VMOVUPS      64(R9)(R10*1), Y3
+	VMOVUPS      (R11)(R10*1), Y4
+	VMOVUPS      64(R11)(R10*1), Y7
+	VADDPS       Y7, Y3, Y8
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y4, Y1, Y7
+	VSUBPS       Y4, Y1, Y1
+	VMOVUPS      Y3, 256(DX)
+	VMOVUPS      Y1, 288(DX)
+	VADDPS       Y8, Y6, Y1
+	VSUBPS       Y8, Y6, Y3
+	VADDPS       Y7, Y5, Y4
+	VSUBPS       Y7, Y5, Y5
+	VADDPS       Y1, Y0, Y6
+	VSUBPS       Y1, Y0, Y0
+	VADDPS       Y4, Y2, Y1
+	VSUBPS       Y4, Y2, Y2
+	VMOVUPS      Y1, (R9)
+	VMOVUPS      Y6, 64(R9)
+	VMOVUPS      Y2, (R11)
+	VMOVUPS      Y0, 64(R11)
+	VMOVUPS      128(DX), Y0
+	VMOVUPS      160(DX), Y1
+	VADDPS       Y5, Y0, Y2
+	VSUBPS       Y5, Y0, Y0
+	VSUBPS       Y3, Y1, Y4
+	VADDPS       Y3, Y1, Y1
+	VMOVUPS      Y4, (R9)(BX*2)
+	VMOVUPS      Y2, 64(R9)(BX*2)
+	VMOVUPS      Y1, (R11)(BX*2)
+	VMOVUPS      Y0, 64(R11)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      96(DX), Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      192(DX), Y2
+	VMOVUPS      224(DX), Y5
+	VMOVUPS      256(DX), Y6
+	VMOVUPS      288(DX), Y7
+	VADDPS       Y7, Y2, Y8
+	VSUBPS       Y7, Y2, Y2
+	VSUBPS       Y6, Y5, Y7
+	VADDPS       Y6, Y5, Y5
+	VADDPS       Y7, Y8, Y6
+	VSUBPS       Y8, Y7, Y7
+	VBROADCASTSS 8(CX), Y8
+	VMULPS       Y8, Y6, Y6
+	VMULPS       Y8, Y7, Y7
+	VADDPS       Y6, Y4, Y8
+	VSUBPS       Y6, Y4, Y4
+	VADDPS       Y7, Y3, Y6
+	VSUBPS       Y7, Y3, Y3
+	VMOVUPS      Y6, (R9)(BX*1)
+	VMOVUPS      Y8, 64(R9)(BX*1)
+	VMOVUPS      Y3, (R11)(BX*1)
+	VMOVUPS      Y4, 64(R11)(BX*1)
+	VADDPS       Y5, Y2, Y3
+	VSUBPS       Y2, Y5, Y2
+	VBROADCASTSS 8(CX), Y4
+	VMULPS       Y4, Y3, Y3
+	VMULPS       Y4, Y2, Y2
+	VADDPS       Y2, Y0, Y4
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y2
+	VADDPS       Y3, Y1, Y1
+	VMOVUPS      Y2, (R9)(R10*1)
+	VMOVUPS      Y4, 64(R9)(R10*1)
+	VMOVUPS      Y1, (R11)(R10*1)
+	VMOVUPS      Y0, 64(R11)(R10*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop6
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop5
+	JMP          done3
+
+skip4:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+7, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop7:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop8:
+	MOVQ $+2, R10
+
+loop9:
+	MOVQ         AX, R11
+	LEAQ         (BX)(BX*2), R12
+	LEAQ         (R11)(BX*4), R13
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      (R13), Y2
+	VMOVUPS      64(R13), Y3
+	VBROADCASTSS 24(R8), Y4
+	VBROADCASTSS 28(R8), Y5
+	VMULPS       Y4, Y3, Y6
+	VFNMADD231PS Y2, Y5, Y6
+	VMULPS       Y5, Y3, Y3
+	VFMADD231PS  Y2, Y4, Y3
+	VADDPS       Y6, Y1, Y2
+	VSUBPS       Y6, Y1, Y1
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R11)(BX*2), Y0
+	VMOVUPS      64(R11)(BX*2), Y1
+	VBROADCASTSS 8(R8), Y3
+	VBROADCASTSS 12(R8), Y5
+	VMULPS       Y3, Y1, Y6
+	VFNMADD231PS Y0, Y5, Y6
+	VMULPS       Y5, Y1, Y1
+	VFMADD231PS  Y0, Y3, Y1
+	VMOVUPS      (R13)(BX*2), Y0
+	VMOVUPS      64(R13)(BX*2), Y3
+	VBROADCASTSS 40(R8), Y5
+	VBROADCASTSS 44(R8), Y7
+	VMULPS       Y5, Y3, Y8
+	VFNMADD231PS Y0, Y7, Y8
+	VMULPS       Y7, Y3, Y3
+	VFMADD231PS  Y0, Y5, Y3
+	VADDPS       Y8, Y6, Y0
+	VSUBPS       Y8, Y6, Y5
+	VADDPS       Y3, Y1, Y6
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y5, 64(DX)
+	VMOVUPS      Y1, 96(DX)
+	VADDPS       Y0, Y2, Y1
+	VSUBPS       Y0, Y2, Y0
+	VADDPS       Y6, Y4, Y2
+	VSUBPS       Y6, Y4, Y3
+	VMOVUPS      Y0, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VMOVUPS      (R11)(BX*1), Y0
+	VMOVUPS      64(R11)(BX*1), Y3
+	VBROADCASTSS (R8), Y4
+	VBROADCASTSS 4(R8), Y5
+	VMULPS       Y4, Y3, Y6
+	VFNMADD231PS Y0, Y5, Y6
+	VMULPS       Y5, Y3, Y3
+	VFMADD231PS  Y0, Y4, Y3
+	VMOVUPS      (R13)(BX*1), Y0
+	VMOVUPS      64(R13)(BX*1), Y4
+	VBROADCASTSS 32(R8), Y5
+	VBROADCASTSS 36(R8), Y7
+	VMULPS       Y5, Y4, Y8
+	VFNMADD231PS Y0, Y7, Y8
+	VMULPS       Y7, Y4, Y4
+	VFMADD231PS  Y0, Y5, Y4
+	VADDPS       Y8, Y6, Y0
+	VSUBPS       Y8, Y6, Y5
+	VADDPS       Y4, Y3, Y6
+	VSUBPS       Y4, Y3, Y3
+	VMOVUPS      Y5, 192(DX)
+	VMOVUPS      Y3, 224(DX)
+	VMOVUPS      (R11)(R12*1), Y3
+	VMOVUPS      64(R11)(R12*1), Y4
+	VBROADCASTSS 16(R8), Y5
+	VBROADCASTSS 20(R8), Y7
+	VMULPS       Y5, Y4, Y8
+	VFNMADD231PS Y3, Y7, Y8
+	VMULPS       Y7, Y4, Y4
+	VFMADD231PS  Y3, Y5, Y4
+	VMOVUPS      (R13)(R12*1), Y3
+	VMOVUPS      64(R13)(R12*1), Y5
+	VBROADCASTSS 48(R8), Y7
+	VBROADCASTSS 52(R8), Y9
+	VMULPS       Y7, Y5, Y10
+	VFNMADD231PS Y3, Y9, Y10
+	VMULPS       Y9, Y5, Y5
+	VFMADD231PS  Y3, Y7, Y5
+	VADDPS       Y10, Y8, Y3
+	VSUBPS       Y10, Y8, Y7
+	VADDPS       Y5, Y4, Y8
+	VSUBPS       Y5, Y4, Y4
+	VMOVUPS      Y7, 256(DX)
+	VMOVUPS      Y4, 288(DX)
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VADDPS       Y8, Y6, Y3
+	VSUBPS       Y8, Y6, Y5
+	VADDPS       Y4, Y1, Y6
+	VSUBPS       Y4, Y1, Y1
+	VADDPS       Y3, Y2, Y4
+	VSUBPS       Y3, Y2, Y2
+	VMOVUPS      Y4, (R11)
+	VMOVUPS      Y6, 64(R11)
+	VMOVUPS      Y2, (R13)
+	VMOVUPS      Y1, 64(R13)
+	VMOVUPS      128(DX), Y1
+	VMOVUPS      160(DX), Y2
+	VADDPS       Y5, Y1, Y3
+	VSUBPS       Y5, Y1, Y1
+	VSUBPS       Y0, Y2, Y4
+	VADDPS       Y0, Y2, Y0
+	VMOVUPS      Y4, (R11)(BX*2)
+	VMOVUPS      Y3, 64(R11)(BX*2)
+	VMOVUPS      Y0, (R13)(BX*2)
+	VMOVUPS      Y1, 64(R13)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      96(DX), Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      192(DX), Y2
+	VMOVUPS      224(DX), Y5
+	VMOVUPS      256(DX), Y6
+	VMOVUPS      288(DX), Y7
+	VADDPS       Y7, Y2, Y8
+	VSUBPS       Y7, Y2, Y2
+	VSUBPS       Y6, Y5, Y7
+	VADDPS       Y6, Y5, Y5
+	VADDPS       Y7, Y8, Y6
+	VSUBPS       Y8, Y7, Y7
+	VBROADCASTSS 8(CX), Y8
+	VMULPS       Y8, Y6, Y6
+	VMULPS       Y8, Y7, Y7
+	VADDPS       Y6, Y4, Y8
+	VSUBPS       Y6, Y4, Y4
+	VADDPS       Y7, Y3, Y6
+	VSUBPS       Y7, Y3, Y3
+	VMOVUPS      Y6, (R11)(BX*1)
+	VMOVUPS      Y8, 64(R11)(BX*1)
+	VMOVUPS      Y3, (R13)(BX*1)
+	VMOVUPS      Y4, 64(R13)(BX*1)
+	VADDPS       Y5, Y2, Y3
+	VSUBPS       Y2, Y5, Y2
+	VBROADCASTSS 8(CX), Y4
+	VMULPS       Y4, Y3, Y3
+	VMULPS       Y4, Y2, Y2
+	VADDPS       Y2, Y0, Y4
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y2
+	VADDPS       Y3, Y1, Y1
+	VMOVUPS      Y2, (R11)(R12*1)
+	VMOVUPS      Y4, 64(R11)(R12*1)
+	VMOVUPS      Y1, (R13)(R12*1)
+	VMOVUPS      Y0, 64(R13)(R12*1)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop9
+	ADDQ         $+64, AX
+	ADDQ         $+56, R8
+	DECQ         R9
+	JG           loop8
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop7
+
+done3:
+	JMP done1
+
+skip2:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+4
+	JNE    skip11
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip13
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+3, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop14:
+	MOVQ $+2, DI
+
+loop15:
+	MOVQ    AX, R8
+	LEAQ    (DX)(DX*2), R9
+	VMOVUPS (R8), Y0
+	VMOVUPS 64(R8), Y1
+	VMOVUPS (R8)(DX*2), Y2
+	VMOVUPS 64(R8)(DX*2), Y3
+	VADDPS  Y3, Y1, Y4
+	VSUBPS  Y3, Y1, Y1
+	VADDPS  Y2, Y0, Y3
+	VSUBPS  Y2, Y0, Y0
+	VMOVUPS Y1, (CX)
+	VMOVUPS Y0, 32(CX)
+	VMOVUPS (R8)(DX*1), Y0
+	VMOVUPS 64(R8)(DX*1), Y1
+	VMOVUPS (R8)(R9*1), Y2
+	VMOVUPS 64(R8)(R9*1), Y5
+	VADDPS  Y5, Y1, Y6
+	VSUBPS  Y5, Y1, Y1
+	VADDPS  Y2, Y0, Y5
+	VSUBPS  Y2, Y0, Y0
+	VADDPS  Y6, Y4, Y2
+	VSUBPS  Y6, Y4, Y4
+	VADDPS  Y5, Y3, Y6
+	VSUBPS  Y5, Y3, Y3
+	VMOVUPS Y6, (R8)
+	VMOVUPS Y2, 64(R8)
+	VMOVUPS Y3, (R8)(DX*2)
+	VMOVUPS Y4, 64(R8)(DX*2)
+	VMOVUPS (CX), Y2
+	VMOVUPS 32(CX), Y3
+	VADDPS  Y0, Y2, Y4
+	VSUBPS  Y0, Y2, Y0
+	VSUBPS  Y1, Y3, Y2
+	VADDPS  Y1, Y3, Y1
+	VMOVUPS Y2, (R8)(DX*1)
+	VMOVUPS Y4, 64(R8)(DX*1)
+	VMOVUPS Y1, (R8)(R9*1)
+	VMOVUPS Y0, 64(R8)(R9*1)
+	ADDQ    $+32, AX
+	DECQ    DI
+	JG      loop15
+	ADDQ    $+64, AX
+	ADDQ    SI, AX
+	DECQ    BX
+	JG      loop14
+	JMP     done12
+
+skip13:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+3, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop16:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop17:
+	MOVQ $+2, R9
+
+loop18:
+	MOVQ         AX, R10
+	LEAQ         (DX)(DX*2), R11
+	VMOVUPS      (R10), Y0
+	VMOVUPS      64(R10), Y1
+	VMOVUPS      (R10)(DX*2), Y2
+	VMOVUPS      64(R10)(DX*2), Y3
+	VBROADCASTSS 8(DI), Y4
+	VBROADCASTSS 12(DI), Y5
+	VMULPS       Y4, Y3, Y6
+	VFNMADD231PS Y2, Y5, Y6
+	VMULPS       Y5, Y3, Y3
+	VFMADD231PS  Y2, Y4, Y3
+	VADDPS       Y6, Y1, Y2
+	VSUBPS       Y6, Y1, Y1
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y1, (CX)
+	VMOVUPS      Y0, 32(CX)
+	VMOVUPS      (R10)(DX*1), Y0
+	VMOVUPS      64(R10)(DX*1), Y1
+	VBROADCASTSS (DI), Y3
+	VBROADCASTSS 4(DI), Y5
+	VMULPS       Y3, Y1, Y6
+	VFNMADD231PS Y0, Y5, Y6
+	VMULPS       Y5, Y1, Y1
+	VFMADD231PS  Y0, Y3, Y1
+	VMOVUPS      (R10)(R11*1), Y0
+	VMOVUPS      64(R10)(R11*1), Y3
+	VBROADCASTSS 16(DI), Y5
+	VBROADCASTSS 20(DI), Y7
+	VMULPS       Y5, Y3, Y8
+	VFNMADD231PS Y0, Y7, Y8
+	VMULPS       Y7, Y3, Y3
+	VFMADD231PS  Y0, Y5, Y3
+	VADDPS       Y8, Y6, Y0
+	VSUBPS       Y8, Y6, Y5
+	VADDPS       Y3, Y1, Y6
+	VSUBPS       Y3, Y1, Y1
+	VADDPS       Y0, Y2, Y3
+	VSUBPS       Y0, Y2, Y0
+	VADDPS       Y6, Y4, Y2
+	VSUBPS       Y6, Y4, Y4
+	VMOVUPS      Y2, (R10)
+	VMOVUPS      Y3, 64(R10)
+	VMOVUPS      Y4, (R10)(DX*2)
+	VMOVUPS      Y0, 64(R10)(DX*2)
+	VMOVUPS      (CX), Y0
+	VMOVUPS      32(CX), Y2
+	VADDPS       Y1, Y0, Y3
+	VSUBPS       Y1, Y0, Y0
+	VSUBPS       Y5, Y2, Y1
+	VADDPS       Y5, Y2, Y2
+	VMOVUPS      Y1, (R10)(DX*1)
+	VMOVUPS      Y3, 64(R10)(DX*1)
+	VMOVUPS      Y2, (R10)(R11*1)
+	VMOVUPS      Y0, 64(R10)(R11*1)
+	ADDQ         $+32, AX
+	DECQ         R9
+	JG           loop18
+	ADDQ         $+64, AX
+	ADDQ         $+24, DI
+	DECQ         R8
+	JG           loop17
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop16
+
+done12:
+	JMP done10
+
+skip11:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+5
+	JNE    skip20
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip22
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+4, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop23:
+	MOVQ $+2, R8
+
+loop24:
+	MOVQ         AX, R9
+	LEAQ         (BX)(BX*2), R10
+	LEAQ         (R9)(BX*4), R11
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R9)(BX*1), Y2
+	VMOVUPS      64(R9)(BX*1), Y3
+	VMOVUPS      (R11), Y4
+	VMOVUPS      64(R11), Y5
+	VADDPS       Y5, Y3, Y6
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y4, Y2, Y5
+	VSUBPS       Y4, Y2, Y2
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y5, 96(DX)
+	VMOVUPS      Y3, 128(DX)
+	VMOVUPS      Y2, 160(DX)
+	VADDPS       Y6, Y1, Y1
+	VADDPS       Y5, Y0, Y0
+	VMOVUPS      (R9)(BX*2), Y2
+	VMOVUPS      64(R9)(BX*2), Y3
+	VMOVUPS      (R9)(R10*1), Y4
+	VMOVUPS      64(R9)(R10*1), Y5
+	VADDPS       Y5, Y3, Y6
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y4, Y2, Y5
+	VSUBPS       Y4, Y2, Y2
+	VMOVUPS      Y6, 192(DX)
+	VMOVUPS      Y5, 224(DX)
+	VMOVUPS      Y3, 256(DX)
+	VMOVUPS      Y2, 288(DX)
+	VADDPS       Y6, Y1, Y1
+	VADDPS       Y5, Y0, Y0
+	VMOVUPS      Y0, (R9)
+	VMOVUPS      Y1, 64(R9)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 12(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 8(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 20(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y3, (R11)
+	VMOVUPS      Y4, 64(R11)
+	VMOVUPS      Y1, (R9)(BX*1)
+	VMOVUPS      Y0, 64(R9)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 20(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 32(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 36(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y3, (R9)(R10*1)
+	VMOVUPS      Y4, 64(R9)(R10*1)
+	VMOVUPS      Y1, (R9)(BX*2)
+	VMOVUPS      Y0, 64(R9)(BX*2)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop24
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop23
+	JMP          done21
+
+skip22:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+4, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop25:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop26:
+	MOVQ $+2, R10
+
+loop27:
+	MOVQ         AX, R11
+	LEAQ         (BX)(BX*2), R12
+	LEAQ         (R11)(BX*4), R13
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R11)(BX*1), Y2
+	VMOVUPS      64(R11)(BX*1), Y3
+	VBROADCASTSS (R8), Y4
+	VBROADCASTSS 4(R8), Y5
+	VMULPS       Y4, Y3, Y6
+	VFNMADD231PS Y2, Y5, Y6
+	VMULPS       Y5, Y3, Y3
+	VFMADD231PS  Y2, Y4, Y3
+	VMOVUPS      (R13), Y2
+	VMOVUPS      64(R13), Y4
+	VBROADCASTSS 24(R8), Y5
+	VBROADCASTSS 28(R8), Y7
+	VMULPS       Y5, Y4, Y8
+	VFNMADD231PS Y2, Y7, Y8
+	VMULPS       Y7, Y4, Y4
+	VFMADD231PS  Y2, Y5, Y4
+	VADDPS       Y8, Y6, Y2
+	VSUBPS       Y8, Y6, Y5
+	VADDPS       Y4, Y3, Y6
+	VSUBPS       Y4, Y3, Y3
+	VMOVUPS      Y2, 64(DX)
+	VMOVUPS      Y6, 96(DX)
+	VMOVUPS      Y5, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPS       Y2, Y1, Y1
+	VADDPS       Y6, Y0, Y0
+	VMOVUPS      (R11)(BX*2), Y2
+	VMOVUPS      64(R11)(BX*2), Y3
+	VBROADCASTSS 8(R8), Y4
+	VBROADCASTSS 12(R8), Y5
+	VMULPS       Y4, Y3, Y6
+	VFNMADD231PS Y2, Y5, Y6
+	VMULPS       Y5, Y3, Y3
+	VFMADD231PS  Y2, Y4, Y3
+	VMOVUPS      (R11)(R12*1), Y2
+	VMOVUPS      64(R11)(R12*1), Y4
+	VBROADCASTSS 16(R8), Y5
+	VBROADCASTSS 20(R8), Y7
+	VMULPS       Y5, Y4, Y8
+	VFNMADD231PS Y2, Y7, Y8
+	VMULPS       Y7, Y4, Y4
+	VFMADD231PS  Y2, Y5, Y4
+	VADDPS       Y8, Y6, Y2
+	VSUBPS       Y8, Y6, Y5
+	VADDPS       Y4, Y3, Y6
+	VSUBPS       Y4, Y3, Y3
+	VMOVUPS      Y2, 192(DX)
+	VMOVUPS      Y6, 224(DX)
+	VMOVUPS      Y5, 256(DX)
+	VMOVUPS      Y3, 288(DX)
+	VADDPS       Y2, Y1, Y1
+	VADDPS       Y6, Y0, Y0
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      Y1, 64(R11)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 12(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 8(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 20(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y3, (R13)
+	VMOVUPS      Y4, 64(R13)
+	VMOVUPS      Y1, (R11)(BX*1)
+	VMOVUPS      Y0, 64(R11)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 20(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 32(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 36(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y3, (R11)(R12*1)
+	VMOVUPS      Y4, 64(R11)(R12*1)
+	VMOVUPS      Y1, (R11)(BX*2)
+	VMOVUPS      Y0, 64(R11)(BX*2)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop27
+	ADDQ         $+64, AX
+	ADDQ         $+32, R8
+	DECQ         R9
+	JG           loop26
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop25
+
+done21:
+	JMP done19
+
+skip20:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+3
+	JNE    skip29
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip31
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+2, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop32:
+	MOVQ $+2, R8
+
+loop33:
+	MOVQ         AX, R9
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R9)(BX*1), Y2
+	VMOVUPS      64(R9)(BX*1), Y3
+	VMOVUPS      (R9)(BX*2), Y4
+	VMOVUPS      64(R9)(BX*2), Y5
+	VADDPS       Y5, Y3, Y6
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y4, Y2, Y5
+	VSUBPS       Y4, Y2, Y2
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y5, 96(DX)
+	VMOVUPS      Y3, 128(DX)
+	VMOVUPS      Y2, 160(DX)
+	VADDPS       Y6, Y1, Y1
+	VADDPS       Y5, Y0, Y0
+	VMOVUPS      Y0, (R9)
+	VMOVUPS      Y1, 64(R9)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 12(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 8(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y3, (R9)(BX*2)
+	VMOVUPS      Y4, 64(R9)(BX*2)
+	VMOVUPS      Y1, (R9)(BX*1)
+	VMOVUPS      Y0, 64(R9)(BX*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop33
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop32
+	JMP          done30
+
+skip31:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+2, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop34:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop35:
+	MOVQ $+2, R10
+
+loop36:
+	MOVQ         AX, R11
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R11)(BX*1), Y2
+	VMOVUPS      64(R11)(BX*1), Y3
+	VBROADCASTSS (R8), Y4
+	VBROADCASTSS 4(R8), Y5
+	VMULPS       Y4, Y3, Y6
+	VFNMADD231PS Y2, Y5, Y6
+	VMULPS       Y5, Y3, Y3
+	VFMADD231PS  Y2, Y4, Y3
+	VMOVUPS      (R11)(BX*2), Y2
+	VMOVUPS      64(R11)(BX*2), Y4
+	VBROADCASTSS 8(R8), Y5
+	VBROADCASTSS 12(R8), Y7
+	VMULPS       Y5, Y4, Y8
+	VFNMADD231PS Y2, Y7, Y8
+	VMULPS       Y7, Y4, Y4
+	VFMADD231PS  Y2, Y5, Y4
+	VADDPS       Y8, Y6, Y2
+	VSUBPS       Y8, Y6, Y5
+	VADDPS       Y4, Y3, Y6
+	VSUBPS       Y4, Y3, Y3
+	VMOVUPS      Y2, 64(DX)
+	VMOVUPS      Y6, 96(DX)
+	VMOVUPS      Y5, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPS       Y2, Y1, Y1
+	VADDPS       Y6, Y0, Y0
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      Y1, 64(R11)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 12(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 8(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y3, (R11)(BX*2)
+	VMOVUPS      Y4, 64(R11)(BX*2)
+	VMOVUPS      Y1, (R11)(BX*1)
+	VMOVUPS      Y0, 64(R11)(BX*1)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop36
+	ADDQ         $+64, AX
+	ADDQ         $+16, R8
+	DECQ         R9
+	JG           loop35
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop34
+
+done30:
+	JMP done28
+
+skip29:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+2
+	JNE    skip38
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip40
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop41:
+	MOVQ $+2, SI
+
+loop42:
+	MOVQ    AX, DI
+	VMOVUPS (DI), Y0
+	VMOVUPS 64(DI), Y1
+	VMOVUPS (DI)(CX*1), Y2
+	VMOVUPS 64(DI)(CX*1), Y3
+	VADDPS  Y3, Y1, Y4
+	VSUBPS  Y3, Y1, Y1
+	VADDPS  Y2, Y0, Y3
+	VSUBPS  Y2, Y0, Y0
+	VMOVUPS Y3, (DI)
+	VMOVUPS Y4, 64(DI)
+	VMOVUPS Y0, (DI)(CX*1)
+	VMOVUPS Y1, 64(DI)(CX*1)
+	ADDQ    $+32, AX
+	DECQ    SI
+	JG      loop42
+	ADDQ    $+64, AX
+	ADDQ    BX, AX
+	DECQ    DX
+	JG      loop41
+	JMP     done39
+
+skip40:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop43:
+	MOVQ twiddles_base+24(FP), SI
+	MOVQ span+104(FP), DI
+
+loop44:
+	MOVQ $+2, R8
+
+loop45:
+	MOVQ         AX, R9
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      (R9)(CX*1), Y2
+	VMOVUPS      64(R9)(CX*1), Y3
+	VBROADCASTSS (SI), Y4
+	VBROADCASTSS 4(SI), Y5
+	VMULPS       Y4, Y3, Y6
+	VFNMADD231PS Y2, Y5, Y6
+	VMULPS       Y5, Y3, Y3
+	VFMADD231PS  Y2, Y4, Y3
+	VADDPS       Y6, Y1, Y2
+	VSUBPS       Y6, Y1, Y1
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y4, (R9)
+	VMOVUPS      Y2, 64(R9)
+	VMOVUPS      Y0, (R9)(CX*1)
+	VMOVUPS      Y1, 64(R9)(CX*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop45
+	ADDQ         $+64, AX
+	ADDQ         $+8, SI
+	DECQ         DI
+	JG           loop44
+	ADDQ         BX, AX
+	DECQ         DX
+	JG           loop43
+
+done39:
+	JMP done37
+
+skip38:
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip47
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+6, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop48:
+	MOVQ $+2, R8
+
+loop49:
+	MOVQ         AX, R9
+	LEAQ         (BX)(BX*2), R10
+	LEAQ         (R9)(BX*4), R11
+	VMOVUPS      (R9), Y0
+	VMOVUPS      64(R9), Y1
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R9)(BX*1), Y2
+	VMOVUPS      64(R9)(BX*1), Y3
+	VMOVUPS      (R11)(BX*2), Y4
+	VMOVUPS      64(R11)(BX*2), Y5
+	VADDPS       Y5, Y3, Y6
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y4, Y2, Y5
+	VSUBPS       Y4, Y2, Y2
+	VMOVUPS      Y6, 64(DX)
+	VMOVUPS      Y5, 96(DX)
+	VMOVUPS      Y3, 128(DX)
+	VMOVUPS      Y2, 160(DX)
+	VADDPS       Y6, Y1, Y1
+	VADDPS       Y5, Y0, Y0
+	VMOVUPS      (R9)(BX*2), Y2
+	VMOVUPS      64(R9)(BX*2), Y3
+	VMOVUPS      (R11)(BX*1), Y4
+	VMOVUPS      64(R11)(BX*1), Y5
+	VADDPS       Y5, Y3, Y6
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y4, Y2, Y5
+	VSUBPS       Y4, Y2, Y2
+	VMOVUPS      Y6, 192(DX)
+	VMOVUPS      Y5, 224(DX)
+	VMOVUPS      Y3, 256(DX)
+	VMOVUPS      Y2, 288(DX)
+	VADDPS       Y6, Y1, Y1
+	VADDPS       Y5, Y0, Y0
+	VMOVUPS      (R9)(R10*1), Y2
+	VMOVUPS      64(R9)(R10*1), Y3
+	VMOVUPS      (R11), Y4
+	VMOVUPS      64(R11), Y5
+	VADDPS       Y5, Y3, Y6
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y4, Y2, Y5
+	VSUBPS       Y4, Y2, Y2
+	VMOVUPS      Y6, 320(DX)
+	VMOVUPS      Y5, 352(DX)
+	VMOVUPS      Y3, 384(DX)
+	VMOVUPS      Y2, 416(DX)
+	VADDPS       Y6, Y1, Y1
+	VADDPS       Y5, Y0, Y0
+	VMOVUPS      Y0, (R9)
+	VMOVUPS      Y1, 64(R9)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 12(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 8(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 20(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSS 24(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSS 28(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y3, (R11)(BX*2)
+	VMOVUPS      Y4, 64(R11)(BX*2)
+	VMOVUPS      Y1, (R9)(BX*1)
+	VMOVUPS      Y0, 64(R9)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 20(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 32(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 36(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSS 48(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSS 52(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y3, (R11)(BX*1)
+	VMOVUPS      Y4, 64(R11)(BX*1)
+	VMOVUPS      Y1, (R9)(BX*2)
+	VMOVUPS      Y0, 64(R9)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 28(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 24(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 48(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 52(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSS 20(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y3, (R11)
+	VMOVUPS      Y4, 64(R11)
+	VMOVUPS      Y1, (R9)(R10*1)
+	VMOVUPS      Y0, 64(R9)(R10*1)
+	ADDQ         $+32, AX
+	DECQ         R8
+	JG           loop49
+	ADDQ         $+64, AX
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop48
+	JMP          done46
+
+skip47:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), BX
+	IMUL3Q $+128, BX, BX
+	MOVQ   $+6, SI
+	MOVQ   BX, DI
+	IMULQ  SI, DI
+	MOVQ   groups+112(FP), SI
+
+loop50:
+	MOVQ twiddles_base+24(FP), R8
+	MOVQ span+104(FP), R9
+
+loop51:
+	MOVQ $+2, R10
+
+loop52:
+	MOVQ         AX, R11
+	LEAQ         (BX)(BX*2), R12
+	LEAQ         (R11)(BX*4), R13
+	VMOVUPS      (R11), Y0
+	VMOVUPS      64(R11), Y1
+	VMOVUPS      Y1, (DX)
+	VMOVUPS      Y0, 32(DX)
+	VMOVUPS      (R11)(BX*1), Y2
+	VMOVUPS      64(R11)(BX*1), Y3
+	VBROADCASTSS (R8), Y4
+	VBROADCASTSS 4(R8), Y5
+	VMULPS       Y4, Y3, Y6
+	VFNMADD231PS Y2, Y5, Y6
+	VMULPS       Y5, Y3, Y3
+	VFMADD231PS  Y2, Y4, Y3
+	VMOVUPS      (R13)(BX*2), Y2
+	VMOVUPS      64(R13)(BX*2), Y4
+	VBROADCASTSS 40(R8), Y5
+	VBROADCASTSS 44(R8), Y7
+	VMULPS       Y5, Y4, Y8
+	VFNMADD231PS Y2, Y7, Y8
+	VMULPS       Y7, Y4, Y4
+	VFMADD231PS  Y2, Y5, Y4
+	VADDPS       Y8, Y6, Y2
+	VSUBPS       Y8, Y6, Y5
+	VADDPS       Y4, Y3, Y6
+	VSUBPS       Y4, Y3, Y3
+	VMOVUPS      Y2, 64(DX)
+	VMOVUPS      Y6, 96(DX)
+	VMOVUPS      Y5, 128(DX)
+	VMOVUPS      Y3, 160(DX)
+	VADDPS       Y2, Y1, Y1
+	VADDPS       Y6, Y0, Y0
+	VMOVUPS      (R11)(BX*2), Y2
+	VMOVUPS      64(R11)(BX*2), Y3
+	VBROADCASTSS 8(R8), Y4
+	VBROADCASTSS 12(R8), Y5
+	VMULPS       Y4, Y3, Y6
+	VFNMADD231PS Y2, Y5, Y6
+	VMULPS       Y5, Y3, Y3
+	VFMADD231PS  Y2, Y4, Y3
+	VMOVUPS      (R13)(BX*1), Y2
+	VMOVUPS      64(R13)(BX*1), Y4
+	VBROADCASTSS 32(R8), Y5
+	VBROADCASTSS 36(R8), Y7
+	VMULPS       Y5, Y4, Y8
+	VFNMADD231PS Y2, Y7, Y8
+	VMULPS       Y7, Y4, Y4
+	VFMADD231PS  Y2, Y5, Y4
+	VADDPS       Y8, Y6, Y2
+	VSUBPS       Y8, Y6, Y5
+	VADDPS       Y4, Y3, Y6
+	VSUBPS       Y4, Y3, Y3
+	VMOVUPS      Y2, 192(DX)
+	VMOVUPS      Y6, 224(DX)
+	VMOVUPS      Y5, 256(DX)
+	VMOVUPS      Y3, 288(DX)
+	VADDPS       Y2, Y1, Y1
+	VADDPS       Y6, Y0, Y0
+	VMOVUPS      (R11)(R12*1), Y2
+	VMOVUPS      64(R11)(R12*1), Y3
+	VBROADCASTSS 16(R8), Y4
+	VBROADCASTSS 20(R8), Y5
+	VMULPS       Y4, Y3, Y6
+	VFNMADD231PS Y2, Y5, Y6
+	VMULPS       Y5, Y3, Y3
+	VFMADD231PS  Y2, Y4, Y3
+	VMOVUPS      (R13), Y2
+	VMOVUPS      64(R13), Y4
+	VBROADCASTSS 24(R8), Y5
+	VBROADCASTSS 28(R8), Y7
+	VMULPS       Y5, Y4, Y8
+	VFNMADD231PS Y2, Y7, Y8
+	VMULPS       Y7, Y4, Y4
+	VFMADD231PS  Y2, Y5, Y4
+	VADDPS       Y8, Y6, Y2
+	VSUBPS       Y8, Y6, Y5
+	VADDPS       Y4, Y3, Y6
+	VSUBPS       Y4, Y3, Y3
+	VMOVUPS      Y2, 320(DX)
+	VMOVUPS      Y6, 352(DX)
+	VMOVUPS      Y5, 384(DX)
+	VMOVUPS      Y3, 416(DX)
+	VADDPS       Y2, Y1, Y1
+	VADDPS       Y6, Y0, Y0
+	VMOVUPS      Y0, (R11)
+	VMOVUPS      Y1, 64(R11)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 12(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 8(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 20(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSS 24(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSS 28(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y3, (R13)(BX*2)
+	VMOVUPS      Y4, 64(R13)(BX*2)
+	VMOVUPS      Y1, (R11)(BX*1)
+	VMOVUPS      Y0, 64(R11)(BX*1)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 20(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 32(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 36(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSS 48(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSS 52(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y3, (R13)(BX*1)
+	VMOVUPS      Y4, 64(R13)(BX*1)
+	VMOVUPS      Y1, (R11)(BX*2)
+	VMOVUPS      Y0, 64(R11)(BX*2)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVAPS      Y0, Y0
+	VMOVAPS      Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      160(DX), Y3
+	VBROADCASTSS 28(CX), Y4
+	VMULPS       Y4, Y2, Y2
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      64(DX), Y4
+	VMOVUPS      96(DX), Y5
+	VBROADCASTSS 24(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      192(DX), Y4
+	VMOVUPS      224(DX), Y5
+	VBROADCASTSS 48(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      256(DX), Y4
+	VMOVUPS      288(DX), Y5
+	VBROADCASTSS 52(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VMOVUPS      320(DX), Y4
+	VMOVUPS      352(DX), Y5
+	VBROADCASTSS 16(CX), Y6
+	VFMADD231PS  Y4, Y6, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VMOVUPS      384(DX), Y4
+	VMOVUPS      416(DX), Y5
+	VBROADCASTSS 20(CX), Y6
+	VFMADD231PS  Y4, Y6, Y2
+	VFMADD231PS  Y5, Y6, Y3
+	VADDPS       Y3, Y0, Y4
+	VSUBPS       Y3, Y0, Y0
+	VSUBPS       Y2, Y1, Y3
+	VADDPS       Y2, Y1, Y1
+	VMOVUPS      Y3, (R13)
+	VMOVUPS      Y4, 64(R13)
+	VMOVUPS      Y1, (R11)(R12*1)
+	VMOVUPS      Y0, 64(R11)(R12*1)
+	ADDQ         $+32, AX
+	DECQ         R10
+	JG           loop52
+	ADDQ         $+64, AX
+	ADDQ         $+48, R8
+	DECQ         R9
+	JG           loop51
+	ADDQ         DI, AX
+	DECQ         SI
+	JG           loop50
+
+done46:
+done37:
+done28:
+done19:
+done10:
+done1:
+	VZEROUPPER
+	RET
+
+// func oddButterfliesAVX2F32(z []float32, roots []float32, work []float32, radix int, half int, quarter int, span int, count int, gap int)
+// Requires: AVX, FMA3
+TEXT ·oddButterfliesAVX2F32(SB), NOSPLIT, $0-120
+	MOVQ   z_base+0(FP), AX
+	MOVQ   span+96(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   span+96(FP), DX
+	IMUL3Q $-128, DX, DX
+	MOVQ   count+104(FP), BX
+
+loop1:
+	MOVQ $+2, SI
+
+loop2:
+	VMOVUPS      (AX), Y0
+	VMOVUPS      64(AX), Y1
+	MOVQ         work_base+48(FP), DI
+	MOVQ         AX, R8
+	MOVQ         AX, R9
+	MOVQ         radix+72(FP), R10
+	MOVQ         CX, R11
+	IMULQ        R10, R11
+	ADDQ         R11, R9
+	MOVQ         roots_base+24(FP), R10
+	VBROADCASTSS (R10), Y2
+	VMOVUPS      Y0, (DI)
+	VMOVUPS      Y1, 32(DI)
+	MOVQ         half+80(FP), R10
+
+loop3:
+	ADDQ        CX, R8
+	ADDQ        DX, R9
+	VMOVUPS     (R8), Y3
+	VMOVUPS     64(R8), Y4
+	VMOVUPS     (R9), Y5
+	VMOVUPS     64(R9), Y6
+	VADDPS      Y5, Y3, Y7
+	VSUBPS      Y5, Y3, Y3
+	VADDPS      Y6, Y4, Y5
+	VSUBPS      Y6, Y4, Y4
+	VMOVUPS     Y7, 64(DI)
+	VMOVUPS     Y5, 96(DI)
+	VMOVUPS     Y3, 128(DI)
+	VMOVUPS     Y4, 160(DI)
+	VFMADD231PS Y7, Y2, Y0
+	VFMADD231PS Y5, Y2, Y1
+	ADDQ        $+128, DI
+	DECQ        R10
+	JG          loop3
+	VMOVUPS     Y0, (AX)
+	VMOVUPS     Y1, 64(AX)
+	MOVQ        roots_base+24(FP), DI
+	MOVQ        AX, R8
+	MOVQ        AX, R9
+	MOVQ        radix+72(FP), R10
+	MOVQ        CX, R11
+	IMULQ       R10, R11
+	ADDQ        R11, R9
+	MOVQ        quarter+88(FP), R10
+
+loop4:
+	MOVQ    work_base+48(FP), R11
+	VMOVUPS (R11), Y0
+	VMOVUPS 32(R11), Y1
+	VMOVUPS (R11), Y2
+	VMOVUPS 32(R11), Y3
+	VXORPS  Y4, Y4, Y4
+	VXORPS  Y5, Y5, Y5
+	VXORPS  Y6, Y6, Y6
+	VXORPS  Y7, Y7, Y7
+	MOVQ    half+80(FP), R12
+
+loop5:
+	VMOVUPS      64(R11), Y8
+	VMOVUPS      96(R11), Y9
+	VBROADCASTSS 8(DI), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS 16(DI), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y3
+	VMOVUPS      128(R11), Y8
+	VMOVUPS      160(R11), Y9
+	VBROADCASTSS 12(DI), Y10
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS 20(DI), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         $+128, R11
+	ADDQ         $+16, DI
+	DECQ         R12
+	JG           loop5
+	ADDQ         CX, R8
+	ADDQ         DX, R9
+	VADDPS       Y5, Y0, Y8
+	VSUBPS       Y5, Y0, Y0
+	VSUBPS       Y4, Y1, Y5
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      Y0, (R8)
+	VMOVUPS      Y1, 64(R8)
+	VMOVUPS      Y8, (R9)
+	VMOVUPS      Y5, 64(R9)
+	ADDQ         CX, R8
+	ADDQ         DX, R9
+	VADDPS       Y7, Y2, Y0
+	VSUBPS       Y7, Y2, Y1
+	VSUBPS       Y6, Y3, Y2
+	VADDPS       Y6, Y3, Y3
+	VMOVUPS      Y1, (R8)
+	VMOVUPS      Y3, 64(R8)
+	VMOVUPS      Y0, (R9)
+	VMOVUPS      Y2, 64(R9)
+	DECQ         R10
+	JG           loop4
+	ADDQ         $+32, AX
+	DECQ         SI
+	JG           loop2
+	ADDQ         $+64, AX
+	MOVQ         gap+112(FP), SI
+	IMUL3Q       $+128, SI, SI
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func modulateAVX2F32(z []float32, factors []float32, rows int)
+// Requires: AVX, FMA3
+TEXT ·modulateAVX2F32(SB), NOSPLIT, $0-56
+	MOVQ z_base+0(FP), AX
+	MOVQ factors_base+24(FP), CX
+	MOVQ rows+48(FP), DX
+
+loop1:
+	MOVQ $+2, BX
+
+loop2:
+	VMOVUPS      (AX), Y0
+	VMOVUPS      64(AX), Y1
+	VMOVUPS      (CX), Y2
+	VMOVUPS      64(CX), Y3
+	VMULPS       Y2, Y0, Y4
+	VFNMADD231PS Y1, Y3, Y4
+	VMULPS       Y3, Y0, Y0
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y4, (AX)
+	VMOVUPS      Y0, 64(AX)
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	DECQ         BX
+	JG           loop2
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	DECQ         DX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func rotateAVX2F32(z []float32, factors []float32, rows int)
+// Requires: AVX, FMA3
+TEXT ·rotateAVX2F32(SB), NOSPLIT, $0-56
+	MOVQ z_base+0(FP), AX
+	MOVQ factors_base+24(FP), CX
+	MOVQ rows+48(FP), DX
+
+loop1:
+	VBROADCASTSS (CX), Y0
+	VBROADCASTSS 4(CX), Y1
+	MOVQ         $+2, BX
+
+loop2:
+	VMOVUPS      (AX), Y2
+	VMOVUPS      64(AX), Y3
+	VMULPS       Y0, Y2, Y4
+	VFNMADD231PS Y3, Y1, Y4
+	VMULPS       Y1, Y2, Y2
+	VFMADD231PS  Y3, Y0, Y2
+	VMOVUPS      Y4, (AX)
+	VMOVUPS      Y2, 64(AX)
+	ADDQ         $+32, AX
+	DECQ         BX
+	JG           loop2
+	ADDQ         $+64, AX
+	ADDQ         $+8, CX
+	DECQ         DX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func mixAVX2F32(dst []float32, z []float32, picks []int32, weights []float32, rows int)
+// Requires: AVX, FMA3
+TEXT ·mixAVX2F32(SB), NOSPLIT, $0-104
+	MOVQ dst_base+0(FP), AX
+	MOVQ picks_base+48(FP), CX
+	MOVQ rows+96(FP), DX
+
+loop1:
+	MOVQ         z_base+24(FP), BX
+	MOVLQSX      (CX), SI
+	ADDQ         $0x04, CX
+	IMUL3Q       $+128, SI, SI
+	ADDQ         SI, BX
+	MOVQ         z_base+24(FP), SI
+	MOVLQSX      (CX), DI
+	ADDQ         $0x04, CX
+	IMUL3Q       $+128, DI, DI
+	ADDQ         DI, SI
+	MOVQ         weights_base+72(FP), DI
+	MOVLQSX      (CX), R8
+	ADDQ         $0x04, CX
+	IMUL3Q       $+32, R8, R8
+	ADDQ         R8, DI
+	VBROADCASTSS (DI), Y0
+	VBROADCASTSS 4(DI), Y1
+	VBROADCASTSS 8(DI), Y2
+	VBROADCASTSS 12(DI), Y3
+	VBROADCASTSS 16(DI), Y4
+	VBROADCASTSS 20(DI), Y5
+	VBROADCASTSS 24(DI), Y6
+	VBROADCASTSS 28(DI), Y7
+	MOVQ         $+2, DI
+
+loop2:
+	VMOVUPS     (BX), Y8
+	VMOVUPS     64(BX), Y9
+	VMOVUPS     (SI), Y10
+	VMOVUPS     64(SI), Y11
+	VMULPS      Y0, Y8, Y12
+	VFMADD231PS Y9, Y1, Y12
+	VFMADD231PS Y10, Y2, Y12
+	VFMADD231PS Y11, Y3, Y12
+	VMULPS      Y4, Y8, Y8
+	VFMADD231PS Y9, Y5, Y8
+	VFMADD231PS Y10, Y6, Y8
+	VFMADD231PS Y11, Y7, Y8
+	VMOVUPS     Y12, (AX)
+	VMOVUPS     Y8, 64(AX)
+	ADDQ        $+32, AX
+	ADDQ        $+32, BX
+	ADDQ        $+32, SI
+	DECQ        DI
+	JG          loop2
+	ADDQ        $+64, AX
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+	DECQ        DX
+	JG          loop1
+	VZEROUPPER
+	RET
+
+// func unzipAVX2F32(z []float32, x []float32, rows int, stride int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·unzipAVX2F32(SB), NOSPLIT, $0-64
+	MOVQ   z_base+0(FP), AX
+	MOVQ   x_base+24(FP), CX
+	MOVQ   stride+56(FP), DX
+	IMUL3Q $+4, DX, DX
+	MOVQ   rows+48(FP), BX
+
+loop1:
+	MOVQ       CX, SI
+	PREFETCHT1 192(SI)
+	PREFETCHT1 256(SI)
+	MOVQ       $+2, DI
+
+loop2:
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VSHUFPS $0x88, Y1, Y0, Y2
+	VPERMPD $0xd8, Y2, Y2
+	VSHUFPS $0xdd, Y1, Y0, Y0
+	VPERMPD $0xd8, Y0, Y0
+	VMOVUPS Y2, (AX)
+	VMOVUPS Y0, 64(AX)
+	ADDQ    $+64, SI
+	ADDQ    $+32, AX
+	DECQ    DI
+	JG      loop2
+	ADDQ    $+64, AX
+	ADDQ    DX, CX
+	DECQ    BX
+	JG      loop1
+	VZEROUPPER
+	RET
+
+// func zipAVX2F32(x []float32, z []float32, order []int32, rows int, stride int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·zipAVX2F32(SB), NOSPLIT, $0-88
+	MOVQ   order_base+48(FP), AX
+	MOVQ   x_base+0(FP), CX
+	MOVQ   stride+80(FP), DX
+	IMUL3Q $+4, DX, DX
+	MOVQ   rows+72(FP), BX
+
+loop1:
+	MOVQ       z_base+24(FP), SI
+	MOVLQSX    (AX), DI
+	ADDQ       $0x04, AX
+	IMUL3Q     $+128, DI, DI
+	ADDQ       DI, SI
+	MOVQ       CX, DI
+	PREFETCHT1 192(DI)
+	PREFETCHT1 256(DI)
+	MOVQ       $+2, R8
+
+loop2:
+	VMOVUPS   (SI), Y0
+	VMOVUPS   64(SI), Y1
+	VPERMPD   $0xd8, Y0, Y0
+	VPERMPD   $0xd8, Y1, Y1
+	VUNPCKLPS Y1, Y0, Y2
+	VUNPCKHPS Y1, Y0, Y0
+	VMOVUPS   Y2, (DI)
+	VMOVUPS   Y0, 32(DI)
+	ADDQ      $+64, DI
+	ADDQ      $+32, SI
+	DECQ      R8
+	JG        loop2
+	ADDQ      $+64, SI
+	ADDQ      DX, CX
+	DECQ      BX
+	JG        loop1
 	VZEROUPPER
 	RET

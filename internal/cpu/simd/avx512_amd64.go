@@ -15,6 +15,7 @@ func _() {
 	_ = same[Lower-9]
 	_ = same[Lowers-9]
 	_ = same[MaxTerms-6]
+	_ = same[PanelBytes-64]
 	_ = same[PriceLanes-32]
 	_ = same[Scale-8]
 	_ = same[Scales-2]
@@ -66,6 +67,14 @@ func useAVX512(set *Set) {
 	set.Float64.GroupScale = groupScaleAVX512F64
 	set.Float64.GroupFactors = groupFactorsAVX512F64
 	set.Float64.Read = readAVX512F64
+	set.Float64.Butterflies = butterfliesAVX512F64
+	set.Float64.ButterfliesBack = butterfliesBackAVX512F64
+	set.Float64.OddButterflies = oddButterfliesAVX512F64
+	set.Float64.Modulate = modulateAVX512F64
+	set.Float64.Rotate = rotateAVX512F64
+	set.Float64.Mix = mixAVX512F64
+	set.Float64.Unzip = unzipAVX512F64
+	set.Float64.Zip = zipAVX512F64
 	set.Float32.Update = updateAVX512F32
 	set.Float32.Multiply = multiplyAVX512F32
 	set.Float32.Dot = dotAVX512F32
@@ -100,6 +109,14 @@ func useAVX512(set *Set) {
 	set.Float32.GroupScale = groupScaleAVX512F32
 	set.Float32.GroupFactors = groupFactorsAVX512F32
 	set.Float32.Read = readAVX512F32
+	set.Float32.Butterflies = butterfliesAVX512F32
+	set.Float32.ButterfliesBack = butterfliesBackAVX512F32
+	set.Float32.OddButterflies = oddButterfliesAVX512F32
+	set.Float32.Modulate = modulateAVX512F32
+	set.Float32.Rotate = rotateAVX512F32
+	set.Float32.Mix = mixAVX512F32
+	set.Float32.Unzip = unzipAVX512F32
+	set.Float32.Zip = zipAVX512F32
 }
 
 // updateAVX512F64 equals update in portable Go.
@@ -272,6 +289,46 @@ func groupFactorsAVX512F64(squares []float64, levels []float64, rule int)
 //go:noescape
 func readAVX512F64(x []float64, near int, far int, step int, count int) float64
 
+// butterfliesAVX512F64 equals butterflies in portable Go.
+//
+//go:noescape
+func butterfliesAVX512F64(z []float64, twiddles []float64, roots []float64, work []float64, radix int, span int, groups int)
+
+// butterfliesBackAVX512F64 equals butterfliesBack in portable Go.
+//
+//go:noescape
+func butterfliesBackAVX512F64(z []float64, twiddles []float64, roots []float64, work []float64, radix int, span int, groups int)
+
+// oddButterfliesAVX512F64 equals oddButterflies in portable Go.
+//
+//go:noescape
+func oddButterfliesAVX512F64(z []float64, roots []float64, work []float64, radix int, half int, quarter int, span int, count int, gap int)
+
+// modulateAVX512F64 equals modulate in portable Go.
+//
+//go:noescape
+func modulateAVX512F64(z []float64, factors []float64, rows int)
+
+// rotateAVX512F64 equals rotate in portable Go.
+//
+//go:noescape
+func rotateAVX512F64(z []float64, factors []float64, rows int)
+
+// mixAVX512F64 equals mix in portable Go.
+//
+//go:noescape
+func mixAVX512F64(dst []float64, z []float64, picks []int32, weights []float64, rows int)
+
+// unzipAVX512F64 equals unzip in portable Go.
+//
+//go:noescape
+func unzipAVX512F64(z []float64, x []float64, rows int, stride int)
+
+// zipAVX512F64 equals zip in portable Go.
+//
+//go:noescape
+func zipAVX512F64(x []float64, z []float64, order []int32, rows int, stride int)
+
 // updateAVX512F32 equals update in portable Go.
 //
 //go:noescape
@@ -441,3 +498,43 @@ func groupFactorsAVX512F32(squares []float64, levels []float64, rule int)
 //
 //go:noescape
 func readAVX512F32(x []float32, near int, far int, step int, count int) float32
+
+// butterfliesAVX512F32 equals butterflies in portable Go.
+//
+//go:noescape
+func butterfliesAVX512F32(z []float32, twiddles []float32, roots []float32, work []float32, radix int, span int, groups int)
+
+// butterfliesBackAVX512F32 equals butterfliesBack in portable Go.
+//
+//go:noescape
+func butterfliesBackAVX512F32(z []float32, twiddles []float32, roots []float32, work []float32, radix int, span int, groups int)
+
+// oddButterfliesAVX512F32 equals oddButterflies in portable Go.
+//
+//go:noescape
+func oddButterfliesAVX512F32(z []float32, roots []float32, work []float32, radix int, half int, quarter int, span int, count int, gap int)
+
+// modulateAVX512F32 equals modulate in portable Go.
+//
+//go:noescape
+func modulateAVX512F32(z []float32, factors []float32, rows int)
+
+// rotateAVX512F32 equals rotate in portable Go.
+//
+//go:noescape
+func rotateAVX512F32(z []float32, factors []float32, rows int)
+
+// mixAVX512F32 equals mix in portable Go.
+//
+//go:noescape
+func mixAVX512F32(dst []float32, z []float32, picks []int32, weights []float32, rows int)
+
+// unzipAVX512F32 equals unzip in portable Go.
+//
+//go:noescape
+func unzipAVX512F32(z []float32, x []float32, rows int, stride int)
+
+// zipAVX512F32 equals zip in portable Go.
+//
+//go:noescape
+func zipAVX512F32(x []float32, z []float32, order []int32, rows int, stride int)

@@ -9379,6 +9379,2667 @@ skip1:
 	VZEROUPPER
 	RET
 
+// func butterfliesAVX512F64(z []float64, twiddles []float64, roots []float64, work []float64, radix int, span int, groups int)
+// Requires: AVX, AVX512F
+TEXT ·butterfliesAVX512F64(SB), NOSPLIT, $0-120
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+8
+	JNE    skip2
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip4
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+7, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop5:
+	MOVQ         AX, DI
+	LEAQ         (DX)(DX*2), R8
+	LEAQ         (DI)(DX*4), R9
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (R9), Z2
+	VMOVUPS      64(R9), Z3
+	VADDPD       Z2, Z0, Z4
+	VSUBPD       Z2, Z0, Z0
+	VADDPD       Z3, Z1, Z2
+	VSUBPD       Z3, Z1, Z1
+	VMOVUPS      (DI)(DX*2), Z3
+	VMOVUPS      64(DI)(DX*2), Z5
+	VMOVUPS      (R9)(DX*2), Z6
+	VMOVUPS      64(R9)(DX*2), Z7
+	VADDPD       Z6, Z3, Z8
+	VSUBPD       Z6, Z3, Z3
+	VADDPD       Z7, Z5, Z6
+	VSUBPD       Z7, Z5, Z5
+	VADDPD       Z8, Z4, Z7
+	VSUBPD       Z8, Z4, Z4
+	VADDPD       Z6, Z2, Z8
+	VSUBPD       Z6, Z2, Z2
+	VMOVUPS      (DI)(DX*1), Z6
+	VMOVUPS      64(DI)(DX*1), Z9
+	VMOVUPS      (R9)(DX*1), Z10
+	VMOVUPS      64(R9)(DX*1), Z11
+	VADDPD       Z10, Z6, Z12
+	VSUBPD       Z10, Z6, Z6
+	VADDPD       Z11, Z9, Z10
+	VSUBPD       Z11, Z9, Z9
+	VMOVUPS      (DI)(R8*1), Z11
+	VMOVUPS      64(DI)(R8*1), Z13
+	VMOVUPS      (R9)(R8*1), Z14
+	VMOVUPS      64(R9)(R8*1), Z15
+	VADDPD       Z14, Z11, Z16
+	VSUBPD       Z14, Z11, Z11
+	VADDPD       Z15, Z13, Z14
+	VSUBPD       Z15, Z13, Z13
+	VADDPD       Z16, Z12, Z15
+	VSUBPD       Z16, Z12, Z12
+	VADDPD       Z14, Z10, Z16
+	VSUBPD       Z14, Z10, Z10
+	VADDPD       Z15, Z7, Z14
+	VSUBPD       Z15, Z7, Z7
+	VADDPD       Z16, Z8, Z15
+	VSUBPD       Z16, Z8, Z8
+	VMOVUPS      Z14, (DI)
+	VMOVUPS      Z15, 64(DI)
+	VMOVUPS      Z7, (R9)
+	VMOVUPS      Z8, 64(R9)
+	VADDPD       Z10, Z4, Z7
+	VSUBPD       Z10, Z4, Z4
+	VSUBPD       Z12, Z2, Z8
+	VADDPD       Z12, Z2, Z2
+	VMOVUPS      Z7, (DI)(DX*2)
+	VMOVUPS      Z8, 64(DI)(DX*2)
+	VMOVUPS      Z4, (R9)(DX*2)
+	VMOVUPS      Z2, 64(R9)(DX*2)
+	VADDPD       Z5, Z0, Z2
+	VSUBPD       Z5, Z0, Z0
+	VSUBPD       Z3, Z1, Z4
+	VADDPD       Z3, Z1, Z1
+	VADDPD       Z13, Z6, Z3
+	VSUBPD       Z13, Z6, Z5
+	VSUBPD       Z11, Z9, Z6
+	VADDPD       Z11, Z9, Z7
+	VADDPD       Z6, Z3, Z8
+	VSUBPD       Z3, Z6, Z3
+	VBROADCASTSD 16(CX), Z6
+	VMULPD       Z6, Z8, Z8
+	VMULPD       Z6, Z3, Z3
+	VADDPD       Z8, Z2, Z6
+	VSUBPD       Z8, Z2, Z2
+	VADDPD       Z3, Z4, Z8
+	VSUBPD       Z3, Z4, Z3
+	VMOVUPS      Z6, (DI)(DX*1)
+	VMOVUPS      Z8, 64(DI)(DX*1)
+	VMOVUPS      Z2, (R9)(DX*1)
+	VMOVUPS      Z3, 64(R9)(DX*1)
+	VADDPD       Z7, Z5, Z2
+	VSUBPD       Z5, Z7, Z3
+	VBROADCASTSD 16(CX), Z4
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VADDPD       Z3, Z0, Z4
+	VSUBPD       Z3, Z0, Z0
+	VSUBPD       Z2, Z1, Z3
+	VADDPD       Z2, Z1, Z1
+	VMOVUPS      Z4, (DI)(R8*1)
+	VMOVUPS      Z3, 64(DI)(R8*1)
+	VMOVUPS      Z0, (R9)(R8*1)
+	VMOVUPS      Z1, 64(R9)(R8*1)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop5
+	JMP          done3
+
+skip4:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+7, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop6:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop7:
+	MOVQ         AX, R9
+	LEAQ         (DX)(DX*2), R10
+	LEAQ         (R9)(DX*4), R11
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z3
+	VADDPD       Z2, Z0, Z4
+	VSUBPD       Z2, Z0, Z0
+	VADDPD       Z3, Z1, Z2
+	VSUBPD       Z3, Z1, Z1
+	VMOVUPS      (R9)(DX*2), Z3
+	VMOVUPS      64(R9)(DX*2), Z5
+	VMOVUPS      (R11)(DX*2), Z6
+	VMOVUPS      64(R11)(DX*2), Z7
+	VADDPD       Z6, Z3, Z8
+	VSUBPD       Z6, Z3, Z3
+	VADDPD       Z7, Z5, Z6
+	VSUBPD       Z7, Z5, Z5
+	VADDPD       Z8, Z4, Z7
+	VSUBPD       Z8, Z4, Z4
+	VADDPD       Z6, Z2, Z8
+	VSUBPD       Z6, Z2, Z2
+	VMOVUPS      (R9)(DX*1), Z6
+	VMOVUPS      64(R9)(DX*1), Z9
+	VMOVUPS      (R11)(DX*1), Z10
+	VMOVUPS      64(R11)(DX*1), Z11
+	VADDPD       Z10, Z6, Z12
+	VSUBPD       Z10, Z6, Z6
+	VADDPD       Z11, Z9, Z10
+	VSUBPD       Z11, Z9, Z9
+	VMOVUPS      (R9)(R10*1), Z11
+	VMOVUPS      64(R9)(R10*1), Z13
+	VMOVUPS      (R11)(R10*1), Z14
+	VMOVUPS      64(R11)(R10*1), Z15
+	VADDPD       Z14, Z11, Z16
+	VSUBPD       Z14, Z11, Z11
+	VADDPD       Z15, Z13, Z14
+	VSUBPD       Z15, Z13, Z13
+	VADDPD       Z16, Z12, Z15
+	VSUBPD       Z16, Z12, Z12
+	VADDPD       Z14, Z10, Z16
+	VSUBPD       Z14, Z10, Z10
+	VADDPD       Z15, Z7, Z14
+	VSUBPD       Z15, Z7, Z7
+	VADDPD       Z16, Z8, Z15
+	VSUBPD       Z16, Z8, Z8
+	VMOVUPS      Z14, (R9)
+	VMOVUPS      Z15, 64(R9)
+	VBROADCASTSD 48(DI), Z14
+	VBROADCASTSD 56(DI), Z15
+	VMULPD       Z14, Z7, Z16
+	VFNMADD231PD Z8, Z15, Z16
+	VMULPD       Z15, Z7, Z7
+	VFMADD231PD  Z8, Z14, Z7
+	VMOVUPS      Z16, (R11)
+	VMOVUPS      Z7, 64(R11)
+	VADDPD       Z10, Z4, Z7
+	VSUBPD       Z10, Z4, Z4
+	VSUBPD       Z12, Z2, Z8
+	VADDPD       Z12, Z2, Z2
+	VBROADCASTSD 16(DI), Z10
+	VBROADCASTSD 24(DI), Z12
+	VMULPD       Z10, Z7, Z14
+	VFNMADD231PD Z8, Z12, Z14
+	VMULPD       Z12, Z7, Z7
+	VFMADD231PD  Z8, Z10, Z7
+	VMOVUPS      Z14, (R9)(DX*2)
+	VMOVUPS      Z7, 64(R9)(DX*2)
+	VBROADCASTSD 80(DI), Z7
+	VBROADCASTSD 88(DI), Z8
+	VMULPD       Z7, Z4, Z10
+	VFNMADD231PD Z2, Z8, Z10
+	VMULPD       Z8, Z4, Z4
+	VFMADD231PD  Z2, Z7, Z4
+	VMOVUPS      Z10, (R11)(DX*2)
+	VMOVUPS      Z4, 64(R11)(DX*2)
+	VADDPD       Z5, Z0, Z2
+	VSUBPD       Z5, Z0, Z0
+	VSUBPD       Z3, Z1, Z4
+	VADDPD       Z3, Z1, Z1
+	VADDPD       Z13, Z6, Z3
+	VSUBPD       Z13, Z6, Z5
+	VSUBPD       Z11, Z9, Z6
+	VADDPD       Z11, Z9, Z7
+	VADDPD       Z6, Z3, Z8
+	VSUBPD       Z3, Z6, Z3
+	VBROADCASTSD 16(CX), Z6
+	VMULPD       Z6, Z8, Z8
+	VMULPD       Z6, Z3, Z3
+	VADDPD       Z8, Z2, Z6
+	VSUBPD       Z8, Z2, Z2
+	VADDPD       Z3, Z4, Z8
+	VSUBPD       Z3, Z4, Z3
+	VBROADCASTSD (DI), Z4
+	VBROADCASTSD 8(DI), Z9
+	VMULPD       Z4, Z6, Z10
+	VFNMADD231PD Z8, Z9, Z10
+	VMULPD       Z9, Z6, Z6
+	VFMADD231PD  Z8, Z4, Z6
+	VMOVUPS      Z10, (R9)(DX*1)
+	VMOVUPS      Z6, 64(R9)(DX*1)
+	VBROADCASTSD 64(DI), Z4
+	VBROADCASTSD 72(DI), Z6
+	VMULPD       Z4, Z2, Z8
+	VFNMADD231PD Z3, Z6, Z8
+	VMULPD       Z6, Z2, Z2
+	VFMADD231PD  Z3, Z4, Z2
+	VMOVUPS      Z8, (R11)(DX*1)
+	VMOVUPS      Z2, 64(R11)(DX*1)
+	VADDPD       Z7, Z5, Z2
+	VSUBPD       Z5, Z7, Z3
+	VBROADCASTSD 16(CX), Z4
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VADDPD       Z3, Z0, Z4
+	VSUBPD       Z3, Z0, Z0
+	VSUBPD       Z2, Z1, Z3
+	VADDPD       Z2, Z1, Z1
+	VBROADCASTSD 32(DI), Z2
+	VBROADCASTSD 40(DI), Z5
+	VMULPD       Z2, Z4, Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMULPD       Z5, Z4, Z4
+	VFMADD231PD  Z3, Z2, Z4
+	VMOVUPS      Z6, (R9)(R10*1)
+	VMOVUPS      Z4, 64(R9)(R10*1)
+	VBROADCASTSD 96(DI), Z2
+	VBROADCASTSD 104(DI), Z3
+	VMULPD       Z2, Z0, Z4
+	VFNMADD231PD Z1, Z3, Z4
+	VMULPD       Z3, Z0, Z0
+	VFMADD231PD  Z1, Z2, Z0
+	VMOVUPS      Z4, (R11)(R10*1)
+	VMOVUPS      Z0, 64(R11)(R10*1)
+	ADDQ         $+128, AX
+	ADDQ         $+112, DI
+	DECQ         R8
+	JG           loop7
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop6
+
+done3:
+	JMP done1
+
+skip2:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+4
+	JNE    skip9
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip11
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+3, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop12:
+	MOVQ    AX, SI
+	LEAQ    (CX)(CX*2), DI
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	VMOVUPS (SI)(CX*2), Z2
+	VMOVUPS 64(SI)(CX*2), Z3
+	VADDPD  Z2, Z0, Z4
+	VSUBPD  Z2, Z0, Z0
+	VADDPD  Z3, Z1, Z2
+	VSUBPD  Z3, Z1, Z1
+	VMOVUPS (SI)(CX*1), Z3
+	VMOVUPS 64(SI)(CX*1), Z5
+	VMOVUPS (SI)(DI*1), Z6
+	VMOVUPS 64(SI)(DI*1), Z7
+	VADDPD  Z6, Z3, Z8
+	VSUBPD  Z6, Z3, Z3
+	VADDPD  Z7, Z5, Z6
+	VSUBPD  Z7, Z5, Z5
+	VADDPD  Z8, Z4, Z7
+	VSUBPD  Z8, Z4, Z4
+	VADDPD  Z6, Z2, Z8
+	VSUBPD  Z6, Z2, Z2
+	VMOVUPS Z7, (SI)
+	VMOVUPS Z8, 64(SI)
+	VMOVUPS Z4, (SI)(CX*2)
+	VMOVUPS Z2, 64(SI)(CX*2)
+	VADDPD  Z5, Z0, Z2
+	VSUBPD  Z5, Z0, Z0
+	VSUBPD  Z3, Z1, Z4
+	VADDPD  Z3, Z1, Z1
+	VMOVUPS Z2, (SI)(CX*1)
+	VMOVUPS Z4, 64(SI)(CX*1)
+	VMOVUPS Z0, (SI)(DI*1)
+	VMOVUPS Z1, 64(SI)(DI*1)
+	ADDQ    $+128, AX
+	ADDQ    BX, AX
+	DECQ    DX
+	JG      loop12
+	JMP     done10
+
+skip11:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+3, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop13:
+	MOVQ twiddles_base+24(FP), SI
+	MOVQ span+104(FP), DI
+
+loop14:
+	MOVQ         AX, R8
+	LEAQ         (CX)(CX*2), R9
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	VMOVUPS      (R8)(CX*2), Z2
+	VMOVUPS      64(R8)(CX*2), Z3
+	VADDPD       Z2, Z0, Z4
+	VSUBPD       Z2, Z0, Z0
+	VADDPD       Z3, Z1, Z2
+	VSUBPD       Z3, Z1, Z1
+	VMOVUPS      (R8)(CX*1), Z3
+	VMOVUPS      64(R8)(CX*1), Z5
+	VMOVUPS      (R8)(R9*1), Z6
+	VMOVUPS      64(R8)(R9*1), Z7
+	VADDPD       Z6, Z3, Z8
+	VSUBPD       Z6, Z3, Z3
+	VADDPD       Z7, Z5, Z6
+	VSUBPD       Z7, Z5, Z5
+	VADDPD       Z8, Z4, Z7
+	VSUBPD       Z8, Z4, Z4
+	VADDPD       Z6, Z2, Z8
+	VSUBPD       Z6, Z2, Z2
+	VMOVUPS      Z7, (R8)
+	VMOVUPS      Z8, 64(R8)
+	VBROADCASTSD 16(SI), Z6
+	VBROADCASTSD 24(SI), Z7
+	VMULPD       Z6, Z4, Z8
+	VFNMADD231PD Z2, Z7, Z8
+	VMULPD       Z7, Z4, Z4
+	VFMADD231PD  Z2, Z6, Z4
+	VMOVUPS      Z8, (R8)(CX*2)
+	VMOVUPS      Z4, 64(R8)(CX*2)
+	VADDPD       Z5, Z0, Z2
+	VSUBPD       Z5, Z0, Z0
+	VSUBPD       Z3, Z1, Z4
+	VADDPD       Z3, Z1, Z1
+	VBROADCASTSD (SI), Z3
+	VBROADCASTSD 8(SI), Z5
+	VMULPD       Z3, Z2, Z6
+	VFNMADD231PD Z4, Z5, Z6
+	VMULPD       Z5, Z2, Z2
+	VFMADD231PD  Z4, Z3, Z2
+	VMOVUPS      Z6, (R8)(CX*1)
+	VMOVUPS      Z2, 64(R8)(CX*1)
+	VBROADCASTSD 32(SI), Z2
+	VBROADCASTSD 40(SI), Z3
+	VMULPD       Z2, Z0, Z4
+	VFNMADD231PD Z1, Z3, Z4
+	VMULPD       Z3, Z0, Z0
+	VFMADD231PD  Z1, Z2, Z0
+	VMOVUPS      Z4, (R8)(R9*1)
+	VMOVUPS      Z0, 64(R8)(R9*1)
+	ADDQ         $+128, AX
+	ADDQ         $+48, SI
+	DECQ         DI
+	JG           loop14
+	ADDQ         BX, AX
+	DECQ         DX
+	JG           loop13
+
+done10:
+	JMP done8
+
+skip9:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+5
+	JNE    skip16
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip18
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+4, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop19:
+	MOVQ         AX, DI
+	LEAQ         (DX)(DX*2), R8
+	LEAQ         (DI)(DX*4), R9
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (DI)(DX*1), Z2
+	VMOVUPS      64(DI)(DX*1), Z3
+	VMOVUPS      (R9), Z4
+	VMOVUPS      64(R9), Z5
+	VADDPD       Z4, Z2, Z6
+	VSUBPD       Z4, Z2, Z2
+	VADDPD       Z5, Z3, Z4
+	VSUBPD       Z5, Z3, Z3
+	VADDPD       Z6, Z0, Z5
+	VADDPD       Z4, Z1, Z7
+	VMOVUPS      (DI)(DX*2), Z8
+	VMOVUPS      64(DI)(DX*2), Z9
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VADDPD       Z10, Z8, Z12
+	VSUBPD       Z10, Z8, Z8
+	VADDPD       Z11, Z9, Z10
+	VSUBPD       Z11, Z9, Z9
+	VADDPD       Z12, Z5, Z5
+	VADDPD       Z10, Z7, Z7
+	VMOVUPS      Z5, (DI)
+	VMOVUPS      Z7, 64(DI)
+	VMOVAPS      Z0, Z5
+	VMOVAPS      Z1, Z7
+	VBROADCASTSD 24(CX), Z11
+	VMULPD       Z11, Z2, Z13
+	VMULPD       Z11, Z3, Z11
+	VBROADCASTSD 16(CX), Z14
+	VFMADD231PD  Z6, Z14, Z5
+	VFMADD231PD  Z4, Z14, Z7
+	VBROADCASTSD 32(CX), Z14
+	VFMADD231PD  Z12, Z14, Z5
+	VFMADD231PD  Z10, Z14, Z7
+	VBROADCASTSD 40(CX), Z14
+	VFMADD231PD  Z8, Z14, Z13
+	VFMADD231PD  Z9, Z14, Z11
+	VADDPD       Z11, Z5, Z14
+	VSUBPD       Z11, Z5, Z5
+	VSUBPD       Z13, Z7, Z11
+	VADDPD       Z13, Z7, Z7
+	VMOVUPS      Z14, (R9)
+	VMOVUPS      Z11, 64(R9)
+	VMOVUPS      Z5, (DI)(DX*1)
+	VMOVUPS      Z7, 64(DI)(DX*1)
+	VMOVAPS      Z0, Z0
+	VMOVAPS      Z1, Z1
+	VBROADCASTSD 40(CX), Z5
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z3, Z3
+	VBROADCASTSD 32(CX), Z5
+	VFMADD231PD  Z6, Z5, Z0
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD 64(CX), Z4
+	VFMADD231PD  Z12, Z4, Z0
+	VFMADD231PD  Z10, Z4, Z1
+	VBROADCASTSD 72(CX), Z4
+	VFMADD231PD  Z8, Z4, Z2
+	VFMADD231PD  Z9, Z4, Z3
+	VADDPD       Z3, Z0, Z4
+	VSUBPD       Z3, Z0, Z0
+	VSUBPD       Z2, Z1, Z3
+	VADDPD       Z2, Z1, Z1
+	VMOVUPS      Z4, (DI)(R8*1)
+	VMOVUPS      Z3, 64(DI)(R8*1)
+	VMOVUPS      Z0, (DI)(DX*2)
+	VMOVUPS      Z1, 64(DI)(DX*2)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop19
+	JMP          done17
+
+skip18:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+4, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop20:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop21:
+	MOVQ         AX, R9
+	LEAQ         (DX)(DX*2), R10
+	LEAQ         (R9)(DX*4), R11
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R9)(DX*1), Z2
+	VMOVUPS      64(R9)(DX*1), Z3
+	VMOVUPS      (R11), Z4
+	VMOVUPS      64(R11), Z5
+	VADDPD       Z4, Z2, Z6
+	VSUBPD       Z4, Z2, Z2
+	VADDPD       Z5, Z3, Z4
+	VSUBPD       Z5, Z3, Z3
+	VADDPD       Z6, Z0, Z5
+	VADDPD       Z4, Z1, Z7
+	VMOVUPS      (R9)(DX*2), Z8
+	VMOVUPS      64(R9)(DX*2), Z9
+	VMOVUPS      (R9)(R10*1), Z10
+	VMOVUPS      64(R9)(R10*1), Z11
+	VADDPD       Z10, Z8, Z12
+	VSUBPD       Z10, Z8, Z8
+	VADDPD       Z11, Z9, Z10
+	VSUBPD       Z11, Z9, Z9
+	VADDPD       Z12, Z5, Z5
+	VADDPD       Z10, Z7, Z7
+	VMOVUPS      Z5, (R9)
+	VMOVUPS      Z7, 64(R9)
+	VMOVAPS      Z0, Z5
+	VMOVAPS      Z1, Z7
+	VBROADCASTSD 24(CX), Z11
+	VMULPD       Z11, Z2, Z13
+	VMULPD       Z11, Z3, Z11
+	VBROADCASTSD 16(CX), Z14
+	VFMADD231PD  Z6, Z14, Z5
+	VFMADD231PD  Z4, Z14, Z7
+	VBROADCASTSD 32(CX), Z14
+	VFMADD231PD  Z12, Z14, Z5
+	VFMADD231PD  Z10, Z14, Z7
+	VBROADCASTSD 40(CX), Z14
+	VFMADD231PD  Z8, Z14, Z13
+	VFMADD231PD  Z9, Z14, Z11
+	VADDPD       Z11, Z5, Z14
+	VSUBPD       Z11, Z5, Z5
+	VSUBPD       Z13, Z7, Z11
+	VADDPD       Z13, Z7, Z7
+	VBROADCASTSD 48(DI), Z13
+	VBROADCASTSD 56(DI), Z15
+	VMULPD       Z13, Z14, Z16
+	VFNMADD231PD Z11, Z15, Z16
+	VMULPD       Z15, Z14, Z14
+	VFMADD231PD  Z11, Z13, Z14
+	VMOVUPS      Z16, (R11)
+	VMOVUPS      Z14, 64(R11)
+	VBROADCASTSD (DI), Z11
+	VBROADCASTSD 8(DI), Z13
+	VMULPD       Z11, Z5, Z14
+	VFNMADD231PD Z7, Z13, Z14
+	VMULPD       Z13, Z5, Z5
+	VFMADD231PD  Z7, Z11, Z5
+	VMOVUPS      Z14, (R9)(DX*1)
+	VMOVUPS      Z5, 64(R9)(DX*1)
+	VMOVAPS      Z0, Z0
+	VMOVAPS      Z1, Z1
+	VBROADCASTSD 40(CX), Z5
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z3, Z3
+	VBROADCASTSD 32(CX), Z5
+	VFMADD231PD  Z6, Z5, Z0
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD 64(CX), Z4
+	VFMADD231PD  Z12, Z4, Z0
+	VFMADD231PD  Z10, Z4, Z1
+	VBROADCASTSD 72(CX), Z4
+	VFMADD231PD  Z8, Z4, Z2
+	VFMADD231PD  Z9, Z4, Z3
+	VADDPD       Z3, Z0, Z4
+	VSUBPD       Z3, Z0, Z0
+	VSUBPD       Z2, Z1, Z3
+	VADDPD       Z2, Z1, Z1
+	VBROADCASTSD 32(DI), Z2
+	VBROADCASTSD 40(DI), Z5
+	VMULPD       Z2, Z4, Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMULPD       Z5, Z4, Z4
+	VFMADD231PD  Z3, Z2, Z4
+	VMOVUPS      Z6, (R9)(R10*1)
+	VMOVUPS      Z4, 64(R9)(R10*1)
+	VBROADCASTSD 16(DI), Z2
+	VBROADCASTSD 24(DI), Z3
+	VMULPD       Z2, Z0, Z4
+	VFNMADD231PD Z1, Z3, Z4
+	VMULPD       Z3, Z0, Z0
+	VFMADD231PD  Z1, Z2, Z0
+	VMOVUPS      Z4, (R9)(DX*2)
+	VMOVUPS      Z0, 64(R9)(DX*2)
+	ADDQ         $+128, AX
+	ADDQ         $+64, DI
+	DECQ         R8
+	JG           loop21
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop20
+
+done17:
+	JMP done15
+
+skip16:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+3
+	JNE    skip23
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip25
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+2, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop26:
+	MOVQ         AX, DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (DI)(DX*1), Z2
+	VMOVUPS      64(DI)(DX*1), Z3
+	VMOVUPS      (DI)(DX*2), Z4
+	VMOVUPS      64(DI)(DX*2), Z5
+	VADDPD       Z4, Z2, Z6
+	VSUBPD       Z4, Z2, Z2
+	VADDPD       Z5, Z3, Z4
+	VSUBPD       Z5, Z3, Z3
+	VADDPD       Z6, Z0, Z5
+	VADDPD       Z4, Z1, Z7
+	VMOVUPS      Z5, (DI)
+	VMOVUPS      Z7, 64(DI)
+	VMOVAPS      Z0, Z0
+	VMOVAPS      Z1, Z1
+	VBROADCASTSD 24(CX), Z5
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z3, Z3
+	VBROADCASTSD 16(CX), Z5
+	VFMADD231PD  Z6, Z5, Z0
+	VFMADD231PD  Z4, Z5, Z1
+	VADDPD       Z3, Z0, Z4
+	VSUBPD       Z3, Z0, Z0
+	VSUBPD       Z2, Z1, Z3
+	VADDPD       Z2, Z1, Z1
+	VMOVUPS      Z4, (DI)(DX*2)
+	VMOVUPS      Z3, 64(DI)(DX*2)
+	VMOVUPS      Z0, (DI)(DX*1)
+	VMOVUPS      Z1, 64(DI)(DX*1)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop26
+	JMP          done24
+
+skip25:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+2, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop27:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop28:
+	MOVQ         AX, R9
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R9)(DX*1), Z2
+	VMOVUPS      64(R9)(DX*1), Z3
+	VMOVUPS      (R9)(DX*2), Z4
+	VMOVUPS      64(R9)(DX*2), Z5
+	VADDPD       Z4, Z2, Z6
+	VSUBPD       Z4, Z2, Z2
+	VADDPD       Z5, Z3, Z4
+	VSUBPD       Z5, Z3, Z3
+	VADDPD       Z6, Z0, Z5
+	VADDPD       Z4, Z1, Z7
+	VMOVUPS      Z5, (R9)
+	VMOVUPS      Z7, 64(R9)
+	VMOVAPS      Z0, Z0
+	VMOVAPS      Z1, Z1
+	VBROADCASTSD 24(CX), Z5
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z3, Z3
+	VBROADCASTSD 16(CX), Z5
+	VFMADD231PD  Z6, Z5, Z0
+	VFMADD231PD  Z4, Z5, Z1
+	VADDPD       Z3, Z0, Z4
+	VSUBPD       Z3, Z0, Z0
+	VSUBPD       Z2, Z1, Z3
+	VADDPD       Z2, Z1, Z1
+	VBROADCASTSD 16(DI), Z2
+	VBROADCASTSD 24(DI), Z5
+	VMULPD       Z2, Z4, Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMULPD       Z5, Z4, Z4
+	VFMADD231PD  Z3, Z2, Z4
+	VMOVUPS      Z6, (R9)(DX*2)
+	VMOVUPS      Z4, 64(R9)(DX*2)
+	VBROADCASTSD (DI), Z2
+	VBROADCASTSD 8(DI), Z3
+	VMULPD       Z2, Z0, Z4
+	VFNMADD231PD Z1, Z3, Z4
+	VMULPD       Z3, Z0, Z0
+	VFMADD231PD  Z1, Z2, Z0
+	VMOVUPS      Z4, (R9)(DX*1)
+	VMOVUPS      Z0, 64(R9)(DX*1)
+	ADDQ         $+128, AX
+	ADDQ         $+32, DI
+	DECQ         R8
+	JG           loop28
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop27
+
+done24:
+	JMP done22
+
+skip23:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+2
+	JNE    skip30
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip32
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop33:
+	MOVQ    AX, SI
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	VMOVUPS (SI)(CX*1), Z2
+	VMOVUPS 64(SI)(CX*1), Z3
+	VADDPD  Z2, Z0, Z4
+	VSUBPD  Z2, Z0, Z0
+	VADDPD  Z3, Z1, Z2
+	VSUBPD  Z3, Z1, Z1
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z2, 64(SI)
+	VMOVUPS Z0, (SI)(CX*1)
+	VMOVUPS Z1, 64(SI)(CX*1)
+	ADDQ    $+128, AX
+	ADDQ    BX, AX
+	DECQ    DX
+	JG      loop33
+	JMP     done31
+
+skip32:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop34:
+	MOVQ twiddles_base+24(FP), SI
+	MOVQ span+104(FP), DI
+
+loop35:
+	MOVQ         AX, R8
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	VMOVUPS      (R8)(CX*1), Z2
+	VMOVUPS      64(R8)(CX*1), Z3
+	VADDPD       Z2, Z0, Z4
+	VSUBPD       Z2, Z0, Z0
+	VADDPD       Z3, Z1, Z2
+	VSUBPD       Z3, Z1, Z1
+	VMOVUPS      Z4, (R8)
+	VMOVUPS      Z2, 64(R8)
+	VBROADCASTSD (SI), Z2
+	VBROADCASTSD 8(SI), Z3
+	VMULPD       Z2, Z0, Z4
+	VFNMADD231PD Z1, Z3, Z4
+	VMULPD       Z3, Z0, Z0
+	VFMADD231PD  Z1, Z2, Z0
+	VMOVUPS      Z4, (R8)(CX*1)
+	VMOVUPS      Z0, 64(R8)(CX*1)
+	ADDQ         $+128, AX
+	ADDQ         $+16, SI
+	DECQ         DI
+	JG           loop35
+	ADDQ         BX, AX
+	DECQ         DX
+	JG           loop34
+
+done31:
+	JMP done29
+
+skip30:
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip37
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+6, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop38:
+	MOVQ         AX, DI
+	LEAQ         (DX)(DX*2), R8
+	LEAQ         (DI)(DX*4), R9
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (DI)(DX*1), Z2
+	VMOVUPS      64(DI)(DX*1), Z3
+	VMOVUPS      (R9)(DX*2), Z4
+	VMOVUPS      64(R9)(DX*2), Z5
+	VADDPD       Z4, Z2, Z6
+	VSUBPD       Z4, Z2, Z2
+	VADDPD       Z5, Z3, Z4
+	VSUBPD       Z5, Z3, Z3
+	VADDPD       Z6, Z0, Z5
+	VADDPD       Z4, Z1, Z7
+	VMOVUPS      (DI)(DX*2), Z8
+	VMOVUPS      64(DI)(DX*2), Z9
+	VMOVUPS      (R9)(DX*1), Z10
+	VMOVUPS      64(R9)(DX*1), Z11
+	VADDPD       Z10, Z8, Z12
+	VSUBPD       Z10, Z8, Z8
+	VADDPD       Z11, Z9, Z10
+	VSUBPD       Z11, Z9, Z9
+	VADDPD       Z12, Z5, Z5
+	VADDPD       Z10, Z7, Z7
+	VMOVUPS      (DI)(R8*1), Z11
+	VMOVUPS      64(DI)(R8*1), Z13
+	VMOVUPS      (R9), Z14
+	VMOVUPS      64(R9), Z15
+	VADDPD       Z14, Z11, Z16
+	VSUBPD       Z14, Z11, Z11
+	VADDPD       Z15, Z13, Z14
+	VSUBPD       Z15, Z13, Z13
+	VADDPD       Z16, Z5, Z5
+	VADDPD       Z14, Z7, Z7
+	VMOVUPS      Z5, (DI)
+	VMOVUPS      Z7, 64(DI)
+	VMOVAPS      Z0, Z5
+	VMOVAPS      Z1, Z7
+	VBROADCASTSD 24(CX), Z15
+	VMULPD       Z15, Z2, Z17
+	VMULPD       Z15, Z3, Z15
+	VBROADCASTSD 16(CX), Z18
+	VFMADD231PD  Z6, Z18, Z5
+	VFMADD231PD  Z4, Z18, Z7
+	VBROADCASTSD 32(CX), Z18
+	VFMADD231PD  Z12, Z18, Z5
+	VFMADD231PD  Z10, Z18, Z7
+	VBROADCASTSD 40(CX), Z18
+	VFMADD231PD  Z8, Z18, Z17
+	VFMADD231PD  Z9, Z18, Z15
+	VBROADCASTSD 48(CX), Z18
+	VFMADD231PD  Z16, Z18, Z5
+	VFMADD231PD  Z14, Z18, Z7
+	VBROADCASTSD 56(CX), Z18
+	VFMADD231PD  Z11, Z18, Z17
+	VFMADD231PD  Z13, Z18, Z15
+	VADDPD       Z15, Z5, Z18
+	VSUBPD       Z15, Z5, Z5
+	VSUBPD       Z17, Z7, Z15
+	VADDPD       Z17, Z7, Z7
+	VMOVUPS      Z18, (R9)(DX*2)
+	VMOVUPS      Z15, 64(R9)(DX*2)
+	VMOVUPS      Z5, (DI)(DX*1)
+	VMOVUPS      Z7, 64(DI)(DX*1)
+	VMOVAPS      Z0, Z5
+	VMOVAPS      Z1, Z7
+	VBROADCASTSD 40(CX), Z15
+	VMULPD       Z15, Z2, Z17
+	VMULPD       Z15, Z3, Z15
+	VBROADCASTSD 32(CX), Z18
+	VFMADD231PD  Z6, Z18, Z5
+	VFMADD231PD  Z4, Z18, Z7
+	VBROADCASTSD 64(CX), Z18
+	VFMADD231PD  Z12, Z18, Z5
+	VFMADD231PD  Z10, Z18, Z7
+	VBROADCASTSD 72(CX), Z18
+	VFMADD231PD  Z8, Z18, Z17
+	VFMADD231PD  Z9, Z18, Z15
+	VBROADCASTSD 96(CX), Z18
+	VFMADD231PD  Z16, Z18, Z5
+	VFMADD231PD  Z14, Z18, Z7
+	VBROADCASTSD 104(CX), Z18
+	VFMADD231PD  Z11, Z18, Z17
+	VFMADD231PD  Z13, Z18, Z15
+	VADDPD       Z15, Z5, Z18
+	VSUBPD       Z15, Z5, Z5
+	VSUBPD       Z17, Z7, Z15
+	VADDPD       Z17, Z7, Z7
+	VMOVUPS      Z18, (R9)(DX*1)
+	VMOVUPS      Z15, 64(R9)(DX*1)
+	VMOVUPS      Z5, (DI)(DX*2)
+	VMOVUPS      Z7, 64(DI)(DX*2)
+	VMOVAPS      Z0, Z0
+	VMOVAPS      Z1, Z1
+	VBROADCASTSD 56(CX), Z5
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z3, Z3
+	VBROADCASTSD 48(CX), Z5
+	VFMADD231PD  Z6, Z5, Z0
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD 96(CX), Z4
+	VFMADD231PD  Z12, Z4, Z0
+	VFMADD231PD  Z10, Z4, Z1
+	VBROADCASTSD 104(CX), Z4
+	VFMADD231PD  Z8, Z4, Z2
+	VFMADD231PD  Z9, Z4, Z3
+	VBROADCASTSD 32(CX), Z4
+	VFMADD231PD  Z16, Z4, Z0
+	VFMADD231PD  Z14, Z4, Z1
+	VBROADCASTSD 40(CX), Z4
+	VFMADD231PD  Z11, Z4, Z2
+	VFMADD231PD  Z13, Z4, Z3
+	VADDPD       Z3, Z0, Z4
+	VSUBPD       Z3, Z0, Z0
+	VSUBPD       Z2, Z1, Z3
+	VADDPD       Z2, Z1, Z1
+	VMOVUPS      Z4, (R9)
+	VMOVUPS      Z3, 64(R9)
+	VMOVUPS      Z0, (DI)(R8*1)
+	VMOVUPS      Z1, 64(DI)(R8*1)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop38
+	JMP          done36
+
+skip37:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+6, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop39:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop40:
+	MOVQ         AX, R9
+	LEAQ         (DX)(DX*2), R10
+	LEAQ         (R9)(DX*4), R11
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R9)(DX*1), Z2
+	VMOVUPS      64(R9)(DX*1), Z3
+	VMOVUPS      (R11)(DX*2), Z4
+	VMOVUPS      64(R11)(DX*2), Z5
+	VADDPD       Z4, Z2, Z6
+	VSUBPD       Z4, Z2, Z2
+	VADDPD       Z5, Z3, Z4
+	VSUBPD       Z5, Z3, Z3
+	VADDPD       Z6, Z0, Z5
+	VADDPD       Z4, Z1, Z7
+	VMOVUPS      (R9)(DX*2), Z8
+	VMOVUPS      64(R9)(DX*2), Z9
+	VMOVUPS      (R11)(DX*1), Z10
+	VMOVUPS      64(R11)(DX*1), Z11
+	VADDPD       Z10, Z8, Z12
+	VSUBPD       Z10, Z8, Z8
+	VADDPD       Z11, Z9, Z10
+	VSUBPD       Z11, Z9, Z9
+	VADDPD       Z12, Z5, Z5
+	VADDPD       Z10, Z7, Z7
+	VMOVUPS      (R9)(R10*1), Z11
+	VMOVUPS      64(R9)(R10*1), Z13
+	VMOVUPS      (R11), Z14
+	VMOVUPS      64(R11), Z15
+	VADDPD       Z14, Z11, Z16
+	VSUBPD       Z14, Z11, Z11
+	VADDPD       Z15, Z13, Z14
+	VSUBPD       Z15, Z13, Z13
+	VADDPD       Z16, Z5, Z5
+	VADDPD       Z14, Z7, Z7
+	VMOVUPS      Z5, (R9)
+	VMOVUPS      Z7, 64(R9)
+	VMOVAPS      Z0, Z5
+	VMOVAPS      Z1, Z7
+	VBROADCASTSD 24(CX), Z15
+	VMULPD       Z15, Z2, Z17
+	VMULPD       Z15, Z3, Z15
+	VBROADCASTSD 16(CX), Z18
+	VFMADD231PD  Z6, Z18, Z5
+	VFMADD231PD  Z4, Z18, Z7
+	VBROADCASTSD 32(CX), Z18
+	VFMADD231PD  Z12, Z18, Z5
+	VFMADD231PD  Z10, Z18, Z7
+	VBROADCASTSD 40(CX), Z18
+	VFMADD231PD  Z8, Z18, Z17
+	VFMADD231PD  Z9, Z18, Z15
+	VBROADCASTSD 48(CX), Z18
+	VFMADD231PD  Z16, Z18, Z5
+	VFMADD231PD  Z14, Z18, Z7
+	VBROADCASTSD 56(CX), Z18
+	VFMADD231PD  Z11, Z18, Z17
+	VFMADD231PD  Z13, Z18, Z15
+	VADDPD       Z15, Z5, Z18
+	VSUBPD       Z15, Z5, Z5
+	VSUBPD       Z17, Z7, Z15
+	VADDPD       Z17, Z7, Z7
+	VBROADCASTSD 80(DI), Z17
+	VBROADCASTSD 88(DI), Z19
+	VMULPD       Z17, Z18, Z20
+	VFNMADD231PD Z15, Z19, Z20
+	VMULPD       Z19, Z18, Z18
+	VFMADD231PD  Z15, Z17, Z18
+	VMOVUPS      Z20, (R11)(DX*2)
+	VMOVUPS      Z18, 64(R11)(DX*2)
+	VBROADCASTSD (DI), Z15
+	VBROADCASTSD 8(DI), Z17
+	VMULPD       Z15, Z5, Z18
+	VFNMADD231PD Z7, Z17, Z18
+	VMULPD       Z17, Z5, Z5
+	VFMADD231PD  Z7, Z15, Z5
+	VMOVUPS      Z18, (R9)(DX*1)
+	VMOVUPS      Z5, 64(R9)(DX*1)
+	VMOVAPS      Z0, Z5
+	VMOVAPS      Z1, Z7
+	VBROADCASTSD 40(CX), Z15
+	VMULPD       Z15, Z2, Z17
+	VMULPD       Z15, Z3, Z15
+	VBROADCASTSD 32(CX), Z18
+	VFMADD231PD  Z6, Z18, Z5
+	VFMADD231PD  Z4, Z18, Z7
+	VBROADCASTSD 64(CX), Z18
+	VFMADD231PD  Z12, Z18, Z5
+	VFMADD231PD  Z10, Z18, Z7
+	VBROADCASTSD 72(CX), Z18
+	VFMADD231PD  Z8, Z18, Z17
+	VFMADD231PD  Z9, Z18, Z15
+	VBROADCASTSD 96(CX), Z18
+	VFMADD231PD  Z16, Z18, Z5
+	VFMADD231PD  Z14, Z18, Z7
+	VBROADCASTSD 104(CX), Z18
+	VFMADD231PD  Z11, Z18, Z17
+	VFMADD231PD  Z13, Z18, Z15
+	VADDPD       Z15, Z5, Z18
+	VSUBPD       Z15, Z5, Z5
+	VSUBPD       Z17, Z7, Z15
+	VADDPD       Z17, Z7, Z7
+	VBROADCASTSD 64(DI), Z17
+	VBROADCASTSD 72(DI), Z19
+	VMULPD       Z17, Z18, Z20
+	VFNMADD231PD Z15, Z19, Z20
+	VMULPD       Z19, Z18, Z18
+	VFMADD231PD  Z15, Z17, Z18
+	VMOVUPS      Z20, (R11)(DX*1)
+	VMOVUPS      Z18, 64(R11)(DX*1)
+	VBROADCASTSD 16(DI), Z15
+	VBROADCASTSD 24(DI), Z17
+	VMULPD       Z15, Z5, Z18
+	VFNMADD231PD Z7, Z17, Z18
+	VMULPD       Z17, Z5, Z5
+	VFMADD231PD  Z7, Z15, Z5
+	VMOVUPS      Z18, (R9)(DX*2)
+	VMOVUPS      Z5, 64(R9)(DX*2)
+	VMOVAPS      Z0, Z0
+	VMOVAPS      Z1, Z1
+	VBROADCASTSD 56(CX), Z5
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z3, Z3
+	VBROADCASTSD 48(CX), Z5
+	VFMADD231PD  Z6, Z5, Z0
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD 96(CX), Z4
+	VFMADD231PD  Z12, Z4, Z0
+	VFMADD231PD  Z10, Z4, Z1
+	VBROADCASTSD 104(CX), Z4
+	VFMADD231PD  Z8, Z4, Z2
+	VFMADD231PD  Z9, Z4, Z3
+	VBROADCASTSD 32(CX), Z4
+	VFMADD231PD  Z16, Z4, Z0
+	VFMADD231PD  Z14, Z4, Z1
+	VBROADCASTSD 40(CX), Z4
+	VFMADD231PD  Z11, Z4, Z2
+	VFMADD231PD  Z13, Z4, Z3
+	VADDPD       Z3, Z0, Z4
+	VSUBPD       Z3, Z0, Z0
+	VSUBPD       Z2, Z1, Z3
+	VADDPD       Z2, Z1, Z1
+	VBROADCASTSD 48(DI), Z2
+	VBROADCASTSD 56(DI), Z5
+	VMULPD       Z2, Z4, Z6
+	VFNMADD231PD Z3, Z5, Z6
+	VMULPD       Z5, Z4, Z4
+	VFMADD231PD  Z3, Z2, Z4
+	VMOVUPS      Z6, (R11)
+	VMOVUPS      Z4, 64(R11)
+	VBROADCASTSD 32(DI), Z2
+	VBROADCASTSD 40(DI), Z3
+	VMULPD       Z2, Z0, Z4
+	VFNMADD231PD Z1, Z3, Z4
+	VMULPD       Z3, Z0, Z0
+	VFMADD231PD  Z1, Z2, Z0
+	VMOVUPS      Z4, (R9)(R10*1)
+	VMOVUPS      Z0, 64(R9)(R10*1)
+	ADDQ         $+128, AX
+	ADDQ         $+96, DI
+	DECQ         R8
+	JG           loop40
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop39
+
+done36:
+done29:
+done22:
+done15:
+done8:
+done1:
+	VZEROUPPER
+	RET
+
+// func butterfliesBackAVX512F64(z []float64, twiddles []float64, roots []float64, work []float64, radix int, span int, groups int)
+// Requires: AVX, AVX512F
+TEXT ·butterfliesBackAVX512F64(SB), NOSPLIT, $0-120
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+8
+	JNE    skip2
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip4
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+7, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop5:
+	MOVQ         AX, DI
+	LEAQ         (DX)(DX*2), R8
+	LEAQ         (DI)(DX*4), R9
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (R9), Z2
+	VMOVUPS      64(R9), Z3
+	VADDPD       Z3, Z1, Z4
+	VSUBPD       Z3, Z1, Z1
+	VADDPD       Z2, Z0, Z3
+	VSUBPD       Z2, Z0, Z0
+	VMOVUPS      (DI)(DX*2), Z2
+	VMOVUPS      64(DI)(DX*2), Z5
+	VMOVUPS      (R9)(DX*2), Z6
+	VMOVUPS      64(R9)(DX*2), Z7
+	VADDPD       Z7, Z5, Z8
+	VSUBPD       Z7, Z5, Z5
+	VADDPD       Z6, Z2, Z7
+	VSUBPD       Z6, Z2, Z2
+	VADDPD       Z8, Z4, Z6
+	VSUBPD       Z8, Z4, Z4
+	VADDPD       Z7, Z3, Z8
+	VSUBPD       Z7, Z3, Z3
+	VMOVUPS      (DI)(DX*1), Z7
+	VMOVUPS      64(DI)(DX*1), Z9
+	VMOVUPS      (R9)(DX*1), Z10
+	VMOVUPS      64(R9)(DX*1), Z11
+	VADDPD       Z11, Z9, Z12
+	VSUBPD       Z11, Z9, Z9
+	VADDPD       Z10, Z7, Z11
+	VSUBPD       Z10, Z7, Z7
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z13
+	VMOVUPS      (R9)(R8*1), Z14
+	VMOVUPS      64(R9)(R8*1), Z15
+	VADDPD       Z15, Z13, Z16
+	VSUBPD       Z15, Z13, Z13
+	VADDPD       Z14, Z10, Z15
+	VSUBPD       Z14, Z10, Z10
+	VADDPD       Z16, Z12, Z14
+	VSUBPD       Z16, Z12, Z12
+	VADDPD       Z15, Z11, Z16
+	VSUBPD       Z15, Z11, Z11
+	VADDPD       Z14, Z6, Z15
+	VSUBPD       Z14, Z6, Z6
+	VADDPD       Z16, Z8, Z14
+	VSUBPD       Z16, Z8, Z8
+	VMOVUPS      Z14, (DI)
+	VMOVUPS      Z15, 64(DI)
+	VMOVUPS      Z8, (R9)
+	VMOVUPS      Z6, 64(R9)
+	VADDPD       Z11, Z4, Z6
+	VSUBPD       Z11, Z4, Z4
+	VSUBPD       Z12, Z3, Z8
+	VADDPD       Z12, Z3, Z3
+	VMOVUPS      Z8, (DI)(DX*2)
+	VMOVUPS      Z6, 64(DI)(DX*2)
+	VMOVUPS      Z3, (R9)(DX*2)
+	VMOVUPS      Z4, 64(R9)(DX*2)
+	VADDPD       Z2, Z1, Z3
+	VSUBPD       Z2, Z1, Z1
+	VSUBPD       Z5, Z0, Z2
+	VADDPD       Z5, Z0, Z0
+	VADDPD       Z10, Z9, Z4
+	VSUBPD       Z10, Z9, Z5
+	VSUBPD       Z13, Z7, Z6
+	VADDPD       Z13, Z7, Z7
+	VADDPD       Z6, Z4, Z8
+	VSUBPD       Z4, Z6, Z4
+	VBROADCASTSD 16(CX), Z6
+	VMULPD       Z6, Z8, Z8
+	VMULPD       Z6, Z4, Z4
+	VADDPD       Z8, Z3, Z6
+	VSUBPD       Z8, Z3, Z3
+	VADDPD       Z4, Z2, Z8
+	VSUBPD       Z4, Z2, Z2
+	VMOVUPS      Z8, (DI)(DX*1)
+	VMOVUPS      Z6, 64(DI)(DX*1)
+	VMOVUPS      Z2, (R9)(DX*1)
+	VMOVUPS      Z3, 64(R9)(DX*1)
+	VADDPD       Z7, Z5, Z2
+	VSUBPD       Z5, Z7, Z3
+	VBROADCASTSD 16(CX), Z4
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VADDPD       Z3, Z1, Z4
+	VSUBPD       Z3, Z1, Z1
+	VSUBPD       Z2, Z0, Z3
+	VADDPD       Z2, Z0, Z0
+	VMOVUPS      Z3, (DI)(R8*1)
+	VMOVUPS      Z4, 64(DI)(R8*1)
+	VMOVUPS      Z0, (R9)(R8*1)
+	VMOVUPS      Z1, 64(R9)(R8*1)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop5
+	JMP          done3
+
+skip4:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+7, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop6:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop7:
+	MOVQ         AX, R9
+	LEAQ         (DX)(DX*2), R10
+	LEAQ         (R9)(DX*4), R11
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z3
+	VBROADCASTSD 48(DI), Z4
+	VBROADCASTSD 56(DI), Z5
+	VMULPD       Z4, Z3, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMULPD       Z5, Z3, Z3
+	VFMADD231PD  Z2, Z4, Z3
+	VADDPD       Z6, Z1, Z2
+	VSUBPD       Z6, Z1, Z1
+	VADDPD       Z3, Z0, Z4
+	VSUBPD       Z3, Z0, Z0
+	VMOVUPS      (R9)(DX*2), Z3
+	VMOVUPS      64(R9)(DX*2), Z5
+	VBROADCASTSD 16(DI), Z6
+	VBROADCASTSD 24(DI), Z7
+	VMULPD       Z6, Z5, Z8
+	VFNMADD231PD Z3, Z7, Z8
+	VMULPD       Z7, Z5, Z5
+	VFMADD231PD  Z3, Z6, Z5
+	VMOVUPS      (R11)(DX*2), Z3
+	VMOVUPS      64(R11)(DX*2), Z6
+	VBROADCASTSD 80(DI), Z7
+	VBROADCASTSD 88(DI), Z9
+	VMULPD       Z7, Z6, Z10
+	VFNMADD231PD Z3, Z9, Z10
+	VMULPD       Z9, Z6, Z6
+	VFMADD231PD  Z3, Z7, Z6
+	VADDPD       Z10, Z8, Z3
+	VSUBPD       Z10, Z8, Z7
+	VADDPD       Z6, Z5, Z8
+	VSUBPD       Z6, Z5, Z5
+	VADDPD       Z3, Z2, Z6
+	VSUBPD       Z3, Z2, Z2
+	VADDPD       Z8, Z4, Z3
+	VSUBPD       Z8, Z4, Z4
+	VMOVUPS      (R9)(DX*1), Z8
+	VMOVUPS      64(R9)(DX*1), Z9
+	VBROADCASTSD (DI), Z10
+	VBROADCASTSD 8(DI), Z11
+	VMULPD       Z10, Z9, Z12
+	VFNMADD231PD Z8, Z11, Z12
+	VMULPD       Z11, Z9, Z9
+	VFMADD231PD  Z8, Z10, Z9
+	VMOVUPS      (R11)(DX*1), Z8
+	VMOVUPS      64(R11)(DX*1), Z10
+	VBROADCASTSD 64(DI), Z11
+	VBROADCASTSD 72(DI), Z13
+	VMULPD       Z11, Z10, Z14
+	VFNMADD231PD Z8, Z13, Z14
+	VMULPD       Z13, Z10, Z10
+	VFMADD231PD  Z8, Z11, Z10
+	VADDPD       Z14, Z12, Z8
+	VSUBPD       Z14, Z12, Z11
+	VADDPD       Z10, Z9, Z12
+	VSUBPD       Z10, Z9, Z9
+	VMOVUPS      (R9)(R10*1), Z10
+	VMOVUPS      64(R9)(R10*1), Z13
+	VBROADCASTSD 32(DI), Z14
+	VBROADCASTSD 40(DI), Z15
+	VMULPD       Z14, Z13, Z16
+	VFNMADD231PD Z10, Z15, Z16
+	VMULPD       Z15, Z13, Z13
+	VFMADD231PD  Z10, Z14, Z13
+	VMOVUPS      (R11)(R10*1), Z10
+	VMOVUPS      64(R11)(R10*1), Z14
+	VBROADCASTSD 96(DI), Z15
+	VBROADCASTSD 104(DI), Z17
+	VMULPD       Z15, Z14, Z18
+	VFNMADD231PD Z10, Z17, Z18
+	VMULPD       Z17, Z14, Z14
+	VFMADD231PD  Z10, Z15, Z14
+	VADDPD       Z18, Z16, Z10
+	VSUBPD       Z18, Z16, Z15
+	VADDPD       Z14, Z13, Z16
+	VSUBPD       Z14, Z13, Z13
+	VADDPD       Z10, Z8, Z14
+	VSUBPD       Z10, Z8, Z8
+	VADDPD       Z16, Z12, Z10
+	VSUBPD       Z16, Z12, Z12
+	VADDPD       Z14, Z6, Z16
+	VSUBPD       Z14, Z6, Z6
+	VADDPD       Z10, Z3, Z14
+	VSUBPD       Z10, Z3, Z3
+	VMOVUPS      Z14, (R9)
+	VMOVUPS      Z16, 64(R9)
+	VMOVUPS      Z3, (R11)
+	VMOVUPS      Z6, 64(R11)
+	VADDPD       Z12, Z2, Z3
+	VSUBPD       Z12, Z2, Z2
+	VSUBPD       Z8, Z4, Z6
+	VADDPD       Z8, Z4, Z4
+	VMOVUPS      Z6, (R9)(DX*2)
+	VMOVUPS      Z3, 64(R9)(DX*2)
+	VMOVUPS      Z4, (R11)(DX*2)
+	VMOVUPS      Z2, 64(R11)(DX*2)
+	VADDPD       Z5, Z1, Z2
+	VSUBPD       Z5, Z1, Z1
+	VSUBPD       Z7, Z0, Z3
+	VADDPD       Z7, Z0, Z0
+	VADDPD       Z13, Z11, Z4
+	VSUBPD       Z13, Z11, Z5
+	VSUBPD       Z15, Z9, Z6
+	VADDPD       Z15, Z9, Z7
+	VADDPD       Z6, Z4, Z8
+	VSUBPD       Z4, Z6, Z4
+	VBROADCASTSD 16(CX), Z6
+	VMULPD       Z6, Z8, Z8
+	VMULPD       Z6, Z4, Z4
+	VADDPD       Z8, Z2, Z6
+	VSUBPD       Z8, Z2, Z2
+	VADDPD       Z4, Z3, Z8
+	VSUBPD       Z4, Z3, Z3
+	VMOVUPS      Z8, (R9)(DX*1)
+	VMOVUPS      Z6, 64(R9)(DX*1)
+	VMOVUPS      Z3, (R11)(DX*1)
+	VMOVUPS      Z2, 64(R11)(DX*1)
+	VADDPD       Z7, Z5, Z2
+	VSUBPD       Z5, Z7, Z3
+	VBROADCASTSD 16(CX), Z4
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VADDPD       Z3, Z1, Z4
+	VSUBPD       Z3, Z1, Z1
+	VSUBPD       Z2, Z0, Z3
+	VADDPD       Z2, Z0, Z0
+	VMOVUPS      Z3, (R9)(R10*1)
+	VMOVUPS      Z4, 64(R9)(R10*1)
+	VMOVUPS      Z0, (R11)(R10*1)
+	VMOVUPS      Z1, 64(R11)(R10*1)
+	ADDQ         $+128, AX
+	ADDQ         $+112, DI
+	DECQ         R8
+	JG           loop7
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop6
+
+done3:
+	JMP done1
+
+skip2:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+4
+	JNE    skip9
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip11
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+3, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop12:
+	MOVQ    AX, SI
+	LEAQ    (CX)(CX*2), DI
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	VMOVUPS (SI)(CX*2), Z2
+	VMOVUPS 64(SI)(CX*2), Z3
+	VADDPD  Z3, Z1, Z4
+	VSUBPD  Z3, Z1, Z1
+	VADDPD  Z2, Z0, Z3
+	VSUBPD  Z2, Z0, Z0
+	VMOVUPS (SI)(CX*1), Z2
+	VMOVUPS 64(SI)(CX*1), Z5
+	VMOVUPS (SI)(DI*1), Z6
+	VMOVUPS 64(SI)(DI*1), Z7
+	VADDPD  Z7, Z5, Z8
+	VSUBPD  Z7, Z5, Z5
+	VADDPD  Z6, Z2, Z7
+	VSUBPD  Z6, Z2, Z2
+	VADDPD  Z8, Z4, Z6
+	VSUBPD  Z8, Z4, Z4
+	VADDPD  Z7, Z3, Z8
+	VSUBPD  Z7, Z3, Z3
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z6, 64(SI)
+	VMOVUPS Z3, (SI)(CX*2)
+	VMOVUPS Z4, 64(SI)(CX*2)
+	VADDPD  Z2, Z1, Z3
+	VSUBPD  Z2, Z1, Z1
+	VSUBPD  Z5, Z0, Z2
+	VADDPD  Z5, Z0, Z0
+	VMOVUPS Z2, (SI)(CX*1)
+	VMOVUPS Z3, 64(SI)(CX*1)
+	VMOVUPS Z0, (SI)(DI*1)
+	VMOVUPS Z1, 64(SI)(DI*1)
+	ADDQ    $+128, AX
+	ADDQ    BX, AX
+	DECQ    DX
+	JG      loop12
+	JMP     done10
+
+skip11:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+3, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop13:
+	MOVQ twiddles_base+24(FP), SI
+	MOVQ span+104(FP), DI
+
+loop14:
+	MOVQ         AX, R8
+	LEAQ         (CX)(CX*2), R9
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	VMOVUPS      (R8)(CX*2), Z2
+	VMOVUPS      64(R8)(CX*2), Z3
+	VBROADCASTSD 16(SI), Z4
+	VBROADCASTSD 24(SI), Z5
+	VMULPD       Z4, Z3, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMULPD       Z5, Z3, Z3
+	VFMADD231PD  Z2, Z4, Z3
+	VADDPD       Z6, Z1, Z2
+	VSUBPD       Z6, Z1, Z1
+	VADDPD       Z3, Z0, Z4
+	VSUBPD       Z3, Z0, Z0
+	VMOVUPS      (R8)(CX*1), Z3
+	VMOVUPS      64(R8)(CX*1), Z5
+	VBROADCASTSD (SI), Z6
+	VBROADCASTSD 8(SI), Z7
+	VMULPD       Z6, Z5, Z8
+	VFNMADD231PD Z3, Z7, Z8
+	VMULPD       Z7, Z5, Z5
+	VFMADD231PD  Z3, Z6, Z5
+	VMOVUPS      (R8)(R9*1), Z3
+	VMOVUPS      64(R8)(R9*1), Z6
+	VBROADCASTSD 32(SI), Z7
+	VBROADCASTSD 40(SI), Z9
+	VMULPD       Z7, Z6, Z10
+	VFNMADD231PD Z3, Z9, Z10
+	VMULPD       Z9, Z6, Z6
+	VFMADD231PD  Z3, Z7, Z6
+	VADDPD       Z10, Z8, Z3
+	VSUBPD       Z10, Z8, Z7
+	VADDPD       Z6, Z5, Z8
+	VSUBPD       Z6, Z5, Z5
+	VADDPD       Z3, Z2, Z6
+	VSUBPD       Z3, Z2, Z2
+	VADDPD       Z8, Z4, Z3
+	VSUBPD       Z8, Z4, Z4
+	VMOVUPS      Z3, (R8)
+	VMOVUPS      Z6, 64(R8)
+	VMOVUPS      Z4, (R8)(CX*2)
+	VMOVUPS      Z2, 64(R8)(CX*2)
+	VADDPD       Z5, Z1, Z2
+	VSUBPD       Z5, Z1, Z1
+	VSUBPD       Z7, Z0, Z3
+	VADDPD       Z7, Z0, Z0
+	VMOVUPS      Z3, (R8)(CX*1)
+	VMOVUPS      Z2, 64(R8)(CX*1)
+	VMOVUPS      Z0, (R8)(R9*1)
+	VMOVUPS      Z1, 64(R8)(R9*1)
+	ADDQ         $+128, AX
+	ADDQ         $+48, SI
+	DECQ         DI
+	JG           loop14
+	ADDQ         BX, AX
+	DECQ         DX
+	JG           loop13
+
+done10:
+	JMP done8
+
+skip9:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+5
+	JNE    skip16
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip18
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+4, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop19:
+	MOVQ         AX, DI
+	LEAQ         (DX)(DX*2), R8
+	LEAQ         (DI)(DX*4), R9
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (DI)(DX*1), Z2
+	VMOVUPS      64(DI)(DX*1), Z3
+	VMOVUPS      (R9), Z4
+	VMOVUPS      64(R9), Z5
+	VADDPD       Z5, Z3, Z6
+	VSUBPD       Z5, Z3, Z3
+	VADDPD       Z4, Z2, Z5
+	VSUBPD       Z4, Z2, Z2
+	VADDPD       Z6, Z1, Z4
+	VADDPD       Z5, Z0, Z7
+	VMOVUPS      (DI)(DX*2), Z8
+	VMOVUPS      64(DI)(DX*2), Z9
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VADDPD       Z11, Z9, Z12
+	VSUBPD       Z11, Z9, Z9
+	VADDPD       Z10, Z8, Z11
+	VSUBPD       Z10, Z8, Z8
+	VADDPD       Z12, Z4, Z4
+	VADDPD       Z11, Z7, Z7
+	VMOVUPS      Z7, (DI)
+	VMOVUPS      Z4, 64(DI)
+	VMOVAPS      Z1, Z4
+	VMOVAPS      Z0, Z7
+	VBROADCASTSD 24(CX), Z10
+	VMULPD       Z10, Z3, Z13
+	VMULPD       Z10, Z2, Z10
+	VBROADCASTSD 16(CX), Z14
+	VFMADD231PD  Z6, Z14, Z4
+	VFMADD231PD  Z5, Z14, Z7
+	VBROADCASTSD 32(CX), Z14
+	VFMADD231PD  Z12, Z14, Z4
+	VFMADD231PD  Z11, Z14, Z7
+	VBROADCASTSD 40(CX), Z14
+	VFMADD231PD  Z9, Z14, Z13
+	VFMADD231PD  Z8, Z14, Z10
+	VADDPD       Z10, Z4, Z14
+	VSUBPD       Z10, Z4, Z4
+	VSUBPD       Z13, Z7, Z10
+	VADDPD       Z13, Z7, Z7
+	VMOVUPS      Z10, (R9)
+	VMOVUPS      Z14, 64(R9)
+	VMOVUPS      Z7, (DI)(DX*1)
+	VMOVUPS      Z4, 64(DI)(DX*1)
+	VMOVAPS      Z1, Z1
+	VMOVAPS      Z0, Z0
+	VBROADCASTSD 40(CX), Z4
+	VMULPD       Z4, Z3, Z3
+	VMULPD       Z4, Z2, Z2
+	VBROADCASTSD 32(CX), Z4
+	VFMADD231PD  Z6, Z4, Z1
+	VFMADD231PD  Z5, Z4, Z0
+	VBROADCASTSD 64(CX), Z4
+	VFMADD231PD  Z12, Z4, Z1
+	VFMADD231PD  Z11, Z4, Z0
+	VBROADCASTSD 72(CX), Z4
+	VFMADD231PD  Z9, Z4, Z3
+	VFMADD231PD  Z8, Z4, Z2
+	VADDPD       Z2, Z1, Z4
+	VSUBPD       Z2, Z1, Z1
+	VSUBPD       Z3, Z0, Z2
+	VADDPD       Z3, Z0, Z0
+	VMOVUPS      Z2, (DI)(R8*1)
+	VMOVUPS      Z4, 64(DI)(R8*1)
+	VMOVUPS      Z0, (DI)(DX*2)
+	VMOVUPS      Z1, 64(DI)(DX*2)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop19
+	JMP          done17
+
+skip18:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+4, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop20:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop21:
+	MOVQ         AX, R9
+	LEAQ         (DX)(DX*2), R10
+	LEAQ         (R9)(DX*4), R11
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R9)(DX*1), Z2
+	VMOVUPS      64(R9)(DX*1), Z3
+	VBROADCASTSD (DI), Z4
+	VBROADCASTSD 8(DI), Z5
+	VMULPD       Z4, Z3, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMULPD       Z5, Z3, Z3
+	VFMADD231PD  Z2, Z4, Z3
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z4
+	VBROADCASTSD 48(DI), Z5
+	VBROADCASTSD 56(DI), Z7
+	VMULPD       Z5, Z4, Z8
+	VFNMADD231PD Z2, Z7, Z8
+	VMULPD       Z7, Z4, Z4
+	VFMADD231PD  Z2, Z5, Z4
+	VADDPD       Z8, Z6, Z2
+	VSUBPD       Z8, Z6, Z5
+	VADDPD       Z4, Z3, Z6
+	VSUBPD       Z4, Z3, Z3
+	VADDPD       Z2, Z1, Z4
+	VADDPD       Z6, Z0, Z7
+	VMOVUPS      (R9)(DX*2), Z8
+	VMOVUPS      64(R9)(DX*2), Z9
+	VBROADCASTSD 16(DI), Z10
+	VBROADCASTSD 24(DI), Z11
+	VMULPD       Z10, Z9, Z12
+	VFNMADD231PD Z8, Z11, Z12
+	VMULPD       Z11, Z9, Z9
+	VFMADD231PD  Z8, Z10, Z9
+	VMOVUPS      (R9)(R10*1), Z8
+	VMOVUPS      64(R9)(R10*1), Z10
+	VBROADCASTSD 32(DI), Z11
+	VBROADCASTSD 40(DI), Z13
+	VMULPD       Z11, Z10, Z14
+	VFNMADD231PD Z8, Z13, Z14
+	VMULPD       Z13, Z10, Z10
+	VFMADD231PD  Z8, Z11, Z10
+	VADDPD       Z14, Z12, Z8
+	VSUBPD       Z14, Z12, Z11
+	VADDPD       Z10, Z9, Z12
+	VSUBPD       Z10, Z9, Z9
+	VADDPD       Z8, Z4, Z4
+	VADDPD       Z12, Z7, Z7
+	VMOVUPS      Z7, (R9)
+	VMOVUPS      Z4, 64(R9)
+	VMOVAPS      Z1, Z4
+	VMOVAPS      Z0, Z7
+	VBROADCASTSD 24(CX), Z10
+	VMULPD       Z10, Z5, Z13
+	VMULPD       Z10, Z3, Z10
+	VBROADCASTSD 16(CX), Z14
+	VFMADD231PD  Z2, Z14, Z4
+	VFMADD231PD  Z6, Z14, Z7
+	VBROADCASTSD 32(CX), Z14
+	VFMADD231PD  Z8, Z14, Z4
+	VFMADD231PD  Z12, Z14, Z7
+	VBROADCASTSD 40(CX), Z14
+	VFMADD231PD  Z11, Z14, Z13
+	VFMADD231PD  Z9, Z14, Z10
+	VADDPD       Z10, Z4, Z14
+	VSUBPD       Z10, Z4, Z4
+	VSUBPD       Z13, Z7, Z10
+	VADDPD       Z13, Z7, Z7
+	VMOVUPS      Z10, (R11)
+	VMOVUPS      Z14, 64(R11)
+	VMOVUPS      Z7, (R9)(DX*1)
+	VMOVUPS      Z4, 64(R9)(DX*1)
+	VMOVAPS      Z1, Z1
+	VMOVAPS      Z0, Z0
+	VBROADCASTSD 40(CX), Z4
+	VMULPD       Z4, Z5, Z5
+	VMULPD       Z4, Z3, Z3
+	VBROADCASTSD 32(CX), Z4
+	VFMADD231PD  Z2, Z4, Z1
+	VFMADD231PD  Z6, Z4, Z0
+	VBROADCASTSD 64(CX), Z2
+	VFMADD231PD  Z8, Z2, Z1
+	VFMADD231PD  Z12, Z2, Z0
+	VBROADCASTSD 72(CX), Z2
+	VFMADD231PD  Z11, Z2, Z5
+	VFMADD231PD  Z9, Z2, Z3
+	VADDPD       Z3, Z1, Z2
+	VSUBPD       Z3, Z1, Z1
+	VSUBPD       Z5, Z0, Z3
+	VADDPD       Z5, Z0, Z0
+	VMOVUPS      Z3, (R9)(R10*1)
+	VMOVUPS      Z2, 64(R9)(R10*1)
+	VMOVUPS      Z0, (R9)(DX*2)
+	VMOVUPS      Z1, 64(R9)(DX*2)
+	ADDQ         $+128, AX
+	ADDQ         $+64, DI
+	DECQ         R8
+	JG           loop21
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop20
+
+done17:
+	JMP done15
+
+skip16:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+3
+	JNE    skip23
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip25
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+2, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop26:
+	MOVQ         AX, DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (DI)(DX*1), Z2
+	VMOVUPS      64(DI)(DX*1), Z3
+	VMOVUPS      (DI)(DX*2), Z4
+	VMOVUPS      64(DI)(DX*2), Z5
+	VADDPD       Z5, Z3, Z6
+	VSUBPD       Z5, Z3, Z3
+	VADDPD       Z4, Z2, Z5
+	VSUBPD       Z4, Z2, Z2
+	VADDPD       Z6, Z1, Z4
+	VADDPD       Z5, Z0, Z7
+	VMOVUPS      Z7, (DI)
+	VMOVUPS      Z4, 64(DI)
+	VMOVAPS      Z1, Z1
+	VMOVAPS      Z0, Z0
+	VBROADCASTSD 24(CX), Z4
+	VMULPD       Z4, Z3, Z3
+	VMULPD       Z4, Z2, Z2
+	VBROADCASTSD 16(CX), Z4
+	VFMADD231PD  Z6, Z4, Z1
+	VFMADD231PD  Z5, Z4, Z0
+	VADDPD       Z2, Z1, Z4
+	VSUBPD       Z2, Z1, Z1
+	VSUBPD       Z3, Z0, Z2
+	VADDPD       Z3, Z0, Z0
+	VMOVUPS      Z2, (DI)(DX*2)
+	VMOVUPS      Z4, 64(DI)(DX*2)
+	VMOVUPS      Z0, (DI)(DX*1)
+	VMOVUPS      Z1, 64(DI)(DX*1)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop26
+	JMP          done24
+
+skip25:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+2, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop27:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop28:
+	MOVQ         AX, R9
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R9)(DX*1), Z2
+	VMOVUPS      64(R9)(DX*1), Z3
+	VBROADCASTSD (DI), Z4
+	VBROADCASTSD 8(DI), Z5
+	VMULPD       Z4, Z3, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMULPD       Z5, Z3, Z3
+	VFMADD231PD  Z2, Z4, Z3
+	VMOVUPS      (R9)(DX*2), Z2
+	VMOVUPS      64(R9)(DX*2), Z4
+	VBROADCASTSD 16(DI), Z5
+	VBROADCASTSD 24(DI), Z7
+	VMULPD       Z5, Z4, Z8
+	VFNMADD231PD Z2, Z7, Z8
+	VMULPD       Z7, Z4, Z4
+	VFMADD231PD  Z2, Z5, Z4
+	VADDPD       Z8, Z6, Z2
+	VSUBPD       Z8, Z6, Z5
+	VADDPD       Z4, Z3, Z6
+	VSUBPD       Z4, Z3, Z3
+	VADDPD       Z2, Z1, Z4
+	VADDPD       Z6, Z0, Z7
+	VMOVUPS      Z7, (R9)
+	VMOVUPS      Z4, 64(R9)
+	VMOVAPS      Z1, Z1
+	VMOVAPS      Z0, Z0
+	VBROADCASTSD 24(CX), Z4
+	VMULPD       Z4, Z5, Z5
+	VMULPD       Z4, Z3, Z3
+	VBROADCASTSD 16(CX), Z4
+	VFMADD231PD  Z2, Z4, Z1
+	VFMADD231PD  Z6, Z4, Z0
+	VADDPD       Z3, Z1, Z2
+	VSUBPD       Z3, Z1, Z1
+	VSUBPD       Z5, Z0, Z3
+	VADDPD       Z5, Z0, Z0
+	VMOVUPS      Z3, (R9)(DX*2)
+	VMOVUPS      Z2, 64(R9)(DX*2)
+	VMOVUPS      Z0, (R9)(DX*1)
+	VMOVUPS      Z1, 64(R9)(DX*1)
+	ADDQ         $+128, AX
+	ADDQ         $+32, DI
+	DECQ         R8
+	JG           loop28
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop27
+
+done24:
+	JMP done22
+
+skip23:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+2
+	JNE    skip30
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip32
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop33:
+	MOVQ    AX, SI
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	VMOVUPS (SI)(CX*1), Z2
+	VMOVUPS 64(SI)(CX*1), Z3
+	VADDPD  Z3, Z1, Z4
+	VSUBPD  Z3, Z1, Z1
+	VADDPD  Z2, Z0, Z3
+	VSUBPD  Z2, Z0, Z0
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z0, (SI)(CX*1)
+	VMOVUPS Z1, 64(SI)(CX*1)
+	ADDQ    $+128, AX
+	ADDQ    BX, AX
+	DECQ    DX
+	JG      loop33
+	JMP     done31
+
+skip32:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop34:
+	MOVQ twiddles_base+24(FP), SI
+	MOVQ span+104(FP), DI
+
+loop35:
+	MOVQ         AX, R8
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	VMOVUPS      (R8)(CX*1), Z2
+	VMOVUPS      64(R8)(CX*1), Z3
+	VBROADCASTSD (SI), Z4
+	VBROADCASTSD 8(SI), Z5
+	VMULPD       Z4, Z3, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMULPD       Z5, Z3, Z3
+	VFMADD231PD  Z2, Z4, Z3
+	VADDPD       Z6, Z1, Z2
+	VSUBPD       Z6, Z1, Z1
+	VADDPD       Z3, Z0, Z4
+	VSUBPD       Z3, Z0, Z0
+	VMOVUPS      Z4, (R8)
+	VMOVUPS      Z2, 64(R8)
+	VMOVUPS      Z0, (R8)(CX*1)
+	VMOVUPS      Z1, 64(R8)(CX*1)
+	ADDQ         $+128, AX
+	ADDQ         $+16, SI
+	DECQ         DI
+	JG           loop35
+	ADDQ         BX, AX
+	DECQ         DX
+	JG           loop34
+
+done31:
+	JMP done29
+
+skip30:
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip37
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+6, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop38:
+	MOVQ         AX, DI
+	LEAQ         (DX)(DX*2), R8
+	LEAQ         (DI)(DX*4), R9
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (DI)(DX*1), Z2
+	VMOVUPS      64(DI)(DX*1), Z3
+	VMOVUPS      (R9)(DX*2), Z4
+	VMOVUPS      64(R9)(DX*2), Z5
+	VADDPD       Z5, Z3, Z6
+	VSUBPD       Z5, Z3, Z3
+	VADDPD       Z4, Z2, Z5
+	VSUBPD       Z4, Z2, Z2
+	VADDPD       Z6, Z1, Z4
+	VADDPD       Z5, Z0, Z7
+	VMOVUPS      (DI)(DX*2), Z8
+	VMOVUPS      64(DI)(DX*2), Z9
+	VMOVUPS      (R9)(DX*1), Z10
+	VMOVUPS      64(R9)(DX*1), Z11
+	VADDPD       Z11, Z9, Z12
+	VSUBPD       Z11, Z9, Z9
+	VADDPD       Z10, Z8, Z11
+	VSUBPD       Z10, Z8, Z8
+	VADDPD       Z12, Z4, Z4
+	VADDPD       Z11, Z7, Z7
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z13
+	VMOVUPS      (R9), Z14
+	VMOVUPS      64(R9), Z15
+	VADDPD       Z15, Z13, Z16
+	VSUBPD       Z15, Z13, Z13
+	VADDPD       Z14, Z10, Z15
+	VSUBPD       Z14, Z10, Z10
+	VADDPD       Z16, Z4, Z4
+	VADDPD       Z15, Z7, Z7
+	VMOVUPS      Z7, (DI)
+	VMOVUPS      Z4, 64(DI)
+	VMOVAPS      Z1, Z4
+	VMOVAPS      Z0, Z7
+	VBROADCASTSD 24(CX), Z14
+	VMULPD       Z14, Z3, Z17
+	VMULPD       Z14, Z2, Z14
+	VBROADCASTSD 16(CX), Z18
+	VFMADD231PD  Z6, Z18, Z4
+	VFMADD231PD  Z5, Z18, Z7
+	VBROADCASTSD 32(CX), Z18
+	VFMADD231PD  Z12, Z18, Z4
+	VFMADD231PD  Z11, Z18, Z7
+	VBROADCASTSD 40(CX), Z18
+	VFMADD231PD  Z9, Z18, Z17
+	VFMADD231PD  Z8, Z18, Z14
+	VBROADCASTSD 48(CX), Z18
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z15, Z18, Z7
+	VBROADCASTSD 56(CX), Z18
+	VFMADD231PD  Z13, Z18, Z17
+	VFMADD231PD  Z10, Z18, Z14
+	VADDPD       Z14, Z4, Z18
+	VSUBPD       Z14, Z4, Z4
+	VSUBPD       Z17, Z7, Z14
+	VADDPD       Z17, Z7, Z7
+	VMOVUPS      Z14, (R9)(DX*2)
+	VMOVUPS      Z18, 64(R9)(DX*2)
+	VMOVUPS      Z7, (DI)(DX*1)
+	VMOVUPS      Z4, 64(DI)(DX*1)
+	VMOVAPS      Z1, Z4
+	VMOVAPS      Z0, Z7
+	VBROADCASTSD 40(CX), Z14
+	VMULPD       Z14, Z3, Z17
+	VMULPD       Z14, Z2, Z14
+	VBROADCASTSD 32(CX), Z18
+	VFMADD231PD  Z6, Z18, Z4
+	VFMADD231PD  Z5, Z18, Z7
+	VBROADCASTSD 64(CX), Z18
+	VFMADD231PD  Z12, Z18, Z4
+	VFMADD231PD  Z11, Z18, Z7
+	VBROADCASTSD 72(CX), Z18
+	VFMADD231PD  Z9, Z18, Z17
+	VFMADD231PD  Z8, Z18, Z14
+	VBROADCASTSD 96(CX), Z18
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z15, Z18, Z7
+	VBROADCASTSD 104(CX), Z18
+	VFMADD231PD  Z13, Z18, Z17
+	VFMADD231PD  Z10, Z18, Z14
+	VADDPD       Z14, Z4, Z18
+	VSUBPD       Z14, Z4, Z4
+	VSUBPD       Z17, Z7, Z14
+	VADDPD       Z17, Z7, Z7
+	VMOVUPS      Z14, (R9)(DX*1)
+	VMOVUPS      Z18, 64(R9)(DX*1)
+	VMOVUPS      Z7, (DI)(DX*2)
+	VMOVUPS      Z4, 64(DI)(DX*2)
+	VMOVAPS      Z1, Z1
+	VMOVAPS      Z0, Z0
+	VBROADCASTSD 56(CX), Z4
+	VMULPD       Z4, Z3, Z3
+	VMULPD       Z4, Z2, Z2
+	VBROADCASTSD 48(CX), Z4
+	VFMADD231PD  Z6, Z4, Z1
+	VFMADD231PD  Z5, Z4, Z0
+	VBROADCASTSD 96(CX), Z4
+	VFMADD231PD  Z12, Z4, Z1
+	VFMADD231PD  Z11, Z4, Z0
+	VBROADCASTSD 104(CX), Z4
+	VFMADD231PD  Z9, Z4, Z3
+	VFMADD231PD  Z8, Z4, Z2
+	VBROADCASTSD 32(CX), Z4
+	VFMADD231PD  Z16, Z4, Z1
+	VFMADD231PD  Z15, Z4, Z0
+	VBROADCASTSD 40(CX), Z4
+	VFMADD231PD  Z13, Z4, Z3
+	VFMADD231PD  Z10, Z4, Z2
+	VADDPD       Z2, Z1, Z4
+	VSUBPD       Z2, Z1, Z1
+	VSUBPD       Z3, Z0, Z2
+	VADDPD       Z3, Z0, Z0
+	VMOVUPS      Z2, (R9)
+	VMOVUPS      Z4, 64(R9)
+	VMOVUPS      Z0, (DI)(R8*1)
+	VMOVUPS      Z1, 64(DI)(R8*1)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop38
+	JMP          done36
+
+skip37:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+6, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop39:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop40:
+	MOVQ         AX, R9
+	LEAQ         (DX)(DX*2), R10
+	LEAQ         (R9)(DX*4), R11
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R9)(DX*1), Z2
+	VMOVUPS      64(R9)(DX*1), Z3
+	VBROADCASTSD (DI), Z4
+	VBROADCASTSD 8(DI), Z5
+	VMULPD       Z4, Z3, Z6
+	VFNMADD231PD Z2, Z5, Z6
+	VMULPD       Z5, Z3, Z3
+	VFMADD231PD  Z2, Z4, Z3
+	VMOVUPS      (R11)(DX*2), Z2
+	VMOVUPS      64(R11)(DX*2), Z4
+	VBROADCASTSD 80(DI), Z5
+	VBROADCASTSD 88(DI), Z7
+	VMULPD       Z5, Z4, Z8
+	VFNMADD231PD Z2, Z7, Z8
+	VMULPD       Z7, Z4, Z4
+	VFMADD231PD  Z2, Z5, Z4
+	VADDPD       Z8, Z6, Z2
+	VSUBPD       Z8, Z6, Z5
+	VADDPD       Z4, Z3, Z6
+	VSUBPD       Z4, Z3, Z3
+	VADDPD       Z2, Z1, Z4
+	VADDPD       Z6, Z0, Z7
+	VMOVUPS      (R9)(DX*2), Z8
+	VMOVUPS      64(R9)(DX*2), Z9
+	VBROADCASTSD 16(DI), Z10
+	VBROADCASTSD 24(DI), Z11
+	VMULPD       Z10, Z9, Z12
+	VFNMADD231PD Z8, Z11, Z12
+	VMULPD       Z11, Z9, Z9
+	VFMADD231PD  Z8, Z10, Z9
+	VMOVUPS      (R11)(DX*1), Z8
+	VMOVUPS      64(R11)(DX*1), Z10
+	VBROADCASTSD 64(DI), Z11
+	VBROADCASTSD 72(DI), Z13
+	VMULPD       Z11, Z10, Z14
+	VFNMADD231PD Z8, Z13, Z14
+	VMULPD       Z13, Z10, Z10
+	VFMADD231PD  Z8, Z11, Z10
+	VADDPD       Z14, Z12, Z8
+	VSUBPD       Z14, Z12, Z11
+	VADDPD       Z10, Z9, Z12
+	VSUBPD       Z10, Z9, Z9
+	VADDPD       Z8, Z4, Z4
+	VADDPD       Z12, Z7, Z7
+	VMOVUPS      (R9)(R10*1), Z10
+	VMOVUPS      64(R9)(R10*1), Z13
+	VBROADCASTSD 32(DI), Z14
+	VBROADCASTSD 40(DI), Z15
+	VMULPD       Z14, Z13, Z16
+	VFNMADD231PD Z10, Z15, Z16
+	VMULPD       Z15, Z13, Z13
+	VFMADD231PD  Z10, Z14, Z13
+	VMOVUPS      (R11), Z10
+	VMOVUPS      64(R11), Z14
+	VBROADCASTSD 48(DI), Z15
+	VBROADCASTSD 56(DI), Z17
+	VMULPD       Z15, Z14, Z18
+	VFNMADD231PD Z10, Z17, Z18
+	VMULPD       Z17, Z14, Z14
+	VFMADD231PD  Z10, Z15, Z14
+	VADDPD       Z18, Z16, Z10
+	VSUBPD       Z18, Z16, Z15
+	VADDPD       Z14, Z13, Z16
+	VSUBPD       Z14, Z13, Z13
+	VADDPD       Z10, Z4, Z4
+	VADDPD       Z16, Z7, Z7
+	VMOVUPS      Z7, (R9)
+	VMOVUPS      Z4, 64(R9)
+	VMOVAPS      Z1, Z4
+	VMOVAPS      Z0, Z7
+	VBROADCASTSD 24(CX), Z14
+	VMULPD       Z14, Z5, Z17
+	VMULPD       Z14, Z3, Z14
+	VBROADCASTSD 16(CX), Z18
+	VFMADD231PD  Z2, Z18, Z4
+	VFMADD231PD  Z6, Z18, Z7
+	VBROADCASTSD 32(CX), Z18
+	VFMADD231PD  Z8, Z18, Z4
+	VFMADD231PD  Z12, Z18, Z7
+	VBROADCASTSD 40(CX), Z18
+	VFMADD231PD  Z11, Z18, Z17
+	VFMADD231PD  Z9, Z18, Z14
+	VBROADCASTSD 48(CX), Z18
+	VFMADD231PD  Z10, Z18, Z4
+	VFMADD231PD  Z16, Z18, Z7
+	VBROADCASTSD 56(CX), Z18
+	VFMADD231PD  Z15, Z18, Z17
+	VFMADD231PD  Z13, Z18, Z14
+	VADDPD       Z14, Z4, Z18
+	VSUBPD       Z14, Z4, Z4
+	VSUBPD       Z17, Z7, Z14
+	VADDPD       Z17, Z7, Z7
+	VMOVUPS      Z14, (R11)(DX*2)
+	VMOVUPS      Z18, 64(R11)(DX*2)
+	VMOVUPS      Z7, (R9)(DX*1)
+	VMOVUPS      Z4, 64(R9)(DX*1)
+	VMOVAPS      Z1, Z4
+	VMOVAPS      Z0, Z7
+	VBROADCASTSD 40(CX), Z14
+	VMULPD       Z14, Z5, Z17
+	VMULPD       Z14, Z3, Z14
+	VBROADCASTSD 32(CX), Z18
+	VFMADD231PD  Z2, Z18, Z4
+	VFMADD231PD  Z6, Z18, Z7
+	VBROADCASTSD 64(CX), Z18
+	VFMADD231PD  Z8, Z18, Z4
+	VFMADD231PD  Z12, Z18, Z7
+	VBROADCASTSD 72(CX), Z18
+	VFMADD231PD  Z11, Z18, Z17
+	VFMADD231PD  Z9, Z18, Z14
+	VBROADCASTSD 96(CX), Z18
+	VFMADD231PD  Z10, Z18, Z4
+	VFMADD231PD  Z16, Z18, Z7
+	VBROADCASTSD 104(CX), Z18
+	VFMADD231PD  Z15, Z18, Z17
+	VFMADD231PD  Z13, Z18, Z14
+	VADDPD       Z14, Z4, Z18
+	VSUBPD       Z14, Z4, Z4
+	VSUBPD       Z17, Z7, Z14
+	VADDPD       Z17, Z7, Z7
+	VMOVUPS      Z14, (R11)(DX*1)
+	VMOVUPS      Z18, 64(R11)(DX*1)
+	VMOVUPS      Z7, (R9)(DX*2)
+	VMOVUPS      Z4, 64(R9)(DX*2)
+	VMOVAPS      Z1, Z1
+	VMOVAPS      Z0, Z0
+	VBROADCASTSD 56(CX), Z4
+	VMULPD       Z4, Z5, Z5
+	VMULPD       Z4, Z3, Z3
+	VBROADCASTSD 48(CX), Z4
+	VFMADD231PD  Z2, Z4, Z1
+	VFMADD231PD  Z6, Z4, Z0
+	VBROADCASTSD 96(CX), Z2
+	VFMADD231PD  Z8, Z2, Z1
+	VFMADD231PD  Z12, Z2, Z0
+	VBROADCASTSD 104(CX), Z2
+	VFMADD231PD  Z11, Z2, Z5
+	VFMADD231PD  Z9, Z2, Z3
+	VBROADCASTSD 32(CX), Z2
+	VFMADD231PD  Z10, Z2, Z1
+	VFMADD231PD  Z16, Z2, Z0
+	VBROADCASTSD 40(CX), Z2
+	VFMADD231PD  Z15, Z2, Z5
+	VFMADD231PD  Z13, Z2, Z3
+	VADDPD       Z3, Z1, Z2
+	VSUBPD       Z3, Z1, Z1
+	VSUBPD       Z5, Z0, Z3
+	VADDPD       Z5, Z0, Z0
+	VMOVUPS      Z3, (R11)
+	VMOVUPS      Z2, 64(R11)
+	VMOVUPS      Z0, (R9)(R10*1)
+	VMOVUPS      Z1, 64(R9)(R10*1)
+	ADDQ         $+128, AX
+	ADDQ         $+96, DI
+	DECQ         R8
+	JG           loop40
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop39
+
+done36:
+done29:
+done22:
+done15:
+done8:
+done1:
+	VZEROUPPER
+	RET
+
+// func oddButterfliesAVX512F64(z []float64, roots []float64, work []float64, radix int, half int, quarter int, span int, count int, gap int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·oddButterfliesAVX512F64(SB), NOSPLIT, $0-120
+	MOVQ   z_base+0(FP), AX
+	MOVQ   span+96(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   span+96(FP), DX
+	IMUL3Q $-128, DX, DX
+	MOVQ   count+104(FP), BX
+
+loop1:
+	VMOVUPS      (AX), Z0
+	VMOVUPS      64(AX), Z1
+	MOVQ         work_base+48(FP), SI
+	MOVQ         AX, DI
+	MOVQ         AX, R8
+	MOVQ         radix+72(FP), R9
+	MOVQ         CX, R10
+	IMULQ        R9, R10
+	ADDQ         R10, R8
+	MOVQ         roots_base+24(FP), R9
+	VBROADCASTSD (R9), Z2
+	VMOVUPS      Z0, (SI)
+	VMOVUPS      Z1, 64(SI)
+	MOVQ         half+80(FP), R9
+
+loop2:
+	ADDQ        CX, DI
+	ADDQ        DX, R8
+	VMOVUPS     (DI), Z3
+	VMOVUPS     64(DI), Z4
+	VMOVUPS     (R8), Z5
+	VMOVUPS     64(R8), Z6
+	VADDPD      Z5, Z3, Z7
+	VSUBPD      Z5, Z3, Z3
+	VADDPD      Z6, Z4, Z5
+	VSUBPD      Z6, Z4, Z4
+	VMOVUPS     Z7, 128(SI)
+	VMOVUPS     Z5, 192(SI)
+	VMOVUPS     Z3, 256(SI)
+	VMOVUPS     Z4, 320(SI)
+	VFMADD231PD Z7, Z2, Z0
+	VFMADD231PD Z5, Z2, Z1
+	ADDQ        $+256, SI
+	DECQ        R9
+	JG          loop2
+	VMOVUPS     Z0, (AX)
+	VMOVUPS     Z1, 64(AX)
+	MOVQ        roots_base+24(FP), SI
+	MOVQ        AX, DI
+	MOVQ        AX, R8
+	MOVQ        radix+72(FP), R9
+	MOVQ        CX, R10
+	IMULQ       R9, R10
+	ADDQ        R10, R8
+	MOVQ        quarter+88(FP), R9
+
+loop3:
+	MOVQ    work_base+48(FP), R10
+	VMOVUPS (R10), Z0
+	VMOVUPS 64(R10), Z1
+	VMOVUPS (R10), Z2
+	VMOVUPS 64(R10), Z3
+	VXORPS  Z4, Z4, Z4
+	VXORPS  Z5, Z5, Z5
+	VXORPS  Z6, Z6, Z6
+	VXORPS  Z7, Z7, Z7
+	MOVQ    half+80(FP), R11
+
+loop4:
+	VMOVUPS      128(R10), Z8
+	VMOVUPS      192(R10), Z9
+	VBROADCASTSD 16(SI), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD 32(SI), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VMOVUPS      256(R10), Z8
+	VMOVUPS      320(R10), Z9
+	VBROADCASTSD 24(SI), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD 40(SI), Z10
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         $+256, R10
+	ADDQ         $+32, SI
+	DECQ         R11
+	JG           loop4
+	ADDQ         CX, DI
+	ADDQ         DX, R8
+	VADDPD       Z5, Z0, Z8
+	VSUBPD       Z5, Z0, Z0
+	VSUBPD       Z4, Z1, Z5
+	VADDPD       Z4, Z1, Z1
+	VMOVUPS      Z0, (DI)
+	VMOVUPS      Z1, 64(DI)
+	VMOVUPS      Z8, (R8)
+	VMOVUPS      Z5, 64(R8)
+	ADDQ         CX, DI
+	ADDQ         DX, R8
+	VADDPD       Z7, Z2, Z0
+	VSUBPD       Z7, Z2, Z1
+	VSUBPD       Z6, Z3, Z2
+	VADDPD       Z6, Z3, Z3
+	VMOVUPS      Z1, (DI)
+	VMOVUPS      Z3, 64(DI)
+	VMOVUPS      Z0, (R8)
+	VMOVUPS      Z2, 64(R8)
+	DECQ         R9
+	JG           loop3
+	ADDQ         $+128, AX
+	MOVQ         gap+112(FP), SI
+	IMUL3Q       $+128, SI, SI
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func modulateAVX512F64(z []float64, factors []float64, rows int)
+// Requires: AVX, AVX512F
+TEXT ·modulateAVX512F64(SB), NOSPLIT, $0-56
+	MOVQ z_base+0(FP), AX
+	MOVQ factors_base+24(FP), CX
+	MOVQ rows+48(FP), DX
+
+loop1:
+	VMOVUPS      (AX), Z0
+	VMOVUPS      64(AX), Z1
+	VMOVUPS      (CX), Z2
+	VMOVUPS      64(CX), Z3
+	VMULPD       Z2, Z0, Z4
+	VFNMADD231PD Z1, Z3, Z4
+	VMULPD       Z3, Z0, Z0
+	VFMADD231PD  Z1, Z2, Z0
+	VMOVUPS      Z4, (AX)
+	VMOVUPS      Z0, 64(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	DECQ         DX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func rotateAVX512F64(z []float64, factors []float64, rows int)
+// Requires: AVX, AVX512F
+TEXT ·rotateAVX512F64(SB), NOSPLIT, $0-56
+	MOVQ z_base+0(FP), AX
+	MOVQ factors_base+24(FP), CX
+	MOVQ rows+48(FP), DX
+
+loop1:
+	VBROADCASTSD (CX), Z0
+	VBROADCASTSD 8(CX), Z1
+	VMOVUPS      (AX), Z2
+	VMOVUPS      64(AX), Z3
+	VMULPD       Z0, Z2, Z4
+	VFNMADD231PD Z3, Z1, Z4
+	VMULPD       Z1, Z2, Z1
+	VFMADD231PD  Z3, Z0, Z1
+	VMOVUPS      Z4, (AX)
+	VMOVUPS      Z1, 64(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+16, CX
+	DECQ         DX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func mixAVX512F64(dst []float64, z []float64, picks []int32, weights []float64, rows int)
+// Requires: AVX, AVX512F
+TEXT ·mixAVX512F64(SB), NOSPLIT, $0-104
+	MOVQ dst_base+0(FP), AX
+	MOVQ picks_base+48(FP), CX
+	MOVQ rows+96(FP), DX
+
+loop1:
+	MOVQ         z_base+24(FP), BX
+	MOVLQSX      (CX), SI
+	ADDQ         $0x04, CX
+	IMUL3Q       $+128, SI, SI
+	ADDQ         SI, BX
+	MOVQ         z_base+24(FP), SI
+	MOVLQSX      (CX), DI
+	ADDQ         $0x04, CX
+	IMUL3Q       $+128, DI, DI
+	ADDQ         DI, SI
+	MOVQ         weights_base+72(FP), DI
+	MOVLQSX      (CX), R8
+	ADDQ         $0x04, CX
+	IMUL3Q       $+64, R8, R8
+	ADDQ         R8, DI
+	VBROADCASTSD (DI), Z0
+	VBROADCASTSD 8(DI), Z1
+	VBROADCASTSD 16(DI), Z2
+	VBROADCASTSD 24(DI), Z3
+	VBROADCASTSD 32(DI), Z4
+	VBROADCASTSD 40(DI), Z5
+	VBROADCASTSD 48(DI), Z6
+	VBROADCASTSD 56(DI), Z7
+	VMOVUPS      (BX), Z8
+	VMOVUPS      64(BX), Z9
+	VMOVUPS      (SI), Z10
+	VMOVUPS      64(SI), Z11
+	VMULPD       Z0, Z8, Z0
+	VFMADD231PD  Z9, Z1, Z0
+	VFMADD231PD  Z10, Z2, Z0
+	VFMADD231PD  Z11, Z3, Z0
+	VMULPD       Z4, Z8, Z1
+	VFMADD231PD  Z9, Z5, Z1
+	VFMADD231PD  Z10, Z6, Z1
+	VFMADD231PD  Z11, Z7, Z1
+	VMOVUPS      Z0, (AX)
+	VMOVUPS      Z1, 64(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, BX
+	ADDQ         $+128, SI
+	DECQ         DX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func unzipAVX512F64(z []float64, x []float64, rows int, stride int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·unzipAVX512F64(SB), NOSPLIT, $0-64
+	MOVQ   z_base+0(FP), AX
+	MOVQ   x_base+24(FP), CX
+	MOVQ   stride+56(FP), DX
+	IMUL3Q $+8, DX, DX
+	MOVQ   rows+48(FP), BX
+
+loop1:
+	MOVQ       CX, SI
+	PREFETCHT1 192(SI)
+	PREFETCHT1 256(SI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	VSHUFPD    $0x00, Z1, Z0, Z2
+	VMOVUPS    words02461357<>+0(SB), Z3
+	VPERMPD    Z2, Z3, Z2
+	VSHUFPD    $0xff, Z1, Z0, Z0
+	VMOVUPS    words02461357<>+0(SB), Z1
+	VPERMPD    Z0, Z1, Z0
+	VMOVUPS    Z2, (AX)
+	VMOVUPS    Z0, 64(AX)
+	ADDQ       $+128, SI
+	ADDQ       $+128, AX
+	ADDQ       DX, CX
+	DECQ       BX
+	JG         loop1
+	VZEROUPPER
+	RET
+
+DATA words02461357<>+0(SB)/8, $0x0000000000000000
+DATA words02461357<>+8(SB)/8, $0x0000000000000002
+DATA words02461357<>+16(SB)/8, $0x0000000000000004
+DATA words02461357<>+24(SB)/8, $0x0000000000000006
+DATA words02461357<>+32(SB)/8, $0x0000000000000001
+DATA words02461357<>+40(SB)/8, $0x0000000000000003
+DATA words02461357<>+48(SB)/8, $0x0000000000000005
+DATA words02461357<>+56(SB)/8, $0x0000000000000007
+GLOBL words02461357<>(SB), RODATA|NOPTR, $64
+
+// func zipAVX512F64(x []float64, z []float64, order []int32, rows int, stride int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·zipAVX512F64(SB), NOSPLIT, $0-88
+	MOVQ   order_base+48(FP), AX
+	MOVQ   x_base+0(FP), CX
+	MOVQ   stride+80(FP), DX
+	IMUL3Q $+8, DX, DX
+	MOVQ   rows+72(FP), BX
+
+loop1:
+	MOVQ       z_base+24(FP), SI
+	MOVLQSX    (AX), DI
+	ADDQ       $0x04, AX
+	IMUL3Q     $+128, DI, DI
+	ADDQ       DI, SI
+	MOVQ       CX, DI
+	PREFETCHT1 192(DI)
+	PREFETCHT1 256(DI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	VMOVUPS    words04152637<>+0(SB), Z2
+	VPERMPD    Z0, Z2, Z0
+	VMOVUPS    words04152637<>+0(SB), Z2
+	VPERMPD    Z1, Z2, Z1
+	VUNPCKLPD  Z1, Z0, Z2
+	VUNPCKHPD  Z1, Z0, Z0
+	VMOVUPS    Z2, (DI)
+	VMOVUPS    Z0, 64(DI)
+	ADDQ       $+128, DI
+	ADDQ       $+128, SI
+	ADDQ       DX, CX
+	DECQ       BX
+	JG         loop1
+	VZEROUPPER
+	RET
+
+DATA words04152637<>+0(SB)/8, $0x0000000000000000
+DATA words04152637<>+8(SB)/8, $0x0000000000000004
+DATA words04152637<>+16(SB)/8, $0x0000000000000001
+DATA words04152637<>+24(SB)/8, $0x0000000000000005
+DATA words04152637<>+32(SB)/8, $0x0000000000000002
+DATA words04152637<>+40(SB)/8, $0x0000000000000006
+DATA words04152637<>+48(SB)/8, $0x0000000000000003
+DATA words04152637<>+56(SB)/8, $0x0000000000000007
+GLOBL words04152637<>(SB), RODATA|NOPTR, $64
+
 // func updateAVX512F32(v *[11][]float32, k *[11]float32, lo int, hi int, flags int) float64
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, MMX+
 TEXT ·updateAVX512F32(SB), NOSPLIT, $8-48
@@ -18542,5 +21203,2646 @@ skip1:
 	VMOVSHDUP     X0, X1
 	VADDPS        X1, X0, X0
 	VMOVSS        X0, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func butterfliesAVX512F32(z []float32, twiddles []float32, roots []float32, work []float32, radix int, span int, groups int)
+// Requires: AVX, AVX512F
+TEXT ·butterfliesAVX512F32(SB), NOSPLIT, $0-120
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+8
+	JNE    skip2
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip4
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+7, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop5:
+	MOVQ         AX, DI
+	LEAQ         (DX)(DX*2), R8
+	LEAQ         (DI)(DX*4), R9
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (R9), Z2
+	VMOVUPS      64(R9), Z3
+	VADDPS       Z2, Z0, Z4
+	VSUBPS       Z2, Z0, Z0
+	VADDPS       Z3, Z1, Z2
+	VSUBPS       Z3, Z1, Z1
+	VMOVUPS      (DI)(DX*2), Z3
+	VMOVUPS      64(DI)(DX*2), Z5
+	VMOVUPS      (R9)(DX*2), Z6
+	VMOVUPS      64(R9)(DX*2), Z7
+	VADDPS       Z6, Z3, Z8
+	VSUBPS       Z6, Z3, Z3
+	VADDPS       Z7, Z5, Z6
+	VSUBPS       Z7, Z5, Z5
+	VADDPS       Z8, Z4, Z7
+	VSUBPS       Z8, Z4, Z4
+	VADDPS       Z6, Z2, Z8
+	VSUBPS       Z6, Z2, Z2
+	VMOVUPS      (DI)(DX*1), Z6
+	VMOVUPS      64(DI)(DX*1), Z9
+	VMOVUPS      (R9)(DX*1), Z10
+	VMOVUPS      64(R9)(DX*1), Z11
+	VADDPS       Z10, Z6, Z12
+	VSUBPS       Z10, Z6, Z6
+	VADDPS       Z11, Z9, Z10
+	VSUBPS       Z11, Z9, Z9
+	VMOVUPS      (DI)(R8*1), Z11
+	VMOVUPS      64(DI)(R8*1), Z13
+	VMOVUPS      (R9)(R8*1), Z14
+	VMOVUPS      64(R9)(R8*1), Z15
+	VADDPS       Z14, Z11, Z16
+	VSUBPS       Z14, Z11, Z11
+	VADDPS       Z15, Z13, Z14
+	VSUBPS       Z15, Z13, Z13
+	VADDPS       Z16, Z12, Z15
+	VSUBPS       Z16, Z12, Z12
+	VADDPS       Z14, Z10, Z16
+	VSUBPS       Z14, Z10, Z10
+	VADDPS       Z15, Z7, Z14
+	VSUBPS       Z15, Z7, Z7
+	VADDPS       Z16, Z8, Z15
+	VSUBPS       Z16, Z8, Z8
+	VMOVUPS      Z14, (DI)
+	VMOVUPS      Z15, 64(DI)
+	VMOVUPS      Z7, (R9)
+	VMOVUPS      Z8, 64(R9)
+	VADDPS       Z10, Z4, Z7
+	VSUBPS       Z10, Z4, Z4
+	VSUBPS       Z12, Z2, Z8
+	VADDPS       Z12, Z2, Z2
+	VMOVUPS      Z7, (DI)(DX*2)
+	VMOVUPS      Z8, 64(DI)(DX*2)
+	VMOVUPS      Z4, (R9)(DX*2)
+	VMOVUPS      Z2, 64(R9)(DX*2)
+	VADDPS       Z5, Z0, Z2
+	VSUBPS       Z5, Z0, Z0
+	VSUBPS       Z3, Z1, Z4
+	VADDPS       Z3, Z1, Z1
+	VADDPS       Z13, Z6, Z3
+	VSUBPS       Z13, Z6, Z5
+	VSUBPS       Z11, Z9, Z6
+	VADDPS       Z11, Z9, Z7
+	VADDPS       Z6, Z3, Z8
+	VSUBPS       Z3, Z6, Z3
+	VBROADCASTSS 8(CX), Z6
+	VMULPS       Z6, Z8, Z8
+	VMULPS       Z6, Z3, Z3
+	VADDPS       Z8, Z2, Z6
+	VSUBPS       Z8, Z2, Z2
+	VADDPS       Z3, Z4, Z8
+	VSUBPS       Z3, Z4, Z3
+	VMOVUPS      Z6, (DI)(DX*1)
+	VMOVUPS      Z8, 64(DI)(DX*1)
+	VMOVUPS      Z2, (R9)(DX*1)
+	VMOVUPS      Z3, 64(R9)(DX*1)
+	VADDPS       Z7, Z5, Z2
+	VSUBPS       Z5, Z7, Z3
+	VBROADCASTSS 8(CX), Z4
+	VMULPS       Z4, Z2, Z2
+	VMULPS       Z4, Z3, Z3
+	VADDPS       Z3, Z0, Z4
+	VSUBPS       Z3, Z0, Z0
+	VSUBPS       Z2, Z1, Z3
+	VADDPS       Z2, Z1, Z1
+	VMOVUPS      Z4, (DI)(R8*1)
+	VMOVUPS      Z3, 64(DI)(R8*1)
+	VMOVUPS      Z0, (R9)(R8*1)
+	VMOVUPS      Z1, 64(R9)(R8*1)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop5
+	JMP          done3
+
+skip4:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+7, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop6:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop7:
+	MOVQ         AX, R9
+	LEAQ         (DX)(DX*2), R10
+	LEAQ         (R9)(DX*4), R11
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z3
+	VADDPS       Z2, Z0, Z4
+	VSUBPS       Z2, Z0, Z0
+	VADDPS       Z3, Z1, Z2
+	VSUBPS       Z3, Z1, Z1
+	VMOVUPS      (R9)(DX*2), Z3
+	VMOVUPS      64(R9)(DX*2), Z5
+	VMOVUPS      (R11)(DX*2), Z6
+	VMOVUPS      64(R11)(DX*2), Z7
+	VADDPS       Z6, Z3, Z8
+	VSUBPS       Z6, Z3, Z3
+	VADDPS       Z7, Z5, Z6
+	VSUBPS       Z7, Z5, Z5
+	VADDPS       Z8, Z4, Z7
+	VSUBPS       Z8, Z4, Z4
+	VADDPS       Z6, Z2, Z8
+	VSUBPS       Z6, Z2, Z2
+	VMOVUPS      (R9)(DX*1), Z6
+	VMOVUPS      64(R9)(DX*1), Z9
+	VMOVUPS      (R11)(DX*1), Z10
+	VMOVUPS      64(R11)(DX*1), Z11
+	VADDPS       Z10, Z6, Z12
+	VSUBPS       Z10, Z6, Z6
+	VADDPS       Z11, Z9, Z10
+	VSUBPS       Z11, Z9, Z9
+	VMOVUPS      (R9)(R10*1), Z11
+	VMOVUPS      64(R9)(R10*1), Z13
+	VMOVUPS      (R11)(R10*1), Z14
+	VMOVUPS      64(R11)(R10*1), Z15
+	VADDPS       Z14, Z11, Z16
+	VSUBPS       Z14, Z11, Z11
+	VADDPS       Z15, Z13, Z14
+	VSUBPS       Z15, Z13, Z13
+	VADDPS       Z16, Z12, Z15
+	VSUBPS       Z16, Z12, Z12
+	VADDPS       Z14, Z10, Z16
+	VSUBPS       Z14, Z10, Z10
+	VADDPS       Z15, Z7, Z14
+	VSUBPS       Z15, Z7, Z7
+	VADDPS       Z16, Z8, Z15
+	VSUBPS       Z16, Z8, Z8
+	VMOVUPS      Z14, (R9)
+	VMOVUPS      Z15, 64(R9)
+	VBROADCASTSS 24(DI), Z14
+	VBROADCASTSS 28(DI), Z15
+	VMULPS       Z14, Z7, Z16
+	VFNMADD231PS Z8, Z15, Z16
+	VMULPS       Z15, Z7, Z7
+	VFMADD231PS  Z8, Z14, Z7
+	VMOVUPS      Z16, (R11)
+	VMOVUPS      Z7, 64(R11)
+	VADDPS       Z10, Z4, Z7
+	VSUBPS       Z10, Z4, Z4
+	VSUBPS       Z12, Z2, Z8
+	VADDPS       Z12, Z2, Z2
+	VBROADCASTSS 8(DI), Z10
+	VBROADCASTSS 12(DI), Z12
+	VMULPS       Z10, Z7, Z14
+	VFNMADD231PS Z8, Z12, Z14
+	VMULPS       Z12, Z7, Z7
+	VFMADD231PS  Z8, Z10, Z7
+	VMOVUPS      Z14, (R9)(DX*2)
+	VMOVUPS      Z7, 64(R9)(DX*2)
+	VBROADCASTSS 40(DI), Z7
+	VBROADCASTSS 44(DI), Z8
+	VMULPS       Z7, Z4, Z10
+	VFNMADD231PS Z2, Z8, Z10
+	VMULPS       Z8, Z4, Z4
+	VFMADD231PS  Z2, Z7, Z4
+	VMOVUPS      Z10, (R11)(DX*2)
+	VMOVUPS      Z4, 64(R11)(DX*2)
+	VADDPS       Z5, Z0, Z2
+	VSUBPS       Z5, Z0, Z0
+	VSUBPS       Z3, Z1, Z4
+	VADDPS       Z3, Z1, Z1
+	VADDPS       Z13, Z6, Z3
+	VSUBPS       Z13, Z6, Z5
+	VSUBPS       Z11, Z9, Z6
+	VADDPS       Z11, Z9, Z7
+	VADDPS       Z6, Z3, Z8
+	VSUBPS       Z3, Z6, Z3
+	VBROADCASTSS 8(CX), Z6
+	VMULPS       Z6, Z8, Z8
+	VMULPS       Z6, Z3, Z3
+	VADDPS       Z8, Z2, Z6
+	VSUBPS       Z8, Z2, Z2
+	VADDPS       Z3, Z4, Z8
+	VSUBPS       Z3, Z4, Z3
+	VBROADCASTSS (DI), Z4
+	VBROADCASTSS 4(DI), Z9
+	VMULPS       Z4, Z6, Z10
+	VFNMADD231PS Z8, Z9, Z10
+	VMULPS       Z9, Z6, Z6
+	VFMADD231PS  Z8, Z4, Z6
+	VMOVUPS      Z10, (R9)(DX*1)
+	VMOVUPS      Z6, 64(R9)(DX*1)
+	VBROADCASTSS 32(DI), Z4
+	VBROADCASTSS 36(DI), Z6
+	VMULPS       Z4, Z2, Z8
+	VFNMADD231PS Z3, Z6, Z8
+	VMULPS       Z6, Z2, Z2
+	VFMADD231PS  Z3, Z4, Z2
+	VMOVUPS      Z8, (R11)(DX*1)
+	VMOVUPS      Z2, 64(R11)(DX*1)
+	VADDPS       Z7, Z5, Z2
+	VSUBPS       Z5, Z7, Z3
+	VBROADCASTSS 8(CX), Z4
+	VMULPS       Z4, Z2, Z2
+	VMULPS       Z4, Z3, Z3
+	VADDPS       Z3, Z0, Z4
+	VSUBPS       Z3, Z0, Z0
+	VSUBPS       Z2, Z1, Z3
+	VADDPS       Z2, Z1, Z1
+	VBROADCASTSS 16(DI), Z2
+	VBROADCASTSS 20(DI), Z5
+	VMULPS       Z2, Z4, Z6
+	VFNMADD231PS Z3, Z5, Z6
+	VMULPS       Z5, Z4, Z4
+	VFMADD231PS  Z3, Z2, Z4
+	VMOVUPS      Z6, (R9)(R10*1)
+	VMOVUPS      Z4, 64(R9)(R10*1)
+	VBROADCASTSS 48(DI), Z2
+	VBROADCASTSS 52(DI), Z3
+	VMULPS       Z2, Z0, Z4
+	VFNMADD231PS Z1, Z3, Z4
+	VMULPS       Z3, Z0, Z0
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      Z4, (R11)(R10*1)
+	VMOVUPS      Z0, 64(R11)(R10*1)
+	ADDQ         $+128, AX
+	ADDQ         $+56, DI
+	DECQ         R8
+	JG           loop7
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop6
+
+done3:
+	JMP done1
+
+skip2:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+4
+	JNE    skip9
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip11
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+3, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop12:
+	MOVQ    AX, SI
+	LEAQ    (CX)(CX*2), DI
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	VMOVUPS (SI)(CX*2), Z2
+	VMOVUPS 64(SI)(CX*2), Z3
+	VADDPS  Z2, Z0, Z4
+	VSUBPS  Z2, Z0, Z0
+	VADDPS  Z3, Z1, Z2
+	VSUBPS  Z3, Z1, Z1
+	VMOVUPS (SI)(CX*1), Z3
+	VMOVUPS 64(SI)(CX*1), Z5
+	VMOVUPS (SI)(DI*1), Z6
+	VMOVUPS 64(SI)(DI*1), Z7
+	VADDPS  Z6, Z3, Z8
+	VSUBPS  Z6, Z3, Z3
+	VADDPS  Z7, Z5, Z6
+	VSUBPS  Z7, Z5, Z5
+	VADDPS  Z8, Z4, Z7
+	VSUBPS  Z8, Z4, Z4
+	VADDPS  Z6, Z2, Z8
+	VSUBPS  Z6, Z2, Z2
+	VMOVUPS Z7, (SI)
+	VMOVUPS Z8, 64(SI)
+	VMOVUPS Z4, (SI)(CX*2)
+	VMOVUPS Z2, 64(SI)(CX*2)
+	VADDPS  Z5, Z0, Z2
+	VSUBPS  Z5, Z0, Z0
+	VSUBPS  Z3, Z1, Z4
+	VADDPS  Z3, Z1, Z1
+	VMOVUPS Z2, (SI)(CX*1)
+	VMOVUPS Z4, 64(SI)(CX*1)
+	VMOVUPS Z0, (SI)(DI*1)
+	VMOVUPS Z1, 64(SI)(DI*1)
+	ADDQ    $+128, AX
+	ADDQ    BX, AX
+	DECQ    DX
+	JG      loop12
+	JMP     done10
+
+skip11:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+3, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop13:
+	MOVQ twiddles_base+24(FP), SI
+	MOVQ span+104(FP), DI
+
+loop14:
+	MOVQ         AX, R8
+	LEAQ         (CX)(CX*2), R9
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	VMOVUPS      (R8)(CX*2), Z2
+	VMOVUPS      64(R8)(CX*2), Z3
+	VADDPS       Z2, Z0, Z4
+	VSUBPS       Z2, Z0, Z0
+	VADDPS       Z3, Z1, Z2
+	VSUBPS       Z3, Z1, Z1
+	VMOVUPS      (R8)(CX*1), Z3
+	VMOVUPS      64(R8)(CX*1), Z5
+	VMOVUPS      (R8)(R9*1), Z6
+	VMOVUPS      64(R8)(R9*1), Z7
+	VADDPS       Z6, Z3, Z8
+	VSUBPS       Z6, Z3, Z3
+	VADDPS       Z7, Z5, Z6
+	VSUBPS       Z7, Z5, Z5
+	VADDPS       Z8, Z4, Z7
+	VSUBPS       Z8, Z4, Z4
+	VADDPS       Z6, Z2, Z8
+	VSUBPS       Z6, Z2, Z2
+	VMOVUPS      Z7, (R8)
+	VMOVUPS      Z8, 64(R8)
+	VBROADCASTSS 8(SI), Z6
+	VBROADCASTSS 12(SI), Z7
+	VMULPS       Z6, Z4, Z8
+	VFNMADD231PS Z2, Z7, Z8
+	VMULPS       Z7, Z4, Z4
+	VFMADD231PS  Z2, Z6, Z4
+	VMOVUPS      Z8, (R8)(CX*2)
+	VMOVUPS      Z4, 64(R8)(CX*2)
+	VADDPS       Z5, Z0, Z2
+	VSUBPS       Z5, Z0, Z0
+	VSUBPS       Z3, Z1, Z4
+	VADDPS       Z3, Z1, Z1
+	VBROADCASTSS (SI), Z3
+	VBROADCASTSS 4(SI), Z5
+	VMULPS       Z3, Z2, Z6
+	VFNMADD231PS Z4, Z5, Z6
+	VMULPS       Z5, Z2, Z2
+	VFMADD231PS  Z4, Z3, Z2
+	VMOVUPS      Z6, (R8)(CX*1)
+	VMOVUPS      Z2, 64(R8)(CX*1)
+	VBROADCASTSS 16(SI), Z2
+	VBROADCASTSS 20(SI), Z3
+	VMULPS       Z2, Z0, Z4
+	VFNMADD231PS Z1, Z3, Z4
+	VMULPS       Z3, Z0, Z0
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      Z4, (R8)(R9*1)
+	VMOVUPS      Z0, 64(R8)(R9*1)
+	ADDQ         $+128, AX
+	ADDQ         $+24, SI
+	DECQ         DI
+	JG           loop14
+	ADDQ         BX, AX
+	DECQ         DX
+	JG           loop13
+
+done10:
+	JMP done8
+
+skip9:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+5
+	JNE    skip16
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip18
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+4, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop19:
+	MOVQ         AX, DI
+	LEAQ         (DX)(DX*2), R8
+	LEAQ         (DI)(DX*4), R9
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (DI)(DX*1), Z2
+	VMOVUPS      64(DI)(DX*1), Z3
+	VMOVUPS      (R9), Z4
+	VMOVUPS      64(R9), Z5
+	VADDPS       Z4, Z2, Z6
+	VSUBPS       Z4, Z2, Z2
+	VADDPS       Z5, Z3, Z4
+	VSUBPS       Z5, Z3, Z3
+	VADDPS       Z6, Z0, Z5
+	VADDPS       Z4, Z1, Z7
+	VMOVUPS      (DI)(DX*2), Z8
+	VMOVUPS      64(DI)(DX*2), Z9
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VADDPS       Z10, Z8, Z12
+	VSUBPS       Z10, Z8, Z8
+	VADDPS       Z11, Z9, Z10
+	VSUBPS       Z11, Z9, Z9
+	VADDPS       Z12, Z5, Z5
+	VADDPS       Z10, Z7, Z7
+	VMOVUPS      Z5, (DI)
+	VMOVUPS      Z7, 64(DI)
+	VMOVAPS      Z0, Z5
+	VMOVAPS      Z1, Z7
+	VBROADCASTSS 12(CX), Z11
+	VMULPS       Z11, Z2, Z13
+	VMULPS       Z11, Z3, Z11
+	VBROADCASTSS 8(CX), Z14
+	VFMADD231PS  Z6, Z14, Z5
+	VFMADD231PS  Z4, Z14, Z7
+	VBROADCASTSS 16(CX), Z14
+	VFMADD231PS  Z12, Z14, Z5
+	VFMADD231PS  Z10, Z14, Z7
+	VBROADCASTSS 20(CX), Z14
+	VFMADD231PS  Z8, Z14, Z13
+	VFMADD231PS  Z9, Z14, Z11
+	VADDPS       Z11, Z5, Z14
+	VSUBPS       Z11, Z5, Z5
+	VSUBPS       Z13, Z7, Z11
+	VADDPS       Z13, Z7, Z7
+	VMOVUPS      Z14, (R9)
+	VMOVUPS      Z11, 64(R9)
+	VMOVUPS      Z5, (DI)(DX*1)
+	VMOVUPS      Z7, 64(DI)(DX*1)
+	VMOVAPS      Z0, Z0
+	VMOVAPS      Z1, Z1
+	VBROADCASTSS 20(CX), Z5
+	VMULPS       Z5, Z2, Z2
+	VMULPS       Z5, Z3, Z3
+	VBROADCASTSS 16(CX), Z5
+	VFMADD231PS  Z6, Z5, Z0
+	VFMADD231PS  Z4, Z5, Z1
+	VBROADCASTSS 32(CX), Z4
+	VFMADD231PS  Z12, Z4, Z0
+	VFMADD231PS  Z10, Z4, Z1
+	VBROADCASTSS 36(CX), Z4
+	VFMADD231PS  Z8, Z4, Z2
+	VFMADD231PS  Z9, Z4, Z3
+	VADDPS       Z3, Z0, Z4
+	VSUBPS       Z3, Z0, Z0
+	VSUBPS       Z2, Z1, Z3
+	VADDPS       Z2, Z1, Z1
+	VMOVUPS      Z4, (DI)(R8*1)
+	VMOVUPS      Z3, 64(DI)(R8*1)
+	VMOVUPS      Z0, (DI)(DX*2)
+	VMOVUPS      Z1, 64(DI)(DX*2)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop19
+	JMP          done17
+
+skip18:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+4, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop20:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop21:
+	MOVQ         AX, R9
+	LEAQ         (DX)(DX*2), R10
+	LEAQ         (R9)(DX*4), R11
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R9)(DX*1), Z2
+	VMOVUPS      64(R9)(DX*1), Z3
+	VMOVUPS      (R11), Z4
+	VMOVUPS      64(R11), Z5
+	VADDPS       Z4, Z2, Z6
+	VSUBPS       Z4, Z2, Z2
+	VADDPS       Z5, Z3, Z4
+	VSUBPS       Z5, Z3, Z3
+	VADDPS       Z6, Z0, Z5
+	VADDPS       Z4, Z1, Z7
+	VMOVUPS      (R9)(DX*2), Z8
+	VMOVUPS      64(R9)(DX*2), Z9
+	VMOVUPS      (R9)(R10*1), Z10
+	VMOVUPS      64(R9)(R10*1), Z11
+	VADDPS       Z10, Z8, Z12
+	VSUBPS       Z10, Z8, Z8
+	VADDPS       Z11, Z9, Z10
+	VSUBPS       Z11, Z9, Z9
+	VADDPS       Z12, Z5, Z5
+	VADDPS       Z10, Z7, Z7
+	VMOVUPS      Z5, (R9)
+	VMOVUPS      Z7, 64(R9)
+	VMOVAPS      Z0, Z5
+	VMOVAPS      Z1, Z7
+	VBROADCASTSS 12(CX), Z11
+	VMULPS       Z11, Z2, Z13
+	VMULPS       Z11, Z3, Z11
+	VBROADCASTSS 8(CX), Z14
+	VFMADD231PS  Z6, Z14, Z5
+	VFMADD231PS  Z4, Z14, Z7
+	VBROADCASTSS 16(CX), Z14
+	VFMADD231PS  Z12, Z14, Z5
+	VFMADD231PS  Z10, Z14, Z7
+	VBROADCASTSS 20(CX), Z14
+	VFMADD231PS  Z8, Z14, Z13
+	VFMADD231PS  Z9, Z14, Z11
+	VADDPS       Z11, Z5, Z14
+	VSUBPS       Z11, Z5, Z5
+	VSUBPS       Z13, Z7, Z11
+	VADDPS       Z13, Z7, Z7
+	VBROADCASTSS 24(DI), Z13
+	VBROADCASTSS 28(DI), Z15
+	VMULPS       Z13, Z14, Z16
+	VFNMADD231PS Z11, Z15, Z16
+	VMULPS       Z15, Z14, Z14
+	VFMADD231PS  Z11, Z13, Z14
+	VMOVUPS      Z16, (R11)
+	VMOVUPS      Z14, 64(R11)
+	VBROADCASTSS (DI), Z11
+	VBROADCASTSS 4(DI), Z13
+	VMULPS       Z11, Z5, Z14
+	VFNMADD231PS Z7, Z13, Z14
+	VMULPS       Z13, Z5, Z5
+	VFMADD231PS  Z7, Z11, Z5
+	VMOVUPS      Z14, (R9)(DX*1)
+	VMOVUPS      Z5, 64(R9)(DX*1)
+	VMOVAPS      Z0, Z0
+	VMOVAPS      Z1, Z1
+	VBROADCASTSS 20(CX), Z5
+	VMULPS       Z5, Z2, Z2
+	VMULPS       Z5, Z3, Z3
+	VBROADCASTSS 16(CX), Z5
+	VFMADD231PS  Z6, Z5, Z0
+	VFMADD231PS  Z4, Z5, Z1
+	VBROADCASTSS 32(CX), Z4
+	VFMADD231PS  Z12, Z4, Z0
+	VFMADD231PS  Z10, Z4, Z1
+	VBROADCASTSS 36(CX), Z4
+	VFMADD231PS  Z8, Z4, Z2
+	VFMADD231PS  Z9, Z4, Z3
+	VADDPS       Z3, Z0, Z4
+	VSUBPS       Z3, Z0, Z0
+	VSUBPS       Z2, Z1, Z3
+	VADDPS       Z2, Z1, Z1
+	VBROADCASTSS 16(DI), Z2
+	VBROADCASTSS 20(DI), Z5
+	VMULPS       Z2, Z4, Z6
+	VFNMADD231PS Z3, Z5, Z6
+	VMULPS       Z5, Z4, Z4
+	VFMADD231PS  Z3, Z2, Z4
+	VMOVUPS      Z6, (R9)(R10*1)
+	VMOVUPS      Z4, 64(R9)(R10*1)
+	VBROADCASTSS 8(DI), Z2
+	VBROADCASTSS 12(DI), Z3
+	VMULPS       Z2, Z0, Z4
+	VFNMADD231PS Z1, Z3, Z4
+	VMULPS       Z3, Z0, Z0
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      Z4, (R9)(DX*2)
+	VMOVUPS      Z0, 64(R9)(DX*2)
+	ADDQ         $+128, AX
+	ADDQ         $+32, DI
+	DECQ         R8
+	JG           loop21
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop20
+
+done17:
+	JMP done15
+
+skip16:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+3
+	JNE    skip23
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip25
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+2, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop26:
+	MOVQ         AX, DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (DI)(DX*1), Z2
+	VMOVUPS      64(DI)(DX*1), Z3
+	VMOVUPS      (DI)(DX*2), Z4
+	VMOVUPS      64(DI)(DX*2), Z5
+	VADDPS       Z4, Z2, Z6
+	VSUBPS       Z4, Z2, Z2
+	VADDPS       Z5, Z3, Z4
+	VSUBPS       Z5, Z3, Z3
+	VADDPS       Z6, Z0, Z5
+	VADDPS       Z4, Z1, Z7
+	VMOVUPS      Z5, (DI)
+	VMOVUPS      Z7, 64(DI)
+	VMOVAPS      Z0, Z0
+	VMOVAPS      Z1, Z1
+	VBROADCASTSS 12(CX), Z5
+	VMULPS       Z5, Z2, Z2
+	VMULPS       Z5, Z3, Z3
+	VBROADCASTSS 8(CX), Z5
+	VFMADD231PS  Z6, Z5, Z0
+	VFMADD231PS  Z4, Z5, Z1
+	VADDPS       Z3, Z0, Z4
+	VSUBPS       Z3, Z0, Z0
+	VSUBPS       Z2, Z1, Z3
+	VADDPS       Z2, Z1, Z1
+	VMOVUPS      Z4, (DI)(DX*2)
+	VMOVUPS      Z3, 64(DI)(DX*2)
+	VMOVUPS      Z0, (DI)(DX*1)
+	VMOVUPS      Z1, 64(DI)(DX*1)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop26
+	JMP          done24
+
+skip25:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+2, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop27:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop28:
+	MOVQ         AX, R9
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R9)(DX*1), Z2
+	VMOVUPS      64(R9)(DX*1), Z3
+	VMOVUPS      (R9)(DX*2), Z4
+	VMOVUPS      64(R9)(DX*2), Z5
+	VADDPS       Z4, Z2, Z6
+	VSUBPS       Z4, Z2, Z2
+	VADDPS       Z5, Z3, Z4
+	VSUBPS       Z5, Z3, Z3
+	VADDPS       Z6, Z0, Z5
+	VADDPS       Z4, Z1, Z7
+	VMOVUPS      Z5, (R9)
+	VMOVUPS      Z7, 64(R9)
+	VMOVAPS      Z0, Z0
+	VMOVAPS      Z1, Z1
+	VBROADCASTSS 12(CX), Z5
+	VMULPS       Z5, Z2, Z2
+	VMULPS       Z5, Z3, Z3
+	VBROADCASTSS 8(CX), Z5
+	VFMADD231PS  Z6, Z5, Z0
+	VFMADD231PS  Z4, Z5, Z1
+	VADDPS       Z3, Z0, Z4
+	VSUBPS       Z3, Z0, Z0
+	VSUBPS       Z2, Z1, Z3
+	VADDPS       Z2, Z1, Z1
+	VBROADCASTSS 8(DI), Z2
+	VBROADCASTSS 12(DI), Z5
+	VMULPS       Z2, Z4, Z6
+	VFNMADD231PS Z3, Z5, Z6
+	VMULPS       Z5, Z4, Z4
+	VFMADD231PS  Z3, Z2, Z4
+	VMOVUPS      Z6, (R9)(DX*2)
+	VMOVUPS      Z4, 64(R9)(DX*2)
+	VBROADCASTSS (DI), Z2
+	VBROADCASTSS 4(DI), Z3
+	VMULPS       Z2, Z0, Z4
+	VFNMADD231PS Z1, Z3, Z4
+	VMULPS       Z3, Z0, Z0
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      Z4, (R9)(DX*1)
+	VMOVUPS      Z0, 64(R9)(DX*1)
+	ADDQ         $+128, AX
+	ADDQ         $+16, DI
+	DECQ         R8
+	JG           loop28
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop27
+
+done24:
+	JMP done22
+
+skip23:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+2
+	JNE    skip30
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip32
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop33:
+	MOVQ    AX, SI
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	VMOVUPS (SI)(CX*1), Z2
+	VMOVUPS 64(SI)(CX*1), Z3
+	VADDPS  Z2, Z0, Z4
+	VSUBPS  Z2, Z0, Z0
+	VADDPS  Z3, Z1, Z2
+	VSUBPS  Z3, Z1, Z1
+	VMOVUPS Z4, (SI)
+	VMOVUPS Z2, 64(SI)
+	VMOVUPS Z0, (SI)(CX*1)
+	VMOVUPS Z1, 64(SI)(CX*1)
+	ADDQ    $+128, AX
+	ADDQ    BX, AX
+	DECQ    DX
+	JG      loop33
+	JMP     done31
+
+skip32:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop34:
+	MOVQ twiddles_base+24(FP), SI
+	MOVQ span+104(FP), DI
+
+loop35:
+	MOVQ         AX, R8
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	VMOVUPS      (R8)(CX*1), Z2
+	VMOVUPS      64(R8)(CX*1), Z3
+	VADDPS       Z2, Z0, Z4
+	VSUBPS       Z2, Z0, Z0
+	VADDPS       Z3, Z1, Z2
+	VSUBPS       Z3, Z1, Z1
+	VMOVUPS      Z4, (R8)
+	VMOVUPS      Z2, 64(R8)
+	VBROADCASTSS (SI), Z2
+	VBROADCASTSS 4(SI), Z3
+	VMULPS       Z2, Z0, Z4
+	VFNMADD231PS Z1, Z3, Z4
+	VMULPS       Z3, Z0, Z0
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      Z4, (R8)(CX*1)
+	VMOVUPS      Z0, 64(R8)(CX*1)
+	ADDQ         $+128, AX
+	ADDQ         $+8, SI
+	DECQ         DI
+	JG           loop35
+	ADDQ         BX, AX
+	DECQ         DX
+	JG           loop34
+
+done31:
+	JMP done29
+
+skip30:
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip37
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+6, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop38:
+	MOVQ         AX, DI
+	LEAQ         (DX)(DX*2), R8
+	LEAQ         (DI)(DX*4), R9
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (DI)(DX*1), Z2
+	VMOVUPS      64(DI)(DX*1), Z3
+	VMOVUPS      (R9)(DX*2), Z4
+	VMOVUPS      64(R9)(DX*2), Z5
+	VADDPS       Z4, Z2, Z6
+	VSUBPS       Z4, Z2, Z2
+	VADDPS       Z5, Z3, Z4
+	VSUBPS       Z5, Z3, Z3
+	VADDPS       Z6, Z0, Z5
+	VADDPS       Z4, Z1, Z7
+	VMOVUPS      (DI)(DX*2), Z8
+	VMOVUPS      64(DI)(DX*2), Z9
+	VMOVUPS      (R9)(DX*1), Z10
+	VMOVUPS      64(R9)(DX*1), Z11
+	VADDPS       Z10, Z8, Z12
+	VSUBPS       Z10, Z8, Z8
+	VADDPS       Z11, Z9, Z10
+	VSUBPS       Z11, Z9, Z9
+	VADDPS       Z12, Z5, Z5
+	VADDPS       Z10, Z7, Z7
+	VMOVUPS      (DI)(R8*1), Z11
+	VMOVUPS      64(DI)(R8*1), Z13
+	VMOVUPS      (R9), Z14
+	VMOVUPS      64(R9), Z15
+	VADDPS       Z14, Z11, Z16
+	VSUBPS       Z14, Z11, Z11
+	VADDPS       Z15, Z13, Z14
+	VSUBPS       Z15, Z13, Z13
+	VADDPS       Z16, Z5, Z5
+	VADDPS       Z14, Z7, Z7
+	VMOVUPS      Z5, (DI)
+	VMOVUPS      Z7, 64(DI)
+	VMOVAPS      Z0, Z5
+	VMOVAPS      Z1, Z7
+	VBROADCASTSS 12(CX), Z15
+	VMULPS       Z15, Z2, Z17
+	VMULPS       Z15, Z3, Z15
+	VBROADCASTSS 8(CX), Z18
+	VFMADD231PS  Z6, Z18, Z5
+	VFMADD231PS  Z4, Z18, Z7
+	VBROADCASTSS 16(CX), Z18
+	VFMADD231PS  Z12, Z18, Z5
+	VFMADD231PS  Z10, Z18, Z7
+	VBROADCASTSS 20(CX), Z18
+	VFMADD231PS  Z8, Z18, Z17
+	VFMADD231PS  Z9, Z18, Z15
+	VBROADCASTSS 24(CX), Z18
+	VFMADD231PS  Z16, Z18, Z5
+	VFMADD231PS  Z14, Z18, Z7
+	VBROADCASTSS 28(CX), Z18
+	VFMADD231PS  Z11, Z18, Z17
+	VFMADD231PS  Z13, Z18, Z15
+	VADDPS       Z15, Z5, Z18
+	VSUBPS       Z15, Z5, Z5
+	VSUBPS       Z17, Z7, Z15
+	VADDPS       Z17, Z7, Z7
+	VMOVUPS      Z18, (R9)(DX*2)
+	VMOVUPS      Z15, 64(R9)(DX*2)
+	VMOVUPS      Z5, (DI)(DX*1)
+	VMOVUPS      Z7, 64(DI)(DX*1)
+	VMOVAPS      Z0, Z5
+	VMOVAPS      Z1, Z7
+	VBROADCASTSS 20(CX), Z15
+	VMULPS       Z15, Z2, Z17
+	VMULPS       Z15, Z3, Z15
+	VBROADCASTSS 16(CX), Z18
+	VFMADD231PS  Z6, Z18, Z5
+	VFMADD231PS  Z4, Z18, Z7
+	VBROADCASTSS 32(CX), Z18
+	VFMADD231PS  Z12, Z18, Z5
+	VFMADD231PS  Z10, Z18, Z7
+	VBROADCASTSS 36(CX), Z18
+	VFMADD231PS  Z8, Z18, Z17
+	VFMADD231PS  Z9, Z18, Z15
+	VBROADCASTSS 48(CX), Z18
+	VFMADD231PS  Z16, Z18, Z5
+	VFMADD231PS  Z14, Z18, Z7
+	VBROADCASTSS 52(CX), Z18
+	VFMADD231PS  Z11, Z18, Z17
+	VFMADD231PS  Z13, Z18, Z15
+	VADDPS       Z15, Z5, Z18
+	VSUBPS       Z15, Z5, Z5
+	VSUBPS       Z17, Z7, Z15
+	VADDPS       Z17, Z7, Z7
+	VMOVUPS      Z18, (R9)(DX*1)
+	VMOVUPS      Z15, 64(R9)(DX*1)
+	VMOVUPS      Z5, (DI)(DX*2)
+	VMOVUPS      Z7, 64(DI)(DX*2)
+	VMOVAPS      Z0, Z0
+	VMOVAPS      Z1, Z1
+	VBROADCASTSS 28(CX), Z5
+	VMULPS       Z5, Z2, Z2
+	VMULPS       Z5, Z3, Z3
+	VBROADCASTSS 24(CX), Z5
+	VFMADD231PS  Z6, Z5, Z0
+	VFMADD231PS  Z4, Z5, Z1
+	VBROADCASTSS 48(CX), Z4
+	VFMADD231PS  Z12, Z4, Z0
+	VFMADD231PS  Z10, Z4, Z1
+	VBROADCASTSS 52(CX), Z4
+	VFMADD231PS  Z8, Z4, Z2
+	VFMADD231PS  Z9, Z4, Z3
+	VBROADCASTSS 16(CX), Z4
+	VFMADD231PS  Z16, Z4, Z0
+	VFMADD231PS  Z14, Z4, Z1
+	VBROADCASTSS 20(CX), Z4
+	VFMADD231PS  Z11, Z4, Z2
+	VFMADD231PS  Z13, Z4, Z3
+	VADDPS       Z3, Z0, Z4
+	VSUBPS       Z3, Z0, Z0
+	VSUBPS       Z2, Z1, Z3
+	VADDPS       Z2, Z1, Z1
+	VMOVUPS      Z4, (R9)
+	VMOVUPS      Z3, 64(R9)
+	VMOVUPS      Z0, (DI)(R8*1)
+	VMOVUPS      Z1, 64(DI)(R8*1)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop38
+	JMP          done36
+
+skip37:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+6, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop39:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop40:
+	MOVQ         AX, R9
+	LEAQ         (DX)(DX*2), R10
+	LEAQ         (R9)(DX*4), R11
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R9)(DX*1), Z2
+	VMOVUPS      64(R9)(DX*1), Z3
+	VMOVUPS      (R11)(DX*2), Z4
+	VMOVUPS      64(R11)(DX*2), Z5
+	VADDPS       Z4, Z2, Z6
+	VSUBPS       Z4, Z2, Z2
+	VADDPS       Z5, Z3, Z4
+	VSUBPS       Z5, Z3, Z3
+	VADDPS       Z6, Z0, Z5
+	VADDPS       Z4, Z1, Z7
+	VMOVUPS      (R9)(DX*2), Z8
+	VMOVUPS      64(R9)(DX*2), Z9
+	VMOVUPS      (R11)(DX*1), Z10
+	VMOVUPS      64(R11)(DX*1), Z11
+	VADDPS       Z10, Z8, Z12
+	VSUBPS       Z10, Z8, Z8
+	VADDPS       Z11, Z9, Z10
+	VSUBPS       Z11, Z9, Z9
+	VADDPS       Z12, Z5, Z5
+	VADDPS       Z10, Z7, Z7
+	VMOVUPS      (R9)(R10*1), Z11
+	VMOVUPS      64(R9)(R10*1), Z13
+	VMOVUPS      (R11), Z14
+	VMOVUPS      64(R11), Z15
+	VADDPS       Z14, Z11, Z16
+	VSUBPS       Z14, Z11, Z11
+	VADDPS       Z15, Z13, Z14
+	VSUBPS       Z15, Z13, Z13
+	VADDPS       Z16, Z5, Z5
+	VADDPS       Z14, Z7, Z7
+	VMOVUPS      Z5, (R9)
+	VMOVUPS      Z7, 64(R9)
+	VMOVAPS      Z0, Z5
+	VMOVAPS      Z1, Z7
+	VBROADCASTSS 12(CX), Z15
+	VMULPS       Z15, Z2, Z17
+	VMULPS       Z15, Z3, Z15
+	VBROADCASTSS 8(CX), Z18
+	VFMADD231PS  Z6, Z18, Z5
+	VFMADD231PS  Z4, Z18, Z7
+	VBROADCASTSS 16(CX), Z18
+	VFMADD231PS  Z12, Z18, Z5
+	VFMADD231PS  Z10, Z18, Z7
+	VBROADCASTSS 20(CX), Z18
+	VFMADD231PS  Z8, Z18, Z17
+	VFMADD231PS  Z9, Z18, Z15
+	VBROADCASTSS 24(CX), Z18
+	VFMADD231PS  Z16, Z18, Z5
+	VFMADD231PS  Z14, Z18, Z7
+	VBROADCASTSS 28(CX), Z18
+	VFMADD231PS  Z11, Z18, Z17
+	VFMADD231PS  Z13, Z18, Z15
+	VADDPS       Z15, Z5, Z18
+	VSUBPS       Z15, Z5, Z5
+	VSUBPS       Z17, Z7, Z15
+	VADDPS       Z17, Z7, Z7
+	VBROADCASTSS 40(DI), Z17
+	VBROADCASTSS 44(DI), Z19
+	VMULPS       Z17, Z18, Z20
+	VFNMADD231PS Z15, Z19, Z20
+	VMULPS       Z19, Z18, Z18
+	VFMADD231PS  Z15, Z17, Z18
+	VMOVUPS      Z20, (R11)(DX*2)
+	VMOVUPS      Z18, 64(R11)(DX*2)
+	VBROADCASTSS (DI), Z15
+	VBROADCASTSS 4(DI), Z17
+	VMULPS       Z15, Z5, Z18
+	VFNMADD231PS Z7, Z17, Z18
+	VMULPS       Z17, Z5, Z5
+	VFMADD231PS  Z7, Z15, Z5
+	VMOVUPS      Z18, (R9)(DX*1)
+	VMOVUPS      Z5, 64(R9)(DX*1)
+	VMOVAPS      Z0, Z5
+	VMOVAPS      Z1, Z7
+	VBROADCASTSS 20(CX), Z15
+	VMULPS       Z15, Z2, Z17
+	VMULPS       Z15, Z3, Z15
+	VBROADCASTSS 16(CX), Z18
+	VFMADD231PS  Z6, Z18, Z5
+	VFMADD231PS  Z4, Z18, Z7
+	VBROADCASTSS 32(CX), Z18
+	VFMADD231PS  Z12, Z18, Z5
+	VFMADD231PS  Z10, Z18, Z7
+	VBROADCASTSS 36(CX), Z18
+	VFMADD231PS  Z8, Z18, Z17
+	VFMADD231PS  Z9, Z18, Z15
+	VBROADCASTSS 48(CX), Z18
+	VFMADD231PS  Z16, Z18, Z5
+	VFMADD231PS  Z14, Z18, Z7
+	VBROADCASTSS 52(CX), Z18
+	VFMADD231PS  Z11, Z18, Z17
+	VFMADD231PS  Z13, Z18, Z15
+	VADDPS       Z15, Z5, Z18
+	VSUBPS       Z15, Z5, Z5
+	VSUBPS       Z17, Z7, Z15
+	VADDPS       Z17, Z7, Z7
+	VBROADCASTSS 32(DI), Z17
+	VBROADCASTSS 36(DI), Z19
+	VMULPS       Z17, Z18, Z20
+	VFNMADD231PS Z15, Z19, Z20
+	VMULPS       Z19, Z18, Z18
+	VFMADD231PS  Z15, Z17, Z18
+	VMOVUPS      Z20, (R11)(DX*1)
+	VMOVUPS      Z18, 64(R11)(DX*1)
+	VBROADCASTSS 8(DI), Z15
+	VBROADCASTSS 12(DI), Z17
+	VMULPS       Z15, Z5, Z18
+	VFNMADD231PS Z7, Z17, Z18
+	VMULPS       Z17, Z5, Z5
+	VFMADD231PS  Z7, Z15, Z5
+	VMOVUPS      Z18, (R9)(DX*2)
+	VMOVUPS      Z5, 64(R9)(DX*2)
+	VMOVAPS      Z0, Z0
+	VMOVAPS      Z1, Z1
+	VBROADCASTSS 28(CX), Z5
+	VMULPS       Z5, Z2, Z2
+	VMULPS       Z5, Z3, Z3
+	VBROADCASTSS 24(CX), Z5
+	VFMADD231PS  Z6, Z5, Z0
+	VFMADD231PS  Z4, Z5, Z1
+	VBROADCASTSS 48(CX), Z4
+	VFMADD231PS  Z12, Z4, Z0
+	VFMADD231PS  Z10, Z4, Z1
+	VBROADCASTSS 52(CX), Z4
+	VFMADD231PS  Z8, Z4, Z2
+	VFMADD231PS  Z9, Z4, Z3
+	VBROADCASTSS 16(CX), Z4
+	VFMADD231PS  Z16, Z4, Z0
+	VFMADD231PS  Z14, Z4, Z1
+	VBROADCASTSS 20(CX), Z4
+	VFMADD231PS  Z11, Z4, Z2
+	VFMADD231PS  Z13, Z4, Z3
+	VADDPS       Z3, Z0, Z4
+	VSUBPS       Z3, Z0, Z0
+	VSUBPS       Z2, Z1, Z3
+	VADDPS       Z2, Z1, Z1
+	VBROADCASTSS 24(DI), Z2
+	VBROADCASTSS 28(DI), Z5
+	VMULPS       Z2, Z4, Z6
+	VFNMADD231PS Z3, Z5, Z6
+	VMULPS       Z5, Z4, Z4
+	VFMADD231PS  Z3, Z2, Z4
+	VMOVUPS      Z6, (R11)
+	VMOVUPS      Z4, 64(R11)
+	VBROADCASTSS 16(DI), Z2
+	VBROADCASTSS 20(DI), Z3
+	VMULPS       Z2, Z0, Z4
+	VFNMADD231PS Z1, Z3, Z4
+	VMULPS       Z3, Z0, Z0
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      Z4, (R9)(R10*1)
+	VMOVUPS      Z0, 64(R9)(R10*1)
+	ADDQ         $+128, AX
+	ADDQ         $+48, DI
+	DECQ         R8
+	JG           loop40
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop39
+
+done36:
+done29:
+done22:
+done15:
+done8:
+done1:
+	VZEROUPPER
+	RET
+
+// func butterfliesBackAVX512F32(z []float32, twiddles []float32, roots []float32, work []float32, radix int, span int, groups int)
+// Requires: AVX, AVX512F
+TEXT ·butterfliesBackAVX512F32(SB), NOSPLIT, $0-120
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+8
+	JNE    skip2
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip4
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+7, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop5:
+	MOVQ         AX, DI
+	LEAQ         (DX)(DX*2), R8
+	LEAQ         (DI)(DX*4), R9
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (R9), Z2
+	VMOVUPS      64(R9), Z3
+	VADDPS       Z3, Z1, Z4
+	VSUBPS       Z3, Z1, Z1
+	VADDPS       Z2, Z0, Z3
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      (DI)(DX*2), Z2
+	VMOVUPS      64(DI)(DX*2), Z5
+	VMOVUPS      (R9)(DX*2), Z6
+	VMOVUPS      64(R9)(DX*2), Z7
+	VADDPS       Z7, Z5, Z8
+	VSUBPS       Z7, Z5, Z5
+	VADDPS       Z6, Z2, Z7
+	VSUBPS       Z6, Z2, Z2
+	VADDPS       Z8, Z4, Z6
+	VSUBPS       Z8, Z4, Z4
+	VADDPS       Z7, Z3, Z8
+	VSUBPS       Z7, Z3, Z3
+	VMOVUPS      (DI)(DX*1), Z7
+	VMOVUPS      64(DI)(DX*1), Z9
+	VMOVUPS      (R9)(DX*1), Z10
+	VMOVUPS      64(R9)(DX*1), Z11
+	VADDPS       Z11, Z9, Z12
+	VSUBPS       Z11, Z9, Z9
+	VADDPS       Z10, Z7, Z11
+	VSUBPS       Z10, Z7, Z7
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z13
+	VMOVUPS      (R9)(R8*1), Z14
+	VMOVUPS      64(R9)(R8*1), Z15
+	VADDPS       Z15, Z13, Z16
+	VSUBPS       Z15, Z13, Z13
+	VADDPS       Z14, Z10, Z15
+	VSUBPS       Z14, Z10, Z10
+	VADDPS       Z16, Z12, Z14
+	VSUBPS       Z16, Z12, Z12
+	VADDPS       Z15, Z11, Z16
+	VSUBPS       Z15, Z11, Z11
+	VADDPS       Z14, Z6, Z15
+	VSUBPS       Z14, Z6, Z6
+	VADDPS       Z16, Z8, Z14
+	VSUBPS       Z16, Z8, Z8
+	VMOVUPS      Z14, (DI)
+	VMOVUPS      Z15, 64(DI)
+	VMOVUPS      Z8, (R9)
+	VMOVUPS      Z6, 64(R9)
+	VADDPS       Z11, Z4, Z6
+	VSUBPS       Z11, Z4, Z4
+	VSUBPS       Z12, Z3, Z8
+	VADDPS       Z12, Z3, Z3
+	VMOVUPS      Z8, (DI)(DX*2)
+	VMOVUPS      Z6, 64(DI)(DX*2)
+	VMOVUPS      Z3, (R9)(DX*2)
+	VMOVUPS      Z4, 64(R9)(DX*2)
+	VADDPS       Z2, Z1, Z3
+	VSUBPS       Z2, Z1, Z1
+	VSUBPS       Z5, Z0, Z2
+	VADDPS       Z5, Z0, Z0
+	VADDPS       Z10, Z9, Z4
+	VSUBPS       Z10, Z9, Z5
+	VSUBPS       Z13, Z7, Z6
+	VADDPS       Z13, Z7, Z7
+	VADDPS       Z6, Z4, Z8
+	VSUBPS       Z4, Z6, Z4
+	VBROADCASTSS 8(CX), Z6
+	VMULPS       Z6, Z8, Z8
+	VMULPS       Z6, Z4, Z4
+	VADDPS       Z8, Z3, Z6
+	VSUBPS       Z8, Z3, Z3
+	VADDPS       Z4, Z2, Z8
+	VSUBPS       Z4, Z2, Z2
+	VMOVUPS      Z8, (DI)(DX*1)
+	VMOVUPS      Z6, 64(DI)(DX*1)
+	VMOVUPS      Z2, (R9)(DX*1)
+	VMOVUPS      Z3, 64(R9)(DX*1)
+	VADDPS       Z7, Z5, Z2
+	VSUBPS       Z5, Z7, Z3
+	VBROADCASTSS 8(CX), Z4
+	VMULPS       Z4, Z2, Z2
+	VMULPS       Z4, Z3, Z3
+	VADDPS       Z3, Z1, Z4
+	VSUBPS       Z3, Z1, Z1
+	VSUBPS       Z2, Z0, Z3
+	VADDPS       Z2, Z0, Z0
+	VMOVUPS      Z3, (DI)(R8*1)
+	VMOVUPS      Z4, 64(DI)(R8*1)
+	VMOVUPS      Z0, (R9)(R8*1)
+	VMOVUPS      Z1, 64(R9)(R8*1)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop5
+	JMP          done3
+
+skip4:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+7, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop6:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop7:
+	MOVQ         AX, R9
+	LEAQ         (DX)(DX*2), R10
+	LEAQ         (R9)(DX*4), R11
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z3
+	VBROADCASTSS 24(DI), Z4
+	VBROADCASTSS 28(DI), Z5
+	VMULPS       Z4, Z3, Z6
+	VFNMADD231PS Z2, Z5, Z6
+	VMULPS       Z5, Z3, Z3
+	VFMADD231PS  Z2, Z4, Z3
+	VADDPS       Z6, Z1, Z2
+	VSUBPS       Z6, Z1, Z1
+	VADDPS       Z3, Z0, Z4
+	VSUBPS       Z3, Z0, Z0
+	VMOVUPS      (R9)(DX*2), Z3
+	VMOVUPS      64(R9)(DX*2), Z5
+	VBROADCASTSS 8(DI), Z6
+	VBROADCASTSS 12(DI), Z7
+	VMULPS       Z6, Z5, Z8
+	VFNMADD231PS Z3, Z7, Z8
+	VMULPS       Z7, Z5, Z5
+	VFMADD231PS  Z3, Z6, Z5
+	VMOVUPS      (R11)(DX*2), Z3
+	VMOVUPS      64(R11)(DX*2), Z6
+	VBROADCASTSS 40(DI), Z7
+	VBROADCASTSS 44(DI), Z9
+	VMULPS       Z7, Z6, Z10
+	VFNMADD231PS Z3, Z9, Z10
+	VMULPS       Z9, Z6, Z6
+	VFMADD231PS  Z3, Z7, Z6
+	VADDPS       Z10, Z8, Z3
+	VSUBPS       Z10, Z8, Z7
+	VADDPS       Z6, Z5, Z8
+	VSUBPS       Z6, Z5, Z5
+	VADDPS       Z3, Z2, Z6
+	VSUBPS       Z3, Z2, Z2
+	VADDPS       Z8, Z4, Z3
+	VSUBPS       Z8, Z4, Z4
+	VMOVUPS      (R9)(DX*1), Z8
+	VMOVUPS      64(R9)(DX*1), Z9
+	VBROADCASTSS (DI), Z10
+	VBROADCASTSS 4(DI), Z11
+	VMULPS       Z10, Z9, Z12
+	VFNMADD231PS Z8, Z11, Z12
+	VMULPS       Z11, Z9, Z9
+	VFMADD231PS  Z8, Z10, Z9
+	VMOVUPS      (R11)(DX*1), Z8
+	VMOVUPS      64(R11)(DX*1), Z10
+	VBROADCASTSS 32(DI), Z11
+	VBROADCASTSS 36(DI), Z13
+	VMULPS       Z11, Z10, Z14
+	VFNMADD231PS Z8, Z13, Z14
+	VMULPS       Z13, Z10, Z10
+	VFMADD231PS  Z8, Z11, Z10
+	VADDPS       Z14, Z12, Z8
+	VSUBPS       Z14, Z12, Z11
+	VADDPS       Z10, Z9, Z12
+	VSUBPS       Z10, Z9, Z9
+	VMOVUPS      (R9)(R10*1), Z10
+	VMOVUPS      64(R9)(R10*1), Z13
+	VBROADCASTSS 16(DI), Z14
+	VBROADCASTSS 20(DI), Z15
+	VMULPS       Z14, Z13, Z16
+	VFNMADD231PS Z10, Z15, Z16
+	VMULPS       Z15, Z13, Z13
+	VFMADD231PS  Z10, Z14, Z13
+	VMOVUPS      (R11)(R10*1), Z10
+	VMOVUPS      64(R11)(R10*1), Z14
+	VBROADCASTSS 48(DI), Z15
+	VBROADCASTSS 52(DI), Z17
+	VMULPS       Z15, Z14, Z18
+	VFNMADD231PS Z10, Z17, Z18
+	VMULPS       Z17, Z14, Z14
+	VFMADD231PS  Z10, Z15, Z14
+	VADDPS       Z18, Z16, Z10
+	VSUBPS       Z18, Z16, Z15
+	VADDPS       Z14, Z13, Z16
+	VSUBPS       Z14, Z13, Z13
+	VADDPS       Z10, Z8, Z14
+	VSUBPS       Z10, Z8, Z8
+	VADDPS       Z16, Z12, Z10
+	VSUBPS       Z16, Z12, Z12
+	VADDPS       Z14, Z6, Z16
+	VSUBPS       Z14, Z6, Z6
+	VADDPS       Z10, Z3, Z14
+	VSUBPS       Z10, Z3, Z3
+	VMOVUPS      Z14, (R9)
+	VMOVUPS      Z16, 64(R9)
+	VMOVUPS      Z3, (R11)
+	VMOVUPS      Z6, 64(R11)
+	VADDPS       Z12, Z2, Z3
+	VSUBPS       Z12, Z2, Z2
+	VSUBPS       Z8, Z4, Z6
+	VADDPS       Z8, Z4, Z4
+	VMOVUPS      Z6, (R9)(DX*2)
+	VMOVUPS      Z3, 64(R9)(DX*2)
+	VMOVUPS      Z4, (R11)(DX*2)
+	VMOVUPS      Z2, 64(R11)(DX*2)
+	VADDPS       Z5, Z1, Z2
+	VSUBPS       Z5, Z1, Z1
+	VSUBPS       Z7, Z0, Z3
+	VADDPS       Z7, Z0, Z0
+	VADDPS       Z13, Z11, Z4
+	VSUBPS       Z13, Z11, Z5
+	VSUBPS       Z15, Z9, Z6
+	VADDPS       Z15, Z9, Z7
+	VADDPS       Z6, Z4, Z8
+	VSUBPS       Z4, Z6, Z4
+	VBROADCASTSS 8(CX), Z6
+	VMULPS       Z6, Z8, Z8
+	VMULPS       Z6, Z4, Z4
+	VADDPS       Z8, Z2, Z6
+	VSUBPS       Z8, Z2, Z2
+	VADDPS       Z4, Z3, Z8
+	VSUBPS       Z4, Z3, Z3
+	VMOVUPS      Z8, (R9)(DX*1)
+	VMOVUPS      Z6, 64(R9)(DX*1)
+	VMOVUPS      Z3, (R11)(DX*1)
+	VMOVUPS      Z2, 64(R11)(DX*1)
+	VADDPS       Z7, Z5, Z2
+	VSUBPS       Z5, Z7, Z3
+	VBROADCASTSS 8(CX), Z4
+	VMULPS       Z4, Z2, Z2
+	VMULPS       Z4, Z3, Z3
+	VADDPS       Z3, Z1, Z4
+	VSUBPS       Z3, Z1, Z1
+	VSUBPS       Z2, Z0, Z3
+	VADDPS       Z2, Z0, Z0
+	VMOVUPS      Z3, (R9)(R10*1)
+	VMOVUPS      Z4, 64(R9)(R10*1)
+	VMOVUPS      Z0, (R11)(R10*1)
+	VMOVUPS      Z1, 64(R11)(R10*1)
+	ADDQ         $+128, AX
+	ADDQ         $+56, DI
+	DECQ         R8
+	JG           loop7
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop6
+
+done3:
+	JMP done1
+
+skip2:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+4
+	JNE    skip9
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip11
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+3, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop12:
+	MOVQ    AX, SI
+	LEAQ    (CX)(CX*2), DI
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	VMOVUPS (SI)(CX*2), Z2
+	VMOVUPS 64(SI)(CX*2), Z3
+	VADDPS  Z3, Z1, Z4
+	VSUBPS  Z3, Z1, Z1
+	VADDPS  Z2, Z0, Z3
+	VSUBPS  Z2, Z0, Z0
+	VMOVUPS (SI)(CX*1), Z2
+	VMOVUPS 64(SI)(CX*1), Z5
+	VMOVUPS (SI)(DI*1), Z6
+	VMOVUPS 64(SI)(DI*1), Z7
+	VADDPS  Z7, Z5, Z8
+	VSUBPS  Z7, Z5, Z5
+	VADDPS  Z6, Z2, Z7
+	VSUBPS  Z6, Z2, Z2
+	VADDPS  Z8, Z4, Z6
+	VSUBPS  Z8, Z4, Z4
+	VADDPS  Z7, Z3, Z8
+	VSUBPS  Z7, Z3, Z3
+	VMOVUPS Z8, (SI)
+	VMOVUPS Z6, 64(SI)
+	VMOVUPS Z3, (SI)(CX*2)
+	VMOVUPS Z4, 64(SI)(CX*2)
+	VADDPS  Z2, Z1, Z3
+	VSUBPS  Z2, Z1, Z1
+	VSUBPS  Z5, Z0, Z2
+	VADDPS  Z5, Z0, Z0
+	VMOVUPS Z2, (SI)(CX*1)
+	VMOVUPS Z3, 64(SI)(CX*1)
+	VMOVUPS Z0, (SI)(DI*1)
+	VMOVUPS Z1, 64(SI)(DI*1)
+	ADDQ    $+128, AX
+	ADDQ    BX, AX
+	DECQ    DX
+	JG      loop12
+	JMP     done10
+
+skip11:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+3, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop13:
+	MOVQ twiddles_base+24(FP), SI
+	MOVQ span+104(FP), DI
+
+loop14:
+	MOVQ         AX, R8
+	LEAQ         (CX)(CX*2), R9
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	VMOVUPS      (R8)(CX*2), Z2
+	VMOVUPS      64(R8)(CX*2), Z3
+	VBROADCASTSS 8(SI), Z4
+	VBROADCASTSS 12(SI), Z5
+	VMULPS       Z4, Z3, Z6
+	VFNMADD231PS Z2, Z5, Z6
+	VMULPS       Z5, Z3, Z3
+	VFMADD231PS  Z2, Z4, Z3
+	VADDPS       Z6, Z1, Z2
+	VSUBPS       Z6, Z1, Z1
+	VADDPS       Z3, Z0, Z4
+	VSUBPS       Z3, Z0, Z0
+	VMOVUPS      (R8)(CX*1), Z3
+	VMOVUPS      64(R8)(CX*1), Z5
+	VBROADCASTSS (SI), Z6
+	VBROADCASTSS 4(SI), Z7
+	VMULPS       Z6, Z5, Z8
+	VFNMADD231PS Z3, Z7, Z8
+	VMULPS       Z7, Z5, Z5
+	VFMADD231PS  Z3, Z6, Z5
+	VMOVUPS      (R8)(R9*1), Z3
+	VMOVUPS      64(R8)(R9*1), Z6
+	VBROADCASTSS 16(SI), Z7
+	VBROADCASTSS 20(SI), Z9
+	VMULPS       Z7, Z6, Z10
+	VFNMADD231PS Z3, Z9, Z10
+	VMULPS       Z9, Z6, Z6
+	VFMADD231PS  Z3, Z7, Z6
+	VADDPS       Z10, Z8, Z3
+	VSUBPS       Z10, Z8, Z7
+	VADDPS       Z6, Z5, Z8
+	VSUBPS       Z6, Z5, Z5
+	VADDPS       Z3, Z2, Z6
+	VSUBPS       Z3, Z2, Z2
+	VADDPS       Z8, Z4, Z3
+	VSUBPS       Z8, Z4, Z4
+	VMOVUPS      Z3, (R8)
+	VMOVUPS      Z6, 64(R8)
+	VMOVUPS      Z4, (R8)(CX*2)
+	VMOVUPS      Z2, 64(R8)(CX*2)
+	VADDPS       Z5, Z1, Z2
+	VSUBPS       Z5, Z1, Z1
+	VSUBPS       Z7, Z0, Z3
+	VADDPS       Z7, Z0, Z0
+	VMOVUPS      Z3, (R8)(CX*1)
+	VMOVUPS      Z2, 64(R8)(CX*1)
+	VMOVUPS      Z0, (R8)(R9*1)
+	VMOVUPS      Z1, 64(R8)(R9*1)
+	ADDQ         $+128, AX
+	ADDQ         $+24, SI
+	DECQ         DI
+	JG           loop14
+	ADDQ         BX, AX
+	DECQ         DX
+	JG           loop13
+
+done10:
+	JMP done8
+
+skip9:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+5
+	JNE    skip16
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip18
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+4, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop19:
+	MOVQ         AX, DI
+	LEAQ         (DX)(DX*2), R8
+	LEAQ         (DI)(DX*4), R9
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (DI)(DX*1), Z2
+	VMOVUPS      64(DI)(DX*1), Z3
+	VMOVUPS      (R9), Z4
+	VMOVUPS      64(R9), Z5
+	VADDPS       Z5, Z3, Z6
+	VSUBPS       Z5, Z3, Z3
+	VADDPS       Z4, Z2, Z5
+	VSUBPS       Z4, Z2, Z2
+	VADDPS       Z6, Z1, Z4
+	VADDPS       Z5, Z0, Z7
+	VMOVUPS      (DI)(DX*2), Z8
+	VMOVUPS      64(DI)(DX*2), Z9
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z11
+	VADDPS       Z11, Z9, Z12
+	VSUBPS       Z11, Z9, Z9
+	VADDPS       Z10, Z8, Z11
+	VSUBPS       Z10, Z8, Z8
+	VADDPS       Z12, Z4, Z4
+	VADDPS       Z11, Z7, Z7
+	VMOVUPS      Z7, (DI)
+	VMOVUPS      Z4, 64(DI)
+	VMOVAPS      Z1, Z4
+	VMOVAPS      Z0, Z7
+	VBROADCASTSS 12(CX), Z10
+	VMULPS       Z10, Z3, Z13
+	VMULPS       Z10, Z2, Z10
+	VBROADCASTSS 8(CX), Z14
+	VFMADD231PS  Z6, Z14, Z4
+	VFMADD231PS  Z5, Z14, Z7
+	VBROADCASTSS 16(CX), Z14
+	VFMADD231PS  Z12, Z14, Z4
+	VFMADD231PS  Z11, Z14, Z7
+	VBROADCASTSS 20(CX), Z14
+	VFMADD231PS  Z9, Z14, Z13
+	VFMADD231PS  Z8, Z14, Z10
+	VADDPS       Z10, Z4, Z14
+	VSUBPS       Z10, Z4, Z4
+	VSUBPS       Z13, Z7, Z10
+	VADDPS       Z13, Z7, Z7
+	VMOVUPS      Z10, (R9)
+	VMOVUPS      Z14, 64(R9)
+	VMOVUPS      Z7, (DI)(DX*1)
+	VMOVUPS      Z4, 64(DI)(DX*1)
+	VMOVAPS      Z1, Z1
+	VMOVAPS      Z0, Z0
+	VBROADCASTSS 20(CX), Z4
+	VMULPS       Z4, Z3, Z3
+	VMULPS       Z4, Z2, Z2
+	VBROADCASTSS 16(CX), Z4
+	VFMADD231PS  Z6, Z4, Z1
+	VFMADD231PS  Z5, Z4, Z0
+	VBROADCASTSS 32(CX), Z4
+	VFMADD231PS  Z12, Z4, Z1
+	VFMADD231PS  Z11, Z4, Z0
+	VBROADCASTSS 36(CX), Z4
+	VFMADD231PS  Z9, Z4, Z3
+	VFMADD231PS  Z8, Z4, Z2
+	VADDPS       Z2, Z1, Z4
+	VSUBPS       Z2, Z1, Z1
+	VSUBPS       Z3, Z0, Z2
+	VADDPS       Z3, Z0, Z0
+	VMOVUPS      Z2, (DI)(R8*1)
+	VMOVUPS      Z4, 64(DI)(R8*1)
+	VMOVUPS      Z0, (DI)(DX*2)
+	VMOVUPS      Z1, 64(DI)(DX*2)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop19
+	JMP          done17
+
+skip18:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+4, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop20:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop21:
+	MOVQ         AX, R9
+	LEAQ         (DX)(DX*2), R10
+	LEAQ         (R9)(DX*4), R11
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R9)(DX*1), Z2
+	VMOVUPS      64(R9)(DX*1), Z3
+	VBROADCASTSS (DI), Z4
+	VBROADCASTSS 4(DI), Z5
+	VMULPS       Z4, Z3, Z6
+	VFNMADD231PS Z2, Z5, Z6
+	VMULPS       Z5, Z3, Z3
+	VFMADD231PS  Z2, Z4, Z3
+	VMOVUPS      (R11), Z2
+	VMOVUPS      64(R11), Z4
+	VBROADCASTSS 24(DI), Z5
+	VBROADCASTSS 28(DI), Z7
+	VMULPS       Z5, Z4, Z8
+	VFNMADD231PS Z2, Z7, Z8
+	VMULPS       Z7, Z4, Z4
+	VFMADD231PS  Z2, Z5, Z4
+	VADDPS       Z8, Z6, Z2
+	VSUBPS       Z8, Z6, Z5
+	VADDPS       Z4, Z3, Z6
+	VSUBPS       Z4, Z3, Z3
+	VADDPS       Z2, Z1, Z4
+	VADDPS       Z6, Z0, Z7
+	VMOVUPS      (R9)(DX*2), Z8
+	VMOVUPS      64(R9)(DX*2), Z9
+	VBROADCASTSS 8(DI), Z10
+	VBROADCASTSS 12(DI), Z11
+	VMULPS       Z10, Z9, Z12
+	VFNMADD231PS Z8, Z11, Z12
+	VMULPS       Z11, Z9, Z9
+	VFMADD231PS  Z8, Z10, Z9
+	VMOVUPS      (R9)(R10*1), Z8
+	VMOVUPS      64(R9)(R10*1), Z10
+	VBROADCASTSS 16(DI), Z11
+	VBROADCASTSS 20(DI), Z13
+	VMULPS       Z11, Z10, Z14
+	VFNMADD231PS Z8, Z13, Z14
+	VMULPS       Z13, Z10, Z10
+	VFMADD231PS  Z8, Z11, Z10
+	VADDPS       Z14, Z12, Z8
+	VSUBPS       Z14, Z12, Z11
+	VADDPS       Z10, Z9, Z12
+	VSUBPS       Z10, Z9, Z9
+	VADDPS       Z8, Z4, Z4
+	VADDPS       Z12, Z7, Z7
+	VMOVUPS      Z7, (R9)
+	VMOVUPS      Z4, 64(R9)
+	VMOVAPS      Z1, Z4
+	VMOVAPS      Z0, Z7
+	VBROADCASTSS 12(CX), Z10
+	VMULPS       Z10, Z5, Z13
+	VMULPS       Z10, Z3, Z10
+	VBROADCASTSS 8(CX), Z14
+	VFMADD231PS  Z2, Z14, Z4
+	VFMADD231PS  Z6, Z14, Z7
+	VBROADCASTSS 16(CX), Z14
+	VFMADD231PS  Z8, Z14, Z4
+	VFMADD231PS  Z12, Z14, Z7
+	VBROADCASTSS 20(CX), Z14
+	VFMADD231PS  Z11, Z14, Z13
+	VFMADD231PS  Z9, Z14, Z10
+	VADDPS       Z10, Z4, Z14
+	VSUBPS       Z10, Z4, Z4
+	VSUBPS       Z13, Z7, Z10
+	VADDPS       Z13, Z7, Z7
+	VMOVUPS      Z10, (R11)
+	VMOVUPS      Z14, 64(R11)
+	VMOVUPS      Z7, (R9)(DX*1)
+	VMOVUPS      Z4, 64(R9)(DX*1)
+	VMOVAPS      Z1, Z1
+	VMOVAPS      Z0, Z0
+	VBROADCASTSS 20(CX), Z4
+	VMULPS       Z4, Z5, Z5
+	VMULPS       Z4, Z3, Z3
+	VBROADCASTSS 16(CX), Z4
+	VFMADD231PS  Z2, Z4, Z1
+	VFMADD231PS  Z6, Z4, Z0
+	VBROADCASTSS 32(CX), Z2
+	VFMADD231PS  Z8, Z2, Z1
+	VFMADD231PS  Z12, Z2, Z0
+	VBROADCASTSS 36(CX), Z2
+	VFMADD231PS  Z11, Z2, Z5
+	VFMADD231PS  Z9, Z2, Z3
+	VADDPS       Z3, Z1, Z2
+	VSUBPS       Z3, Z1, Z1
+	VSUBPS       Z5, Z0, Z3
+	VADDPS       Z5, Z0, Z0
+	VMOVUPS      Z3, (R9)(R10*1)
+	VMOVUPS      Z2, 64(R9)(R10*1)
+	VMOVUPS      Z0, (R9)(DX*2)
+	VMOVUPS      Z1, 64(R9)(DX*2)
+	ADDQ         $+128, AX
+	ADDQ         $+32, DI
+	DECQ         R8
+	JG           loop21
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop20
+
+done17:
+	JMP done15
+
+skip16:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+3
+	JNE    skip23
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip25
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+2, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop26:
+	MOVQ         AX, DI
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (DI)(DX*1), Z2
+	VMOVUPS      64(DI)(DX*1), Z3
+	VMOVUPS      (DI)(DX*2), Z4
+	VMOVUPS      64(DI)(DX*2), Z5
+	VADDPS       Z5, Z3, Z6
+	VSUBPS       Z5, Z3, Z3
+	VADDPS       Z4, Z2, Z5
+	VSUBPS       Z4, Z2, Z2
+	VADDPS       Z6, Z1, Z4
+	VADDPS       Z5, Z0, Z7
+	VMOVUPS      Z7, (DI)
+	VMOVUPS      Z4, 64(DI)
+	VMOVAPS      Z1, Z1
+	VMOVAPS      Z0, Z0
+	VBROADCASTSS 12(CX), Z4
+	VMULPS       Z4, Z3, Z3
+	VMULPS       Z4, Z2, Z2
+	VBROADCASTSS 8(CX), Z4
+	VFMADD231PS  Z6, Z4, Z1
+	VFMADD231PS  Z5, Z4, Z0
+	VADDPS       Z2, Z1, Z4
+	VSUBPS       Z2, Z1, Z1
+	VSUBPS       Z3, Z0, Z2
+	VADDPS       Z3, Z0, Z0
+	VMOVUPS      Z2, (DI)(DX*2)
+	VMOVUPS      Z4, 64(DI)(DX*2)
+	VMOVUPS      Z0, (DI)(DX*1)
+	VMOVUPS      Z1, 64(DI)(DX*1)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop26
+	JMP          done24
+
+skip25:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+2, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop27:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop28:
+	MOVQ         AX, R9
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R9)(DX*1), Z2
+	VMOVUPS      64(R9)(DX*1), Z3
+	VBROADCASTSS (DI), Z4
+	VBROADCASTSS 4(DI), Z5
+	VMULPS       Z4, Z3, Z6
+	VFNMADD231PS Z2, Z5, Z6
+	VMULPS       Z5, Z3, Z3
+	VFMADD231PS  Z2, Z4, Z3
+	VMOVUPS      (R9)(DX*2), Z2
+	VMOVUPS      64(R9)(DX*2), Z4
+	VBROADCASTSS 8(DI), Z5
+	VBROADCASTSS 12(DI), Z7
+	VMULPS       Z5, Z4, Z8
+	VFNMADD231PS Z2, Z7, Z8
+	VMULPS       Z7, Z4, Z4
+	VFMADD231PS  Z2, Z5, Z4
+	VADDPS       Z8, Z6, Z2
+	VSUBPS       Z8, Z6, Z5
+	VADDPS       Z4, Z3, Z6
+	VSUBPS       Z4, Z3, Z3
+	VADDPS       Z2, Z1, Z4
+	VADDPS       Z6, Z0, Z7
+	VMOVUPS      Z7, (R9)
+	VMOVUPS      Z4, 64(R9)
+	VMOVAPS      Z1, Z1
+	VMOVAPS      Z0, Z0
+	VBROADCASTSS 12(CX), Z4
+	VMULPS       Z4, Z5, Z5
+	VMULPS       Z4, Z3, Z3
+	VBROADCASTSS 8(CX), Z4
+	VFMADD231PS  Z2, Z4, Z1
+	VFMADD231PS  Z6, Z4, Z0
+	VADDPS       Z3, Z1, Z2
+	VSUBPS       Z3, Z1, Z1
+	VSUBPS       Z5, Z0, Z3
+	VADDPS       Z5, Z0, Z0
+	VMOVUPS      Z3, (R9)(DX*2)
+	VMOVUPS      Z2, 64(R9)(DX*2)
+	VMOVUPS      Z0, (R9)(DX*1)
+	VMOVUPS      Z1, 64(R9)(DX*1)
+	ADDQ         $+128, AX
+	ADDQ         $+16, DI
+	DECQ         R8
+	JG           loop28
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop27
+
+done24:
+	JMP done22
+
+skip23:
+	MOVQ   radix+96(FP), AX
+	CMPQ   AX, $+2
+	JNE    skip30
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip32
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop33:
+	MOVQ    AX, SI
+	VMOVUPS (SI), Z0
+	VMOVUPS 64(SI), Z1
+	VMOVUPS (SI)(CX*1), Z2
+	VMOVUPS 64(SI)(CX*1), Z3
+	VADDPS  Z3, Z1, Z4
+	VSUBPS  Z3, Z1, Z1
+	VADDPS  Z2, Z0, Z3
+	VSUBPS  Z2, Z0, Z0
+	VMOVUPS Z3, (SI)
+	VMOVUPS Z4, 64(SI)
+	VMOVUPS Z0, (SI)(CX*1)
+	VMOVUPS Z1, 64(SI)(CX*1)
+	ADDQ    $+128, AX
+	ADDQ    BX, AX
+	DECQ    DX
+	JG      loop33
+	JMP     done31
+
+skip32:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), CX
+	MOVQ   span+104(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   $+1, DX
+	MOVQ   CX, BX
+	IMULQ  DX, BX
+	MOVQ   groups+112(FP), DX
+
+loop34:
+	MOVQ twiddles_base+24(FP), SI
+	MOVQ span+104(FP), DI
+
+loop35:
+	MOVQ         AX, R8
+	VMOVUPS      (R8), Z0
+	VMOVUPS      64(R8), Z1
+	VMOVUPS      (R8)(CX*1), Z2
+	VMOVUPS      64(R8)(CX*1), Z3
+	VBROADCASTSS (SI), Z4
+	VBROADCASTSS 4(SI), Z5
+	VMULPS       Z4, Z3, Z6
+	VFNMADD231PS Z2, Z5, Z6
+	VMULPS       Z5, Z3, Z3
+	VFMADD231PS  Z2, Z4, Z3
+	VADDPS       Z6, Z1, Z2
+	VSUBPS       Z6, Z1, Z1
+	VADDPS       Z3, Z0, Z4
+	VSUBPS       Z3, Z0, Z0
+	VMOVUPS      Z4, (R8)
+	VMOVUPS      Z2, 64(R8)
+	VMOVUPS      Z0, (R8)(CX*1)
+	VMOVUPS      Z1, 64(R8)(CX*1)
+	ADDQ         $+128, AX
+	ADDQ         $+8, SI
+	DECQ         DI
+	JG           loop35
+	ADDQ         BX, AX
+	DECQ         DX
+	JG           loop34
+
+done31:
+	JMP done29
+
+skip30:
+	MOVQ   span+104(FP), AX
+	CMPQ   AX, $+1
+	JNE    skip37
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+6, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop38:
+	MOVQ         AX, DI
+	LEAQ         (DX)(DX*2), R8
+	LEAQ         (DI)(DX*4), R9
+	VMOVUPS      (DI), Z0
+	VMOVUPS      64(DI), Z1
+	VMOVUPS      (DI)(DX*1), Z2
+	VMOVUPS      64(DI)(DX*1), Z3
+	VMOVUPS      (R9)(DX*2), Z4
+	VMOVUPS      64(R9)(DX*2), Z5
+	VADDPS       Z5, Z3, Z6
+	VSUBPS       Z5, Z3, Z3
+	VADDPS       Z4, Z2, Z5
+	VSUBPS       Z4, Z2, Z2
+	VADDPS       Z6, Z1, Z4
+	VADDPS       Z5, Z0, Z7
+	VMOVUPS      (DI)(DX*2), Z8
+	VMOVUPS      64(DI)(DX*2), Z9
+	VMOVUPS      (R9)(DX*1), Z10
+	VMOVUPS      64(R9)(DX*1), Z11
+	VADDPS       Z11, Z9, Z12
+	VSUBPS       Z11, Z9, Z9
+	VADDPS       Z10, Z8, Z11
+	VSUBPS       Z10, Z8, Z8
+	VADDPS       Z12, Z4, Z4
+	VADDPS       Z11, Z7, Z7
+	VMOVUPS      (DI)(R8*1), Z10
+	VMOVUPS      64(DI)(R8*1), Z13
+	VMOVUPS      (R9), Z14
+	VMOVUPS      64(R9), Z15
+	VADDPS       Z15, Z13, Z16
+	VSUBPS       Z15, Z13, Z13
+	VADDPS       Z14, Z10, Z15
+	VSUBPS       Z14, Z10, Z10
+	VADDPS       Z16, Z4, Z4
+	VADDPS       Z15, Z7, Z7
+	VMOVUPS      Z7, (DI)
+	VMOVUPS      Z4, 64(DI)
+	VMOVAPS      Z1, Z4
+	VMOVAPS      Z0, Z7
+	VBROADCASTSS 12(CX), Z14
+	VMULPS       Z14, Z3, Z17
+	VMULPS       Z14, Z2, Z14
+	VBROADCASTSS 8(CX), Z18
+	VFMADD231PS  Z6, Z18, Z4
+	VFMADD231PS  Z5, Z18, Z7
+	VBROADCASTSS 16(CX), Z18
+	VFMADD231PS  Z12, Z18, Z4
+	VFMADD231PS  Z11, Z18, Z7
+	VBROADCASTSS 20(CX), Z18
+	VFMADD231PS  Z9, Z18, Z17
+	VFMADD231PS  Z8, Z18, Z14
+	VBROADCASTSS 24(CX), Z18
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z15, Z18, Z7
+	VBROADCASTSS 28(CX), Z18
+	VFMADD231PS  Z13, Z18, Z17
+	VFMADD231PS  Z10, Z18, Z14
+	VADDPS       Z14, Z4, Z18
+	VSUBPS       Z14, Z4, Z4
+	VSUBPS       Z17, Z7, Z14
+	VADDPS       Z17, Z7, Z7
+	VMOVUPS      Z14, (R9)(DX*2)
+	VMOVUPS      Z18, 64(R9)(DX*2)
+	VMOVUPS      Z7, (DI)(DX*1)
+	VMOVUPS      Z4, 64(DI)(DX*1)
+	VMOVAPS      Z1, Z4
+	VMOVAPS      Z0, Z7
+	VBROADCASTSS 20(CX), Z14
+	VMULPS       Z14, Z3, Z17
+	VMULPS       Z14, Z2, Z14
+	VBROADCASTSS 16(CX), Z18
+	VFMADD231PS  Z6, Z18, Z4
+	VFMADD231PS  Z5, Z18, Z7
+	VBROADCASTSS 32(CX), Z18
+	VFMADD231PS  Z12, Z18, Z4
+	VFMADD231PS  Z11, Z18, Z7
+	VBROADCASTSS 36(CX), Z18
+	VFMADD231PS  Z9, Z18, Z17
+	VFMADD231PS  Z8, Z18, Z14
+	VBROADCASTSS 48(CX), Z18
+	VFMADD231PS  Z16, Z18, Z4
+	VFMADD231PS  Z15, Z18, Z7
+	VBROADCASTSS 52(CX), Z18
+	VFMADD231PS  Z13, Z18, Z17
+	VFMADD231PS  Z10, Z18, Z14
+	VADDPS       Z14, Z4, Z18
+	VSUBPS       Z14, Z4, Z4
+	VSUBPS       Z17, Z7, Z14
+	VADDPS       Z17, Z7, Z7
+	VMOVUPS      Z14, (R9)(DX*1)
+	VMOVUPS      Z18, 64(R9)(DX*1)
+	VMOVUPS      Z7, (DI)(DX*2)
+	VMOVUPS      Z4, 64(DI)(DX*2)
+	VMOVAPS      Z1, Z1
+	VMOVAPS      Z0, Z0
+	VBROADCASTSS 28(CX), Z4
+	VMULPS       Z4, Z3, Z3
+	VMULPS       Z4, Z2, Z2
+	VBROADCASTSS 24(CX), Z4
+	VFMADD231PS  Z6, Z4, Z1
+	VFMADD231PS  Z5, Z4, Z0
+	VBROADCASTSS 48(CX), Z4
+	VFMADD231PS  Z12, Z4, Z1
+	VFMADD231PS  Z11, Z4, Z0
+	VBROADCASTSS 52(CX), Z4
+	VFMADD231PS  Z9, Z4, Z3
+	VFMADD231PS  Z8, Z4, Z2
+	VBROADCASTSS 16(CX), Z4
+	VFMADD231PS  Z16, Z4, Z1
+	VFMADD231PS  Z15, Z4, Z0
+	VBROADCASTSS 20(CX), Z4
+	VFMADD231PS  Z13, Z4, Z3
+	VFMADD231PS  Z10, Z4, Z2
+	VADDPS       Z2, Z1, Z4
+	VSUBPS       Z2, Z1, Z1
+	VSUBPS       Z3, Z0, Z2
+	VADDPS       Z3, Z0, Z0
+	VMOVUPS      Z2, (R9)
+	VMOVUPS      Z4, 64(R9)
+	VMOVUPS      Z0, (DI)(R8*1)
+	VMOVUPS      Z1, 64(DI)(R8*1)
+	ADDQ         $+128, AX
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop38
+	JMP          done36
+
+skip37:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   roots_base+48(FP), CX
+	MOVQ   work_base+72(FP), DX
+	MOVQ   span+104(FP), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   $+6, BX
+	MOVQ   DX, SI
+	IMULQ  BX, SI
+	MOVQ   groups+112(FP), BX
+
+loop39:
+	MOVQ twiddles_base+24(FP), DI
+	MOVQ span+104(FP), R8
+
+loop40:
+	MOVQ         AX, R9
+	LEAQ         (DX)(DX*2), R10
+	LEAQ         (R9)(DX*4), R11
+	VMOVUPS      (R9), Z0
+	VMOVUPS      64(R9), Z1
+	VMOVUPS      (R9)(DX*1), Z2
+	VMOVUPS      64(R9)(DX*1), Z3
+	VBROADCASTSS (DI), Z4
+	VBROADCASTSS 4(DI), Z5
+	VMULPS       Z4, Z3, Z6
+	VFNMADD231PS Z2, Z5, Z6
+	VMULPS       Z5, Z3, Z3
+	VFMADD231PS  Z2, Z4, Z3
+	VMOVUPS      (R11)(DX*2), Z2
+	VMOVUPS      64(R11)(DX*2), Z4
+	VBROADCASTSS 40(DI), Z5
+	VBROADCASTSS 44(DI), Z7
+	VMULPS       Z5, Z4, Z8
+	VFNMADD231PS Z2, Z7, Z8
+	VMULPS       Z7, Z4, Z4
+	VFMADD231PS  Z2, Z5, Z4
+	VADDPS       Z8, Z6, Z2
+	VSUBPS       Z8, Z6, Z5
+	VADDPS       Z4, Z3, Z6
+	VSUBPS       Z4, Z3, Z3
+	VADDPS       Z2, Z1, Z4
+	VADDPS       Z6, Z0, Z7
+	VMOVUPS      (R9)(DX*2), Z8
+	VMOVUPS      64(R9)(DX*2), Z9
+	VBROADCASTSS 8(DI), Z10
+	VBROADCASTSS 12(DI), Z11
+	VMULPS       Z10, Z9, Z12
+	VFNMADD231PS Z8, Z11, Z12
+	VMULPS       Z11, Z9, Z9
+	VFMADD231PS  Z8, Z10, Z9
+	VMOVUPS      (R11)(DX*1), Z8
+	VMOVUPS      64(R11)(DX*1), Z10
+	VBROADCASTSS 32(DI), Z11
+	VBROADCASTSS 36(DI), Z13
+	VMULPS       Z11, Z10, Z14
+	VFNMADD231PS Z8, Z13, Z14
+	VMULPS       Z13, Z10, Z10
+	VFMADD231PS  Z8, Z11, Z10
+	VADDPS       Z14, Z12, Z8
+	VSUBPS       Z14, Z12, Z11
+	VADDPS       Z10, Z9, Z12
+	VSUBPS       Z10, Z9, Z9
+	VADDPS       Z8, Z4, Z4
+	VADDPS       Z12, Z7, Z7
+	VMOVUPS      (R9)(R10*1), Z10
+	VMOVUPS      64(R9)(R10*1), Z13
+	VBROADCASTSS 16(DI), Z14
+	VBROADCASTSS 20(DI), Z15
+	VMULPS       Z14, Z13, Z16
+	VFNMADD231PS Z10, Z15, Z16
+	VMULPS       Z15, Z13, Z13
+	VFMADD231PS  Z10, Z14, Z13
+	VMOVUPS      (R11), Z10
+	VMOVUPS      64(R11), Z14
+	VBROADCASTSS 24(DI), Z15
+	VBROADCASTSS 28(DI), Z17
+	VMULPS       Z15, Z14, Z18
+	VFNMADD231PS Z10, Z17, Z18
+	VMULPS       Z17, Z14, Z14
+	VFMADD231PS  Z10, Z15, Z14
+	VADDPS       Z18, Z16, Z10
+	VSUBPS       Z18, Z16, Z15
+	VADDPS       Z14, Z13, Z16
+	VSUBPS       Z14, Z13, Z13
+	VADDPS       Z10, Z4, Z4
+	VADDPS       Z16, Z7, Z7
+	VMOVUPS      Z7, (R9)
+	VMOVUPS      Z4, 64(R9)
+	VMOVAPS      Z1, Z4
+	VMOVAPS      Z0, Z7
+	VBROADCASTSS 12(CX), Z14
+	VMULPS       Z14, Z5, Z17
+	VMULPS       Z14, Z3, Z14
+	VBROADCASTSS 8(CX), Z18
+	VFMADD231PS  Z2, Z18, Z4
+	VFMADD231PS  Z6, Z18, Z7
+	VBROADCASTSS 16(CX), Z18
+	VFMADD231PS  Z8, Z18, Z4
+	VFMADD231PS  Z12, Z18, Z7
+	VBROADCASTSS 20(CX), Z18
+	VFMADD231PS  Z11, Z18, Z17
+	VFMADD231PS  Z9, Z18, Z14
+	VBROADCASTSS 24(CX), Z18
+	VFMADD231PS  Z10, Z18, Z4
+	VFMADD231PS  Z16, Z18, Z7
+	VBROADCASTSS 28(CX), Z18
+	VFMADD231PS  Z15, Z18, Z17
+	VFMADD231PS  Z13, Z18, Z14
+	VADDPS       Z14, Z4, Z18
+	VSUBPS       Z14, Z4, Z4
+	VSUBPS       Z17, Z7, Z14
+	VADDPS       Z17, Z7, Z7
+	VMOVUPS      Z14, (R11)(DX*2)
+	VMOVUPS      Z18, 64(R11)(DX*2)
+	VMOVUPS      Z7, (R9)(DX*1)
+	VMOVUPS      Z4, 64(R9)(DX*1)
+	VMOVAPS      Z1, Z4
+	VMOVAPS      Z0, Z7
+	VBROADCASTSS 20(CX), Z14
+	VMULPS       Z14, Z5, Z17
+	VMULPS       Z14, Z3, Z14
+	VBROADCASTSS 16(CX), Z18
+	VFMADD231PS  Z2, Z18, Z4
+	VFMADD231PS  Z6, Z18, Z7
+	VBROADCASTSS 32(CX), Z18
+	VFMADD231PS  Z8, Z18, Z4
+	VFMADD231PS  Z12, Z18, Z7
+	VBROADCASTSS 36(CX), Z18
+	VFMADD231PS  Z11, Z18, Z17
+	VFMADD231PS  Z9, Z18, Z14
+	VBROADCASTSS 48(CX), Z18
+	VFMADD231PS  Z10, Z18, Z4
+	VFMADD231PS  Z16, Z18, Z7
+	VBROADCASTSS 52(CX), Z18
+	VFMADD231PS  Z15, Z18, Z17
+	VFMADD231PS  Z13, Z18, Z14
+	VADDPS       Z14, Z4, Z18
+	VSUBPS       Z14, Z4, Z4
+	VSUBPS       Z17, Z7, Z14
+	VADDPS       Z17, Z7, Z7
+	VMOVUPS      Z14, (R11)(DX*1)
+	VMOVUPS      Z18, 64(R11)(DX*1)
+	VMOVUPS      Z7, (R9)(DX*2)
+	VMOVUPS      Z4, 64(R9)(DX*2)
+	VMOVAPS      Z1, Z1
+	VMOVAPS      Z0, Z0
+	VBROADCASTSS 28(CX), Z4
+	VMULPS       Z4, Z5, Z5
+	VMULPS       Z4, Z3, Z3
+	VBROADCASTSS 24(CX), Z4
+	VFMADD231PS  Z2, Z4, Z1
+	VFMADD231PS  Z6, Z4, Z0
+	VBROADCASTSS 48(CX), Z2
+	VFMADD231PS  Z8, Z2, Z1
+	VFMADD231PS  Z12, Z2, Z0
+	VBROADCASTSS 52(CX), Z2
+	VFMADD231PS  Z11, Z2, Z5
+	VFMADD231PS  Z9, Z2, Z3
+	VBROADCASTSS 16(CX), Z2
+	VFMADD231PS  Z10, Z2, Z1
+	VFMADD231PS  Z16, Z2, Z0
+	VBROADCASTSS 20(CX), Z2
+	VFMADD231PS  Z15, Z2, Z5
+	VFMADD231PS  Z13, Z2, Z3
+	VADDPS       Z3, Z1, Z2
+	VSUBPS       Z3, Z1, Z1
+	VSUBPS       Z5, Z0, Z3
+	VADDPS       Z5, Z0, Z0
+	VMOVUPS      Z3, (R11)
+	VMOVUPS      Z2, 64(R11)
+	VMOVUPS      Z0, (R9)(R10*1)
+	VMOVUPS      Z1, 64(R9)(R10*1)
+	ADDQ         $+128, AX
+	ADDQ         $+48, DI
+	DECQ         R8
+	JG           loop40
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop39
+
+done36:
+done29:
+done22:
+done15:
+done8:
+done1:
+	VZEROUPPER
+	RET
+
+// func oddButterfliesAVX512F32(z []float32, roots []float32, work []float32, radix int, half int, quarter int, span int, count int, gap int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·oddButterfliesAVX512F32(SB), NOSPLIT, $0-120
+	MOVQ   z_base+0(FP), AX
+	MOVQ   span+96(FP), CX
+	IMUL3Q $+128, CX, CX
+	MOVQ   span+96(FP), DX
+	IMUL3Q $-128, DX, DX
+	MOVQ   count+104(FP), BX
+
+loop1:
+	VMOVUPS      (AX), Z0
+	VMOVUPS      64(AX), Z1
+	MOVQ         work_base+48(FP), SI
+	MOVQ         AX, DI
+	MOVQ         AX, R8
+	MOVQ         radix+72(FP), R9
+	MOVQ         CX, R10
+	IMULQ        R9, R10
+	ADDQ         R10, R8
+	MOVQ         roots_base+24(FP), R9
+	VBROADCASTSS (R9), Z2
+	VMOVUPS      Z0, (SI)
+	VMOVUPS      Z1, 64(SI)
+	MOVQ         half+80(FP), R9
+
+loop2:
+	ADDQ        CX, DI
+	ADDQ        DX, R8
+	VMOVUPS     (DI), Z3
+	VMOVUPS     64(DI), Z4
+	VMOVUPS     (R8), Z5
+	VMOVUPS     64(R8), Z6
+	VADDPS      Z5, Z3, Z7
+	VSUBPS      Z5, Z3, Z3
+	VADDPS      Z6, Z4, Z5
+	VSUBPS      Z6, Z4, Z4
+	VMOVUPS     Z7, 128(SI)
+	VMOVUPS     Z5, 192(SI)
+	VMOVUPS     Z3, 256(SI)
+	VMOVUPS     Z4, 320(SI)
+	VFMADD231PS Z7, Z2, Z0
+	VFMADD231PS Z5, Z2, Z1
+	ADDQ        $+256, SI
+	DECQ        R9
+	JG          loop2
+	VMOVUPS     Z0, (AX)
+	VMOVUPS     Z1, 64(AX)
+	MOVQ        roots_base+24(FP), SI
+	MOVQ        AX, DI
+	MOVQ        AX, R8
+	MOVQ        radix+72(FP), R9
+	MOVQ        CX, R10
+	IMULQ       R9, R10
+	ADDQ        R10, R8
+	MOVQ        quarter+88(FP), R9
+
+loop3:
+	MOVQ    work_base+48(FP), R10
+	VMOVUPS (R10), Z0
+	VMOVUPS 64(R10), Z1
+	VMOVUPS (R10), Z2
+	VMOVUPS 64(R10), Z3
+	VXORPS  Z4, Z4, Z4
+	VXORPS  Z5, Z5, Z5
+	VXORPS  Z6, Z6, Z6
+	VXORPS  Z7, Z7, Z7
+	MOVQ    half+80(FP), R11
+
+loop4:
+	VMOVUPS      128(R10), Z8
+	VMOVUPS      192(R10), Z9
+	VBROADCASTSS 8(SI), Z10
+	VFMADD231PS  Z8, Z10, Z0
+	VFMADD231PS  Z9, Z10, Z1
+	VBROADCASTSS 16(SI), Z10
+	VFMADD231PS  Z8, Z10, Z2
+	VFMADD231PS  Z9, Z10, Z3
+	VMOVUPS      256(R10), Z8
+	VMOVUPS      320(R10), Z9
+	VBROADCASTSS 12(SI), Z10
+	VFMADD231PS  Z8, Z10, Z4
+	VFMADD231PS  Z9, Z10, Z5
+	VBROADCASTSS 20(SI), Z10
+	VFMADD231PS  Z8, Z10, Z6
+	VFMADD231PS  Z9, Z10, Z7
+	ADDQ         $+256, R10
+	ADDQ         $+16, SI
+	DECQ         R11
+	JG           loop4
+	ADDQ         CX, DI
+	ADDQ         DX, R8
+	VADDPS       Z5, Z0, Z8
+	VSUBPS       Z5, Z0, Z0
+	VSUBPS       Z4, Z1, Z5
+	VADDPS       Z4, Z1, Z1
+	VMOVUPS      Z0, (DI)
+	VMOVUPS      Z1, 64(DI)
+	VMOVUPS      Z8, (R8)
+	VMOVUPS      Z5, 64(R8)
+	ADDQ         CX, DI
+	ADDQ         DX, R8
+	VADDPS       Z7, Z2, Z0
+	VSUBPS       Z7, Z2, Z1
+	VSUBPS       Z6, Z3, Z2
+	VADDPS       Z6, Z3, Z3
+	VMOVUPS      Z1, (DI)
+	VMOVUPS      Z3, 64(DI)
+	VMOVUPS      Z0, (R8)
+	VMOVUPS      Z2, 64(R8)
+	DECQ         R9
+	JG           loop3
+	ADDQ         $+128, AX
+	MOVQ         gap+112(FP), SI
+	IMUL3Q       $+128, SI, SI
+	ADDQ         SI, AX
+	DECQ         BX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func modulateAVX512F32(z []float32, factors []float32, rows int)
+// Requires: AVX, AVX512F
+TEXT ·modulateAVX512F32(SB), NOSPLIT, $0-56
+	MOVQ z_base+0(FP), AX
+	MOVQ factors_base+24(FP), CX
+	MOVQ rows+48(FP), DX
+
+loop1:
+	VMOVUPS      (AX), Z0
+	VMOVUPS      64(AX), Z1
+	VMOVUPS      (CX), Z2
+	VMOVUPS      64(CX), Z3
+	VMULPS       Z2, Z0, Z4
+	VFNMADD231PS Z1, Z3, Z4
+	VMULPS       Z3, Z0, Z0
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      Z4, (AX)
+	VMOVUPS      Z0, 64(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	DECQ         DX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func rotateAVX512F32(z []float32, factors []float32, rows int)
+// Requires: AVX, AVX512F
+TEXT ·rotateAVX512F32(SB), NOSPLIT, $0-56
+	MOVQ z_base+0(FP), AX
+	MOVQ factors_base+24(FP), CX
+	MOVQ rows+48(FP), DX
+
+loop1:
+	VBROADCASTSS (CX), Z0
+	VBROADCASTSS 4(CX), Z1
+	VMOVUPS      (AX), Z2
+	VMOVUPS      64(AX), Z3
+	VMULPS       Z0, Z2, Z4
+	VFNMADD231PS Z3, Z1, Z4
+	VMULPS       Z1, Z2, Z1
+	VFMADD231PS  Z3, Z0, Z1
+	VMOVUPS      Z4, (AX)
+	VMOVUPS      Z1, 64(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+8, CX
+	DECQ         DX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func mixAVX512F32(dst []float32, z []float32, picks []int32, weights []float32, rows int)
+// Requires: AVX, AVX512F
+TEXT ·mixAVX512F32(SB), NOSPLIT, $0-104
+	MOVQ dst_base+0(FP), AX
+	MOVQ picks_base+48(FP), CX
+	MOVQ rows+96(FP), DX
+
+loop1:
+	MOVQ         z_base+24(FP), BX
+	MOVLQSX      (CX), SI
+	ADDQ         $0x04, CX
+	IMUL3Q       $+128, SI, SI
+	ADDQ         SI, BX
+	MOVQ         z_base+24(FP), SI
+	MOVLQSX      (CX), DI
+	ADDQ         $0x04, CX
+	IMUL3Q       $+128, DI, DI
+	ADDQ         DI, SI
+	MOVQ         weights_base+72(FP), DI
+	MOVLQSX      (CX), R8
+	ADDQ         $0x04, CX
+	IMUL3Q       $+32, R8, R8
+	ADDQ         R8, DI
+	VBROADCASTSS (DI), Z0
+	VBROADCASTSS 4(DI), Z1
+	VBROADCASTSS 8(DI), Z2
+	VBROADCASTSS 12(DI), Z3
+	VBROADCASTSS 16(DI), Z4
+	VBROADCASTSS 20(DI), Z5
+	VBROADCASTSS 24(DI), Z6
+	VBROADCASTSS 28(DI), Z7
+	VMOVUPS      (BX), Z8
+	VMOVUPS      64(BX), Z9
+	VMOVUPS      (SI), Z10
+	VMOVUPS      64(SI), Z11
+	VMULPS       Z0, Z8, Z0
+	VFMADD231PS  Z9, Z1, Z0
+	VFMADD231PS  Z10, Z2, Z0
+	VFMADD231PS  Z11, Z3, Z0
+	VMULPS       Z4, Z8, Z1
+	VFMADD231PS  Z9, Z5, Z1
+	VFMADD231PS  Z10, Z6, Z1
+	VFMADD231PS  Z11, Z7, Z1
+	VMOVUPS      Z0, (AX)
+	VMOVUPS      Z1, 64(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, BX
+	ADDQ         $+128, SI
+	DECQ         DX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func unzipAVX512F32(z []float32, x []float32, rows int, stride int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·unzipAVX512F32(SB), NOSPLIT, $0-64
+	MOVQ   z_base+0(FP), AX
+	MOVQ   x_base+24(FP), CX
+	MOVQ   stride+56(FP), DX
+	IMUL3Q $+4, DX, DX
+	MOVQ   rows+48(FP), BX
+
+loop1:
+	MOVQ       CX, SI
+	PREFETCHT1 192(SI)
+	PREFETCHT1 256(SI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	VSHUFPS    $0x88, Z1, Z0, Z2
+	VMOVUPS    words02461357<>+0(SB), Z3
+	VPERMPD    Z2, Z3, Z2
+	VSHUFPS    $0xdd, Z1, Z0, Z0
+	VMOVUPS    words02461357<>+0(SB), Z1
+	VPERMPD    Z0, Z1, Z0
+	VMOVUPS    Z2, (AX)
+	VMOVUPS    Z0, 64(AX)
+	ADDQ       $+128, SI
+	ADDQ       $+128, AX
+	ADDQ       DX, CX
+	DECQ       BX
+	JG         loop1
+	VZEROUPPER
+	RET
+
+// func zipAVX512F32(x []float32, z []float32, order []int32, rows int, stride int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·zipAVX512F32(SB), NOSPLIT, $0-88
+	MOVQ   order_base+48(FP), AX
+	MOVQ   x_base+0(FP), CX
+	MOVQ   stride+80(FP), DX
+	IMUL3Q $+4, DX, DX
+	MOVQ   rows+72(FP), BX
+
+loop1:
+	MOVQ       z_base+24(FP), SI
+	MOVLQSX    (AX), DI
+	ADDQ       $0x04, AX
+	IMUL3Q     $+128, DI, DI
+	ADDQ       DI, SI
+	MOVQ       CX, DI
+	PREFETCHT1 192(DI)
+	PREFETCHT1 256(DI)
+	VMOVUPS    (SI), Z0
+	VMOVUPS    64(SI), Z1
+	VMOVUPS    words04152637<>+0(SB), Z2
+	VPERMPD    Z0, Z2, Z0
+	VMOVUPS    words04152637<>+0(SB), Z2
+	VPERMPD    Z1, Z2, Z1
+	VUNPCKLPS  Z1, Z0, Z2
+	VUNPCKHPS  Z1, Z0, Z0
+	VMOVUPS    Z2, (DI)
+	VMOVUPS    Z0, 64(DI)
+	ADDQ       $+128, DI
+	ADDQ       $+128, SI
+	ADDQ       DX, CX
+	DECQ       BX
+	JG         loop1
 	VZEROUPPER
 	RET

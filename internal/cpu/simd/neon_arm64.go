@@ -25,6 +25,7 @@ func _() {
 	_ = same[Lowers-9]
 	_ = same[MaxTerms-6]
 	_ = same[Omega-4]
+	_ = same[PanelBytes-64]
 	_ = same[Potentials-4]
 	_ = same[PriceLanes-32]
 	_ = same[Quotient-0]
@@ -53,6 +54,8 @@ func useNEON(set *Set) {
 	set.Float64.Above = aboveNEONF64
 	set.Float64.AddPicks = addPicksNEONF64
 	set.Float64.AddRows = addRowsNEONF64
+	set.Float64.Butterflies = butterfliesNEONF64
+	set.Float64.ButterfliesBack = butterfliesBackNEONF64
 	set.Float64.Denoise = denoiseNEONF64
 	set.Float64.Discs = discsNEONF64
 	set.Float64.Dot = dotNEONF64
@@ -63,14 +66,18 @@ func useNEON(set *Set) {
 	set.Float64.GroupScale = groupScaleNEONF64
 	set.Float64.GroupSquares = groupSquaresNEONF64
 	set.Float64.Keep = keepNEONF64
+	set.Float64.Mix = mixNEONF64
+	set.Float64.Modulate = modulateNEONF64
 	set.Float64.Multiply = multiplyNEONF64
 	set.Float64.Norms = normsNEONF64
+	set.Float64.OddButterflies = oddButterfliesNEONF64
 	set.Float64.Pack = packNEONF64
 	set.Float64.Picks = picksNEONF64
 	set.Float64.Pointwise = pointwiseNEONF64
 	set.Float64.Price = priceNEONF64
 	set.Float64.Probe = probeNEONF64
 	set.Float64.Read = readNEONF64
+	set.Float64.Rotate = rotateNEONF64
 	set.Float64.Scan = scanNEONF64
 	set.Float64.Scatter = scatterNEONF64
 	set.Float64.SlideDown = slideDownNEONF64
@@ -81,11 +88,15 @@ func useNEON(set *Set) {
 	set.Float64.Taps = tapsNEONF64
 	set.Float64.Tiles = tilesNEONF64
 	set.Float64.Transpose = transposeNEONF64
+	set.Float64.Unzip = unzipNEONF64
 	set.Float64.Update = updateNEONF64
 	set.Float64.Variation = variationNEONF64
+	set.Float64.Zip = zipNEONF64
 	set.Float32.Above = aboveNEONF32
 	set.Float32.AddPicks = addPicksNEONF32
 	set.Float32.AddRows = addRowsNEONF32
+	set.Float32.Butterflies = butterfliesNEONF32
+	set.Float32.ButterfliesBack = butterfliesBackNEONF32
 	set.Float32.Denoise = denoiseNEONF32
 	set.Float32.Discs = discsNEONF32
 	set.Float32.Dot = dotNEONF32
@@ -96,14 +107,18 @@ func useNEON(set *Set) {
 	set.Float32.GroupScale = groupScaleNEONF32
 	set.Float32.GroupSquares = groupSquaresNEONF32
 	set.Float32.Keep = keepNEONF32
+	set.Float32.Mix = mixNEONF32
+	set.Float32.Modulate = modulateNEONF32
 	set.Float32.Multiply = multiplyNEONF32
 	set.Float32.Norms = normsNEONF32
+	set.Float32.OddButterflies = oddButterfliesNEONF32
 	set.Float32.Pack = packNEONF32
 	set.Float32.Picks = picksNEONF32
 	set.Float32.Pointwise = pointwiseNEONF32
 	set.Float32.Price = priceNEONF32
 	set.Float32.Probe = probeNEONF32
 	set.Float32.Read = readNEONF32
+	set.Float32.Rotate = rotateNEONF32
 	set.Float32.Scan = scanNEONF32
 	set.Float32.Scatter = scatterNEONF32
 	set.Float32.SlideDown = slideDownNEONF32
@@ -114,8 +129,10 @@ func useNEON(set *Set) {
 	set.Float32.Taps = tapsNEONF32
 	set.Float32.Tiles = tilesNEONF32
 	set.Float32.Transpose = transposeNEONF32
+	set.Float32.Unzip = unzipNEONF32
 	set.Float32.Update = updateNEONF32
 	set.Float32.Variation = variationNEONF32
+	set.Float32.Zip = zipNEONF32
 }
 
 // aboveNEONF64 equals above in portable Go.
@@ -132,6 +149,16 @@ func addPicksNEONF64(y []float64, lines [][]float64, coefs []float64)
 //
 //go:noescape
 func addRowsNEONF64(y []float64, a []float64, count int, stride int, gap int, ahead int, coefs []float64)
+
+// butterfliesNEONF64 equals butterflies in portable Go.
+//
+//go:noescape
+func butterfliesNEONF64(z []float64, twiddles []float64, roots []float64, work []float64, radix int, span int, groups int)
+
+// butterfliesBackNEONF64 equals butterfliesBack in portable Go.
+//
+//go:noescape
+func butterfliesBackNEONF64(z []float64, twiddles []float64, roots []float64, work []float64, radix int, span int, groups int)
 
 // denoiseNEONF64 equals denoise in portable Go.
 //
@@ -183,6 +210,16 @@ func groupSquaresNEONF64(out []float64, starts []int, x []float64)
 //go:noescape
 func keepNEONF64(dst []float64, x []float64, threshold float64, magnitudes bool) int
 
+// mixNEONF64 equals mix in portable Go.
+//
+//go:noescape
+func mixNEONF64(dst []float64, z []float64, picks []int32, weights []float64, rows int)
+
+// modulateNEONF64 equals modulate in portable Go.
+//
+//go:noescape
+func modulateNEONF64(z []float64, factors []float64, rows int)
+
 // multiplyNEONF64 equals multiply in portable Go.
 //
 //go:noescape
@@ -192,6 +229,11 @@ func multiplyNEONF64(dst []float64, d []float64, x []float64, add []float64, alp
 //
 //go:noescape
 func normsNEONF64(x []float64) (abs float64, squares float64, largest float64)
+
+// oddButterfliesNEONF64 equals oddButterflies in portable Go.
+//
+//go:noescape
+func oddButterfliesNEONF64(z []float64, roots []float64, work []float64, radix int, half int, quarter int, span int, count int, gap int)
 
 // packNEONF64 equals pack in portable Go.
 //
@@ -222,6 +264,11 @@ func probeNEONF64(out *[7]float64, w []float64, y []float64, fw []float64, fy []
 //
 //go:noescape
 func readNEONF64(x []float64, near int, far int, step int, count int) float64
+
+// rotateNEONF64 equals rotate in portable Go.
+//
+//go:noescape
+func rotateNEONF64(z []float64, factors []float64, rows int)
 
 // scanNEONF64 equals scan in portable Go.
 //
@@ -273,6 +320,11 @@ func tilesNEONF64(c []float64, a []float64, b []float64, rows int, cols int, dep
 //go:noescape
 func transposeNEONF64(dst []float64, src []float64, rows int, cols int, dstStride int, srcStride int)
 
+// unzipNEONF64 equals unzip in portable Go.
+//
+//go:noescape
+func unzipNEONF64(z []float64, x []float64, rows int, stride int)
+
 // updateNEONF64 equals update in portable Go.
 //
 //go:noescape
@@ -282,6 +334,11 @@ func updateNEONF64(v *[11][]float64, k *[11]float64, lo int, hi int, flags int) 
 //
 //go:noescape
 func variationNEONF64(x []float64, below []float64, beside []float64, down []float64, right []float64, rim float64) (total float64, pairing float64, mismatch float64)
+
+// zipNEONF64 equals zip in portable Go.
+//
+//go:noescape
+func zipNEONF64(x []float64, z []float64, order []int32, rows int, stride int)
 
 // aboveNEONF32 equals above in portable Go.
 //
@@ -297,6 +354,16 @@ func addPicksNEONF32(y []float64, lines [][]float32, coefs []float64)
 //
 //go:noescape
 func addRowsNEONF32(y []float32, a []float32, count int, stride int, gap int, ahead int, coefs []float32)
+
+// butterfliesNEONF32 equals butterflies in portable Go.
+//
+//go:noescape
+func butterfliesNEONF32(z []float32, twiddles []float32, roots []float32, work []float32, radix int, span int, groups int)
+
+// butterfliesBackNEONF32 equals butterfliesBack in portable Go.
+//
+//go:noescape
+func butterfliesBackNEONF32(z []float32, twiddles []float32, roots []float32, work []float32, radix int, span int, groups int)
 
 // denoiseNEONF32 equals denoise in portable Go.
 //
@@ -348,6 +415,16 @@ func groupSquaresNEONF32(out []float64, starts []int, x []float32)
 //go:noescape
 func keepNEONF32(dst []float32, x []float32, threshold float32, magnitudes bool) int
 
+// mixNEONF32 equals mix in portable Go.
+//
+//go:noescape
+func mixNEONF32(dst []float32, z []float32, picks []int32, weights []float32, rows int)
+
+// modulateNEONF32 equals modulate in portable Go.
+//
+//go:noescape
+func modulateNEONF32(z []float32, factors []float32, rows int)
+
 // multiplyNEONF32 equals multiply in portable Go.
 //
 //go:noescape
@@ -357,6 +434,11 @@ func multiplyNEONF32(dst []float32, d []float32, x []float32, add []float32, alp
 //
 //go:noescape
 func normsNEONF32(x []float32) (abs float64, squares float64, largest float64)
+
+// oddButterfliesNEONF32 equals oddButterflies in portable Go.
+//
+//go:noescape
+func oddButterfliesNEONF32(z []float32, roots []float32, work []float32, radix int, half int, quarter int, span int, count int, gap int)
 
 // packNEONF32 equals pack in portable Go.
 //
@@ -387,6 +469,11 @@ func probeNEONF32(out *[7]float64, w []float32, y []float32, fw []float32, fy []
 //
 //go:noescape
 func readNEONF32(x []float32, near int, far int, step int, count int) float32
+
+// rotateNEONF32 equals rotate in portable Go.
+//
+//go:noescape
+func rotateNEONF32(z []float32, factors []float32, rows int)
 
 // scanNEONF32 equals scan in portable Go.
 //
@@ -438,6 +525,11 @@ func tilesNEONF32(c []float32, a []float32, b []float32, rows int, cols int, dep
 //go:noescape
 func transposeNEONF32(dst []float32, src []float32, rows int, cols int, dstStride int, srcStride int)
 
+// unzipNEONF32 equals unzip in portable Go.
+//
+//go:noescape
+func unzipNEONF32(z []float32, x []float32, rows int, stride int)
+
 // updateNEONF32 equals update in portable Go.
 //
 //go:noescape
@@ -447,3 +539,8 @@ func updateNEONF32(v *[11][]float32, k *[11]float32, lo int, hi int, flags int) 
 //
 //go:noescape
 func variationNEONF32(x []float32, below []float32, beside []float32, down []float32, right []float32, rim float64) (total float64, pairing float64, mismatch float64)
+
+// zipNEONF32 equals zip in portable Go.
+//
+//go:noescape
+func zipNEONF32(x []float32, z []float32, order []int32, rows int, stride int)

@@ -487,6 +487,2640 @@ skip8:
 skip1:
 	RET
 
+TEXT ·butterfliesNEONF64(SB), NOSPLIT, $0-120
+	MOVD radix+96(FP), R0
+	SUB $8, R0, R1
+	CBZ R1, skip2
+	MOVD radix+96(FP), R0
+	SUB $4, R0, R1
+	CBZ R1, skip4
+	MOVD radix+96(FP), R0
+	SUB $5, R0, R1
+	CBZ R1, skip6
+	MOVD radix+96(FP), R0
+	SUB $3, R0, R1
+	CBZ R1, skip8
+	MOVD radix+96(FP), R0
+	SUB $2, R0, R1
+	CBZ R1, skip10
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip12
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $6, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop13:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop14:
+	MOVD $4, R7
+loop15:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	ADD R4, R11, R12
+	ADD R4, R12, R13
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	FMOVQ 0(R13), F4
+	FMOVQ 64(R13), F5
+	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
+	WORD $0x4ee4d447 // fsub v7.2d, v2.2d, v4.2d
+	WORD $0x4e65d462 // fadd v2.2d, v3.2d, v5.2d
+	WORD $0x4ee5d464 // fsub v4.2d, v3.2d, v5.2d
+	WORD $0x4e66d403 // fadd v3.2d, v0.2d, v6.2d
+	WORD $0x4e62d425 // fadd v5.2d, v1.2d, v2.2d
+	FMOVQ 0(R9), F8
+	FMOVQ 64(R9), F9
+	FMOVQ 0(R12), F10
+	FMOVQ 64(R12), F11
+	WORD $0x4e6ad50c // fadd v12.2d, v8.2d, v10.2d
+	WORD $0x4eead50d // fsub v13.2d, v8.2d, v10.2d
+	WORD $0x4e6bd528 // fadd v8.2d, v9.2d, v11.2d
+	WORD $0x4eebd52a // fsub v10.2d, v9.2d, v11.2d
+	WORD $0x4e6cd469 // fadd v9.2d, v3.2d, v12.2d
+	WORD $0x4e68d4a3 // fadd v3.2d, v5.2d, v8.2d
+	FMOVQ 0(R10), F5
+	FMOVQ 64(R10), F11
+	FMOVQ 0(R11), F14
+	FMOVQ 64(R11), F15
+	WORD $0x4e6ed4b0 // fadd v16.2d, v5.2d, v14.2d
+	WORD $0x4eeed4b1 // fsub v17.2d, v5.2d, v14.2d
+	WORD $0x4e6fd565 // fadd v5.2d, v11.2d, v15.2d
+	WORD $0x4eefd56e // fsub v14.2d, v11.2d, v15.2d
+	WORD $0x4e70d52b // fadd v11.2d, v9.2d, v16.2d
+	WORD $0x4e65d469 // fadd v9.2d, v3.2d, v5.2d
+	FMOVQ F11, 0(R0)
+	FMOVQ F9, 64(R0)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V9.B16
+	ADD $24, R1, R14
+	VLD1R (R14), [V11.D2]
+	WORD $0x6e6bdcef // fmul v15.2d, v7.2d, v11.2d
+	WORD $0x6e6bdc92 // fmul v18.2d, v4.2d, v11.2d
+	ADD $16, R1, R14
+	VLD1R (R14), [V11.D2]
+	VFMLA V11.D2, V6.D2, V3.D2
+	VFMLA V11.D2, V2.D2, V9.D2
+	ADD $32, R1, R14
+	VLD1R (R14), [V11.D2]
+	VFMLA V11.D2, V12.D2, V3.D2
+	VFMLA V11.D2, V8.D2, V9.D2
+	ADD $40, R1, R14
+	VLD1R (R14), [V11.D2]
+	VFMLA V11.D2, V13.D2, V15.D2
+	VFMLA V11.D2, V10.D2, V18.D2
+	ADD $48, R1, R14
+	VLD1R (R14), [V11.D2]
+	VFMLA V11.D2, V16.D2, V3.D2
+	VFMLA V11.D2, V5.D2, V9.D2
+	ADD $56, R1, R14
+	VLD1R (R14), [V11.D2]
+	VFMLA V11.D2, V17.D2, V15.D2
+	VFMLA V11.D2, V14.D2, V18.D2
+	WORD $0x4e72d46b // fadd v11.2d, v3.2d, v18.2d
+	WORD $0x4ef2d473 // fsub v19.2d, v3.2d, v18.2d
+	WORD $0x4eefd523 // fsub v3.2d, v9.2d, v15.2d
+	WORD $0x4e6fd532 // fadd v18.2d, v9.2d, v15.2d
+	ADD $80, R5, R14
+	VLD1R (R14), [V9.D2]
+	ADD $88, R5, R14
+	VLD1R (R14), [V15.D2]
+	WORD $0x6e69dd74 // fmul v20.2d, v11.2d, v9.2d
+	VFMLS V15.D2, V3.D2, V20.D2
+	WORD $0x6e6fdd75 // fmul v21.2d, v11.2d, v15.2d
+	VFMLA V9.D2, V3.D2, V21.D2
+	FMOVQ F20, 0(R13)
+	FMOVQ F21, 64(R13)
+	VLD1R (R5), [V3.D2]
+	ADD $8, R5, R13
+	VLD1R (R13), [V9.D2]
+	WORD $0x6e63de6b // fmul v11.2d, v19.2d, v3.2d
+	VFMLS V9.D2, V18.D2, V11.D2
+	WORD $0x6e69de6f // fmul v15.2d, v19.2d, v9.2d
+	VFMLA V3.D2, V18.D2, V15.D2
+	FMOVQ F11, 0(R8)
+	FMOVQ F15, 64(R8)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V9.B16
+	ADD $40, R1, R8
+	VLD1R (R8), [V11.D2]
+	WORD $0x6e6bdcef // fmul v15.2d, v7.2d, v11.2d
+	WORD $0x6e6bdc92 // fmul v18.2d, v4.2d, v11.2d
+	ADD $32, R1, R8
+	VLD1R (R8), [V11.D2]
+	VFMLA V11.D2, V6.D2, V3.D2
+	VFMLA V11.D2, V2.D2, V9.D2
+	ADD $64, R1, R8
+	VLD1R (R8), [V11.D2]
+	VFMLA V11.D2, V12.D2, V3.D2
+	VFMLA V11.D2, V8.D2, V9.D2
+	ADD $72, R1, R8
+	VLD1R (R8), [V11.D2]
+	VFMLA V11.D2, V13.D2, V15.D2
+	VFMLA V11.D2, V10.D2, V18.D2
+	ADD $96, R1, R8
+	VLD1R (R8), [V11.D2]
+	VFMLA V11.D2, V16.D2, V3.D2
+	VFMLA V11.D2, V5.D2, V9.D2
+	ADD $104, R1, R8
+	VLD1R (R8), [V11.D2]
+	VFMLA V11.D2, V17.D2, V15.D2
+	VFMLA V11.D2, V14.D2, V18.D2
+	WORD $0x4e72d46b // fadd v11.2d, v3.2d, v18.2d
+	WORD $0x4ef2d473 // fsub v19.2d, v3.2d, v18.2d
+	WORD $0x4eefd523 // fsub v3.2d, v9.2d, v15.2d
+	WORD $0x4e6fd532 // fadd v18.2d, v9.2d, v15.2d
+	ADD $64, R5, R8
+	VLD1R (R8), [V9.D2]
+	ADD $72, R5, R8
+	VLD1R (R8), [V15.D2]
+	WORD $0x6e69dd74 // fmul v20.2d, v11.2d, v9.2d
+	VFMLS V15.D2, V3.D2, V20.D2
+	WORD $0x6e6fdd75 // fmul v21.2d, v11.2d, v15.2d
+	VFMLA V9.D2, V3.D2, V21.D2
+	FMOVQ F20, 0(R12)
+	FMOVQ F21, 64(R12)
+	ADD $16, R5, R8
+	VLD1R (R8), [V3.D2]
+	ADD $24, R5, R8
+	VLD1R (R8), [V9.D2]
+	WORD $0x6e63de6b // fmul v11.2d, v19.2d, v3.2d
+	VFMLS V9.D2, V18.D2, V11.D2
+	WORD $0x6e69de6f // fmul v15.2d, v19.2d, v9.2d
+	VFMLA V3.D2, V18.D2, V15.D2
+	FMOVQ F11, 0(R9)
+	FMOVQ F15, 64(R9)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V0.B16
+	ADD $56, R1, R8
+	VLD1R (R8), [V1.D2]
+	WORD $0x6e61dce9 // fmul v9.2d, v7.2d, v1.2d
+	WORD $0x6e61dc87 // fmul v7.2d, v4.2d, v1.2d
+	ADD $48, R1, R8
+	VLD1R (R8), [V1.D2]
+	VFMLA V1.D2, V6.D2, V3.D2
+	VFMLA V1.D2, V2.D2, V0.D2
+	ADD $96, R1, R8
+	VLD1R (R8), [V1.D2]
+	VFMLA V1.D2, V12.D2, V3.D2
+	VFMLA V1.D2, V8.D2, V0.D2
+	ADD $104, R1, R8
+	VLD1R (R8), [V1.D2]
+	VFMLA V1.D2, V13.D2, V9.D2
+	VFMLA V1.D2, V10.D2, V7.D2
+	ADD $32, R1, R8
+	VLD1R (R8), [V1.D2]
+	VFMLA V1.D2, V16.D2, V3.D2
+	VFMLA V1.D2, V5.D2, V0.D2
+	ADD $40, R1, R8
+	VLD1R (R8), [V1.D2]
+	VFMLA V1.D2, V17.D2, V9.D2
+	VFMLA V1.D2, V14.D2, V7.D2
+	WORD $0x4e67d461 // fadd v1.2d, v3.2d, v7.2d
+	WORD $0x4ee7d462 // fsub v2.2d, v3.2d, v7.2d
+	WORD $0x4ee9d403 // fsub v3.2d, v0.2d, v9.2d
+	WORD $0x4e69d404 // fadd v4.2d, v0.2d, v9.2d
+	ADD $48, R5, R8
+	VLD1R (R8), [V0.D2]
+	ADD $56, R5, R8
+	VLD1R (R8), [V5.D2]
+	WORD $0x6e60dc26 // fmul v6.2d, v1.2d, v0.2d
+	VFMLS V5.D2, V3.D2, V6.D2
+	WORD $0x6e65dc27 // fmul v7.2d, v1.2d, v5.2d
+	VFMLA V0.D2, V3.D2, V7.D2
+	FMOVQ F6, 0(R11)
+	FMOVQ F7, 64(R11)
+	ADD $32, R5, R8
+	VLD1R (R8), [V0.D2]
+	ADD $40, R5, R8
+	VLD1R (R8), [V1.D2]
+	WORD $0x6e60dc43 // fmul v3.2d, v2.2d, v0.2d
+	VFMLS V1.D2, V4.D2, V3.D2
+	WORD $0x6e61dc45 // fmul v5.2d, v2.2d, v1.2d
+	VFMLA V0.D2, V4.D2, V5.D2
+	FMOVQ F3, 0(R10)
+	FMOVQ F5, 64(R10)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop15
+	ADD $64, R0
+	ADD $96, R5
+	SUBS $1, R6
+	BGT loop14
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop13
+	B done11
+skip12:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $6, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop16:
+	MOVD $4, R5
+loop17:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	ADD R4, R7, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	FMOVQ 0(R11), F4
+	FMOVQ 64(R11), F5
+	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
+	WORD $0x4ee4d447 // fsub v7.2d, v2.2d, v4.2d
+	WORD $0x4e65d462 // fadd v2.2d, v3.2d, v5.2d
+	WORD $0x4ee5d464 // fsub v4.2d, v3.2d, v5.2d
+	WORD $0x4e66d403 // fadd v3.2d, v0.2d, v6.2d
+	WORD $0x4e62d425 // fadd v5.2d, v1.2d, v2.2d
+	FMOVQ 0(R7), F8
+	FMOVQ 64(R7), F9
+	FMOVQ 0(R10), F10
+	FMOVQ 64(R10), F11
+	WORD $0x4e6ad50c // fadd v12.2d, v8.2d, v10.2d
+	WORD $0x4eead50d // fsub v13.2d, v8.2d, v10.2d
+	WORD $0x4e6bd528 // fadd v8.2d, v9.2d, v11.2d
+	WORD $0x4eebd52a // fsub v10.2d, v9.2d, v11.2d
+	WORD $0x4e6cd469 // fadd v9.2d, v3.2d, v12.2d
+	WORD $0x4e68d4a3 // fadd v3.2d, v5.2d, v8.2d
+	FMOVQ 0(R8), F5
+	FMOVQ 64(R8), F11
+	FMOVQ 0(R9), F14
+	FMOVQ 64(R9), F15
+	WORD $0x4e6ed4b0 // fadd v16.2d, v5.2d, v14.2d
+	WORD $0x4eeed4b1 // fsub v17.2d, v5.2d, v14.2d
+	WORD $0x4e6fd565 // fadd v5.2d, v11.2d, v15.2d
+	WORD $0x4eefd56e // fsub v14.2d, v11.2d, v15.2d
+	WORD $0x4e70d52b // fadd v11.2d, v9.2d, v16.2d
+	WORD $0x4e65d469 // fadd v9.2d, v3.2d, v5.2d
+	FMOVQ F11, 0(R0)
+	FMOVQ F9, 64(R0)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V9.B16
+	ADD $24, R1, R12
+	VLD1R (R12), [V11.D2]
+	WORD $0x6e6bdcef // fmul v15.2d, v7.2d, v11.2d
+	WORD $0x6e6bdc92 // fmul v18.2d, v4.2d, v11.2d
+	ADD $16, R1, R12
+	VLD1R (R12), [V11.D2]
+	VFMLA V11.D2, V6.D2, V3.D2
+	VFMLA V11.D2, V2.D2, V9.D2
+	ADD $32, R1, R12
+	VLD1R (R12), [V11.D2]
+	VFMLA V11.D2, V12.D2, V3.D2
+	VFMLA V11.D2, V8.D2, V9.D2
+	ADD $40, R1, R12
+	VLD1R (R12), [V11.D2]
+	VFMLA V11.D2, V13.D2, V15.D2
+	VFMLA V11.D2, V10.D2, V18.D2
+	ADD $48, R1, R12
+	VLD1R (R12), [V11.D2]
+	VFMLA V11.D2, V16.D2, V3.D2
+	VFMLA V11.D2, V5.D2, V9.D2
+	ADD $56, R1, R12
+	VLD1R (R12), [V11.D2]
+	VFMLA V11.D2, V17.D2, V15.D2
+	VFMLA V11.D2, V14.D2, V18.D2
+	WORD $0x4e72d46b // fadd v11.2d, v3.2d, v18.2d
+	WORD $0x4ef2d473 // fsub v19.2d, v3.2d, v18.2d
+	WORD $0x4eefd523 // fsub v3.2d, v9.2d, v15.2d
+	WORD $0x4e6fd532 // fadd v18.2d, v9.2d, v15.2d
+	FMOVQ F11, 0(R11)
+	FMOVQ F3, 64(R11)
+	FMOVQ F19, 0(R6)
+	FMOVQ F18, 64(R6)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V9.B16
+	ADD $40, R1, R6
+	VLD1R (R6), [V11.D2]
+	WORD $0x6e6bdcef // fmul v15.2d, v7.2d, v11.2d
+	WORD $0x6e6bdc92 // fmul v18.2d, v4.2d, v11.2d
+	ADD $32, R1, R6
+	VLD1R (R6), [V11.D2]
+	VFMLA V11.D2, V6.D2, V3.D2
+	VFMLA V11.D2, V2.D2, V9.D2
+	ADD $64, R1, R6
+	VLD1R (R6), [V11.D2]
+	VFMLA V11.D2, V12.D2, V3.D2
+	VFMLA V11.D2, V8.D2, V9.D2
+	ADD $72, R1, R6
+	VLD1R (R6), [V11.D2]
+	VFMLA V11.D2, V13.D2, V15.D2
+	VFMLA V11.D2, V10.D2, V18.D2
+	ADD $96, R1, R6
+	VLD1R (R6), [V11.D2]
+	VFMLA V11.D2, V16.D2, V3.D2
+	VFMLA V11.D2, V5.D2, V9.D2
+	ADD $104, R1, R6
+	VLD1R (R6), [V11.D2]
+	VFMLA V11.D2, V17.D2, V15.D2
+	VFMLA V11.D2, V14.D2, V18.D2
+	WORD $0x4e72d46b // fadd v11.2d, v3.2d, v18.2d
+	WORD $0x4ef2d473 // fsub v19.2d, v3.2d, v18.2d
+	WORD $0x4eefd523 // fsub v3.2d, v9.2d, v15.2d
+	WORD $0x4e6fd532 // fadd v18.2d, v9.2d, v15.2d
+	FMOVQ F11, 0(R10)
+	FMOVQ F3, 64(R10)
+	FMOVQ F19, 0(R7)
+	FMOVQ F18, 64(R7)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V0.B16
+	ADD $56, R1, R6
+	VLD1R (R6), [V1.D2]
+	WORD $0x6e61dce9 // fmul v9.2d, v7.2d, v1.2d
+	WORD $0x6e61dc87 // fmul v7.2d, v4.2d, v1.2d
+	ADD $48, R1, R6
+	VLD1R (R6), [V1.D2]
+	VFMLA V1.D2, V6.D2, V3.D2
+	VFMLA V1.D2, V2.D2, V0.D2
+	ADD $96, R1, R6
+	VLD1R (R6), [V1.D2]
+	VFMLA V1.D2, V12.D2, V3.D2
+	VFMLA V1.D2, V8.D2, V0.D2
+	ADD $104, R1, R6
+	VLD1R (R6), [V1.D2]
+	VFMLA V1.D2, V13.D2, V9.D2
+	VFMLA V1.D2, V10.D2, V7.D2
+	ADD $32, R1, R6
+	VLD1R (R6), [V1.D2]
+	VFMLA V1.D2, V16.D2, V3.D2
+	VFMLA V1.D2, V5.D2, V0.D2
+	ADD $40, R1, R6
+	VLD1R (R6), [V1.D2]
+	VFMLA V1.D2, V17.D2, V9.D2
+	VFMLA V1.D2, V14.D2, V7.D2
+	WORD $0x4e67d461 // fadd v1.2d, v3.2d, v7.2d
+	WORD $0x4ee7d462 // fsub v2.2d, v3.2d, v7.2d
+	WORD $0x4ee9d403 // fsub v3.2d, v0.2d, v9.2d
+	WORD $0x4e69d404 // fadd v4.2d, v0.2d, v9.2d
+	FMOVQ F1, 0(R9)
+	FMOVQ F3, 64(R9)
+	FMOVQ F2, 0(R8)
+	FMOVQ F4, 64(R8)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop17
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop16
+done11:
+	B done9
+skip10:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip19
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $1, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop20:
+	MOVD twiddles_base+24(FP), R4
+	MOVD span+104(FP), R5
+loop21:
+	MOVD $4, R6
+loop22:
+	ADD R3, R0, R7
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R7), F2
+	FMOVQ 64(R7), F3
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4ee2d405 // fsub v5.2d, v0.2d, v2.2d
+	WORD $0x4e63d420 // fadd v0.2d, v1.2d, v3.2d
+	WORD $0x4ee3d422 // fsub v2.2d, v1.2d, v3.2d
+	FMOVQ F4, 0(R0)
+	FMOVQ F0, 64(R0)
+	VLD1R (R4), [V0.D2]
+	ADD $8, R4, R8
+	VLD1R (R8), [V1.D2]
+	WORD $0x6e60dca3 // fmul v3.2d, v5.2d, v0.2d
+	VFMLS V1.D2, V2.D2, V3.D2
+	WORD $0x6e61dca4 // fmul v4.2d, v5.2d, v1.2d
+	VFMLA V0.D2, V2.D2, V4.D2
+	FMOVQ F3, 0(R7)
+	FMOVQ F4, 64(R7)
+	ADD $16, R0
+	SUBS $1, R6
+	BGT loop22
+	ADD $64, R0
+	ADD $16, R4
+	SUBS $1, R5
+	BGT loop21
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop20
+	B done18
+skip19:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $1, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop23:
+	MOVD $4, R4
+loop24:
+	ADD R3, R0, R5
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R5), F2
+	FMOVQ 64(R5), F3
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4ee2d405 // fsub v5.2d, v0.2d, v2.2d
+	WORD $0x4e63d420 // fadd v0.2d, v1.2d, v3.2d
+	WORD $0x4ee3d422 // fsub v2.2d, v1.2d, v3.2d
+	FMOVQ F4, 0(R0)
+	FMOVQ F0, 64(R0)
+	FMOVQ F5, 0(R5)
+	FMOVQ F2, 64(R5)
+	ADD $16, R0
+	SUBS $1, R4
+	BGT loop24
+	ADD $64, R0
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop23
+done18:
+done9:
+	B done7
+skip8:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip26
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $2, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop27:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop28:
+	MOVD $4, R7
+loop29:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	FMOVQ 0(R9), F4
+	FMOVQ 64(R9), F5
+	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
+	WORD $0x4ee4d447 // fsub v7.2d, v2.2d, v4.2d
+	WORD $0x4e65d462 // fadd v2.2d, v3.2d, v5.2d
+	WORD $0x4ee5d464 // fsub v4.2d, v3.2d, v5.2d
+	WORD $0x4e66d403 // fadd v3.2d, v0.2d, v6.2d
+	WORD $0x4e62d425 // fadd v5.2d, v1.2d, v2.2d
+	FMOVQ F3, 0(R0)
+	FMOVQ F5, 64(R0)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V0.B16
+	ADD $24, R1, R10
+	VLD1R (R10), [V1.D2]
+	WORD $0x6e61dce5 // fmul v5.2d, v7.2d, v1.2d
+	WORD $0x6e61dc87 // fmul v7.2d, v4.2d, v1.2d
+	ADD $16, R1, R10
+	VLD1R (R10), [V1.D2]
+	VFMLA V1.D2, V6.D2, V3.D2
+	VFMLA V1.D2, V2.D2, V0.D2
+	WORD $0x4e67d461 // fadd v1.2d, v3.2d, v7.2d
+	WORD $0x4ee7d462 // fsub v2.2d, v3.2d, v7.2d
+	WORD $0x4ee5d403 // fsub v3.2d, v0.2d, v5.2d
+	WORD $0x4e65d404 // fadd v4.2d, v0.2d, v5.2d
+	ADD $16, R5, R10
+	VLD1R (R10), [V0.D2]
+	ADD $24, R5, R10
+	VLD1R (R10), [V5.D2]
+	WORD $0x6e60dc26 // fmul v6.2d, v1.2d, v0.2d
+	VFMLS V5.D2, V3.D2, V6.D2
+	WORD $0x6e65dc27 // fmul v7.2d, v1.2d, v5.2d
+	VFMLA V0.D2, V3.D2, V7.D2
+	FMOVQ F6, 0(R9)
+	FMOVQ F7, 64(R9)
+	VLD1R (R5), [V0.D2]
+	ADD $8, R5, R9
+	VLD1R (R9), [V1.D2]
+	WORD $0x6e60dc43 // fmul v3.2d, v2.2d, v0.2d
+	VFMLS V1.D2, V4.D2, V3.D2
+	WORD $0x6e61dc45 // fmul v5.2d, v2.2d, v1.2d
+	VFMLA V0.D2, V4.D2, V5.D2
+	FMOVQ F3, 0(R8)
+	FMOVQ F5, 64(R8)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop29
+	ADD $64, R0
+	ADD $32, R5
+	SUBS $1, R6
+	BGT loop28
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop27
+	B done25
+skip26:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $2, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop30:
+	MOVD $4, R5
+loop31:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	FMOVQ 0(R7), F4
+	FMOVQ 64(R7), F5
+	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
+	WORD $0x4ee4d447 // fsub v7.2d, v2.2d, v4.2d
+	WORD $0x4e65d462 // fadd v2.2d, v3.2d, v5.2d
+	WORD $0x4ee5d464 // fsub v4.2d, v3.2d, v5.2d
+	WORD $0x4e66d403 // fadd v3.2d, v0.2d, v6.2d
+	WORD $0x4e62d425 // fadd v5.2d, v1.2d, v2.2d
+	FMOVQ F3, 0(R0)
+	FMOVQ F5, 64(R0)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V0.B16
+	ADD $24, R1, R8
+	VLD1R (R8), [V1.D2]
+	WORD $0x6e61dce5 // fmul v5.2d, v7.2d, v1.2d
+	WORD $0x6e61dc87 // fmul v7.2d, v4.2d, v1.2d
+	ADD $16, R1, R8
+	VLD1R (R8), [V1.D2]
+	VFMLA V1.D2, V6.D2, V3.D2
+	VFMLA V1.D2, V2.D2, V0.D2
+	WORD $0x4e67d461 // fadd v1.2d, v3.2d, v7.2d
+	WORD $0x4ee7d462 // fsub v2.2d, v3.2d, v7.2d
+	WORD $0x4ee5d403 // fsub v3.2d, v0.2d, v5.2d
+	WORD $0x4e65d404 // fadd v4.2d, v0.2d, v5.2d
+	FMOVQ F1, 0(R7)
+	FMOVQ F3, 64(R7)
+	FMOVQ F2, 0(R6)
+	FMOVQ F4, 64(R6)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop31
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop30
+done25:
+done7:
+	B done5
+skip6:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip33
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $4, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop34:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop35:
+	MOVD $4, R7
+loop36:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	FMOVQ 0(R11), F4
+	FMOVQ 64(R11), F5
+	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
+	WORD $0x4ee4d447 // fsub v7.2d, v2.2d, v4.2d
+	WORD $0x4e65d462 // fadd v2.2d, v3.2d, v5.2d
+	WORD $0x4ee5d464 // fsub v4.2d, v3.2d, v5.2d
+	WORD $0x4e66d403 // fadd v3.2d, v0.2d, v6.2d
+	WORD $0x4e62d425 // fadd v5.2d, v1.2d, v2.2d
+	FMOVQ 0(R9), F8
+	FMOVQ 64(R9), F9
+	FMOVQ 0(R10), F10
+	FMOVQ 64(R10), F11
+	WORD $0x4e6ad50c // fadd v12.2d, v8.2d, v10.2d
+	WORD $0x4eead50d // fsub v13.2d, v8.2d, v10.2d
+	WORD $0x4e6bd528 // fadd v8.2d, v9.2d, v11.2d
+	WORD $0x4eebd52a // fsub v10.2d, v9.2d, v11.2d
+	WORD $0x4e6cd469 // fadd v9.2d, v3.2d, v12.2d
+	WORD $0x4e68d4a3 // fadd v3.2d, v5.2d, v8.2d
+	FMOVQ F9, 0(R0)
+	FMOVQ F3, 64(R0)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V5.B16
+	ADD $24, R1, R12
+	VLD1R (R12), [V9.D2]
+	WORD $0x6e69dceb // fmul v11.2d, v7.2d, v9.2d
+	WORD $0x6e69dc8e // fmul v14.2d, v4.2d, v9.2d
+	ADD $16, R1, R12
+	VLD1R (R12), [V9.D2]
+	VFMLA V9.D2, V6.D2, V3.D2
+	VFMLA V9.D2, V2.D2, V5.D2
+	ADD $32, R1, R12
+	VLD1R (R12), [V9.D2]
+	VFMLA V9.D2, V12.D2, V3.D2
+	VFMLA V9.D2, V8.D2, V5.D2
+	ADD $40, R1, R12
+	VLD1R (R12), [V9.D2]
+	VFMLA V9.D2, V13.D2, V11.D2
+	VFMLA V9.D2, V10.D2, V14.D2
+	WORD $0x4e6ed469 // fadd v9.2d, v3.2d, v14.2d
+	WORD $0x4eeed46f // fsub v15.2d, v3.2d, v14.2d
+	WORD $0x4eebd4a3 // fsub v3.2d, v5.2d, v11.2d
+	WORD $0x4e6bd4ae // fadd v14.2d, v5.2d, v11.2d
+	ADD $48, R5, R12
+	VLD1R (R12), [V5.D2]
+	ADD $56, R5, R12
+	VLD1R (R12), [V11.D2]
+	WORD $0x6e65dd30 // fmul v16.2d, v9.2d, v5.2d
+	VFMLS V11.D2, V3.D2, V16.D2
+	WORD $0x6e6bdd31 // fmul v17.2d, v9.2d, v11.2d
+	VFMLA V5.D2, V3.D2, V17.D2
+	FMOVQ F16, 0(R11)
+	FMOVQ F17, 64(R11)
+	VLD1R (R5), [V3.D2]
+	ADD $8, R5, R11
+	VLD1R (R11), [V5.D2]
+	WORD $0x6e63dde9 // fmul v9.2d, v15.2d, v3.2d
+	VFMLS V5.D2, V14.D2, V9.D2
+	WORD $0x6e65ddeb // fmul v11.2d, v15.2d, v5.2d
+	VFMLA V3.D2, V14.D2, V11.D2
+	FMOVQ F9, 0(R8)
+	FMOVQ F11, 64(R8)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V0.B16
+	ADD $40, R1, R8
+	VLD1R (R8), [V1.D2]
+	WORD $0x6e61dce5 // fmul v5.2d, v7.2d, v1.2d
+	WORD $0x6e61dc87 // fmul v7.2d, v4.2d, v1.2d
+	ADD $32, R1, R8
+	VLD1R (R8), [V1.D2]
+	VFMLA V1.D2, V6.D2, V3.D2
+	VFMLA V1.D2, V2.D2, V0.D2
+	ADD $64, R1, R8
+	VLD1R (R8), [V1.D2]
+	VFMLA V1.D2, V12.D2, V3.D2
+	VFMLA V1.D2, V8.D2, V0.D2
+	ADD $72, R1, R8
+	VLD1R (R8), [V1.D2]
+	VFMLA V1.D2, V13.D2, V5.D2
+	VFMLA V1.D2, V10.D2, V7.D2
+	WORD $0x4e67d461 // fadd v1.2d, v3.2d, v7.2d
+	WORD $0x4ee7d462 // fsub v2.2d, v3.2d, v7.2d
+	WORD $0x4ee5d403 // fsub v3.2d, v0.2d, v5.2d
+	WORD $0x4e65d404 // fadd v4.2d, v0.2d, v5.2d
+	ADD $32, R5, R8
+	VLD1R (R8), [V0.D2]
+	ADD $40, R5, R8
+	VLD1R (R8), [V5.D2]
+	WORD $0x6e60dc26 // fmul v6.2d, v1.2d, v0.2d
+	VFMLS V5.D2, V3.D2, V6.D2
+	WORD $0x6e65dc27 // fmul v7.2d, v1.2d, v5.2d
+	VFMLA V0.D2, V3.D2, V7.D2
+	FMOVQ F6, 0(R10)
+	FMOVQ F7, 64(R10)
+	ADD $16, R5, R8
+	VLD1R (R8), [V0.D2]
+	ADD $24, R5, R8
+	VLD1R (R8), [V1.D2]
+	WORD $0x6e60dc43 // fmul v3.2d, v2.2d, v0.2d
+	VFMLS V1.D2, V4.D2, V3.D2
+	WORD $0x6e61dc45 // fmul v5.2d, v2.2d, v1.2d
+	VFMLA V0.D2, V4.D2, V5.D2
+	FMOVQ F3, 0(R9)
+	FMOVQ F5, 64(R9)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop36
+	ADD $64, R0
+	ADD $64, R5
+	SUBS $1, R6
+	BGT loop35
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop34
+	B done32
+skip33:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $4, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop37:
+	MOVD $4, R5
+loop38:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	ADD R4, R7, R8
+	ADD R4, R8, R9
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	FMOVQ 0(R9), F4
+	FMOVQ 64(R9), F5
+	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
+	WORD $0x4ee4d447 // fsub v7.2d, v2.2d, v4.2d
+	WORD $0x4e65d462 // fadd v2.2d, v3.2d, v5.2d
+	WORD $0x4ee5d464 // fsub v4.2d, v3.2d, v5.2d
+	WORD $0x4e66d403 // fadd v3.2d, v0.2d, v6.2d
+	WORD $0x4e62d425 // fadd v5.2d, v1.2d, v2.2d
+	FMOVQ 0(R7), F8
+	FMOVQ 64(R7), F9
+	FMOVQ 0(R8), F10
+	FMOVQ 64(R8), F11
+	WORD $0x4e6ad50c // fadd v12.2d, v8.2d, v10.2d
+	WORD $0x4eead50d // fsub v13.2d, v8.2d, v10.2d
+	WORD $0x4e6bd528 // fadd v8.2d, v9.2d, v11.2d
+	WORD $0x4eebd52a // fsub v10.2d, v9.2d, v11.2d
+	WORD $0x4e6cd469 // fadd v9.2d, v3.2d, v12.2d
+	WORD $0x4e68d4a3 // fadd v3.2d, v5.2d, v8.2d
+	FMOVQ F9, 0(R0)
+	FMOVQ F3, 64(R0)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V5.B16
+	ADD $24, R1, R10
+	VLD1R (R10), [V9.D2]
+	WORD $0x6e69dceb // fmul v11.2d, v7.2d, v9.2d
+	WORD $0x6e69dc8e // fmul v14.2d, v4.2d, v9.2d
+	ADD $16, R1, R10
+	VLD1R (R10), [V9.D2]
+	VFMLA V9.D2, V6.D2, V3.D2
+	VFMLA V9.D2, V2.D2, V5.D2
+	ADD $32, R1, R10
+	VLD1R (R10), [V9.D2]
+	VFMLA V9.D2, V12.D2, V3.D2
+	VFMLA V9.D2, V8.D2, V5.D2
+	ADD $40, R1, R10
+	VLD1R (R10), [V9.D2]
+	VFMLA V9.D2, V13.D2, V11.D2
+	VFMLA V9.D2, V10.D2, V14.D2
+	WORD $0x4e6ed469 // fadd v9.2d, v3.2d, v14.2d
+	WORD $0x4eeed46f // fsub v15.2d, v3.2d, v14.2d
+	WORD $0x4eebd4a3 // fsub v3.2d, v5.2d, v11.2d
+	WORD $0x4e6bd4ae // fadd v14.2d, v5.2d, v11.2d
+	FMOVQ F9, 0(R9)
+	FMOVQ F3, 64(R9)
+	FMOVQ F15, 0(R6)
+	FMOVQ F14, 64(R6)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V0.B16
+	ADD $40, R1, R6
+	VLD1R (R6), [V1.D2]
+	WORD $0x6e61dce5 // fmul v5.2d, v7.2d, v1.2d
+	WORD $0x6e61dc87 // fmul v7.2d, v4.2d, v1.2d
+	ADD $32, R1, R6
+	VLD1R (R6), [V1.D2]
+	VFMLA V1.D2, V6.D2, V3.D2
+	VFMLA V1.D2, V2.D2, V0.D2
+	ADD $64, R1, R6
+	VLD1R (R6), [V1.D2]
+	VFMLA V1.D2, V12.D2, V3.D2
+	VFMLA V1.D2, V8.D2, V0.D2
+	ADD $72, R1, R6
+	VLD1R (R6), [V1.D2]
+	VFMLA V1.D2, V13.D2, V5.D2
+	VFMLA V1.D2, V10.D2, V7.D2
+	WORD $0x4e67d461 // fadd v1.2d, v3.2d, v7.2d
+	WORD $0x4ee7d462 // fsub v2.2d, v3.2d, v7.2d
+	WORD $0x4ee5d403 // fsub v3.2d, v0.2d, v5.2d
+	WORD $0x4e65d404 // fadd v4.2d, v0.2d, v5.2d
+	FMOVQ F1, 0(R8)
+	FMOVQ F3, 64(R8)
+	FMOVQ F2, 0(R7)
+	FMOVQ F4, 64(R7)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop38
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop37
+done32:
+done5:
+	B done3
+skip4:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip40
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $3, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop41:
+	MOVD twiddles_base+24(FP), R4
+	MOVD span+104(FP), R5
+loop42:
+	MOVD $4, R6
+loop43:
+	ADD R3, R0, R7
+	ADD R3, R7, R8
+	ADD R3, R8, R9
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4ee2d405 // fsub v5.2d, v0.2d, v2.2d
+	WORD $0x4e63d420 // fadd v0.2d, v1.2d, v3.2d
+	WORD $0x4ee3d422 // fsub v2.2d, v1.2d, v3.2d
+	FMOVQ 0(R7), F1
+	FMOVQ 64(R7), F3
+	FMOVQ 0(R9), F6
+	FMOVQ 64(R9), F7
+	WORD $0x4e66d428 // fadd v8.2d, v1.2d, v6.2d
+	WORD $0x4ee6d429 // fsub v9.2d, v1.2d, v6.2d
+	WORD $0x4e67d461 // fadd v1.2d, v3.2d, v7.2d
+	WORD $0x4ee7d466 // fsub v6.2d, v3.2d, v7.2d
+	WORD $0x4e68d483 // fadd v3.2d, v4.2d, v8.2d
+	WORD $0x4ee8d487 // fsub v7.2d, v4.2d, v8.2d
+	WORD $0x4e61d404 // fadd v4.2d, v0.2d, v1.2d
+	WORD $0x4ee1d408 // fsub v8.2d, v0.2d, v1.2d
+	FMOVQ F3, 0(R0)
+	FMOVQ F4, 64(R0)
+	ADD $16, R4, R10
+	VLD1R (R10), [V0.D2]
+	ADD $24, R4, R10
+	VLD1R (R10), [V1.D2]
+	WORD $0x6e60dce3 // fmul v3.2d, v7.2d, v0.2d
+	VFMLS V1.D2, V8.D2, V3.D2
+	WORD $0x6e61dce4 // fmul v4.2d, v7.2d, v1.2d
+	VFMLA V0.D2, V8.D2, V4.D2
+	FMOVQ F3, 0(R8)
+	FMOVQ F4, 64(R8)
+	WORD $0x4e66d4a0 // fadd v0.2d, v5.2d, v6.2d
+	WORD $0x4ee6d4a1 // fsub v1.2d, v5.2d, v6.2d
+	WORD $0x4ee9d443 // fsub v3.2d, v2.2d, v9.2d
+	WORD $0x4e69d444 // fadd v4.2d, v2.2d, v9.2d
+	VLD1R (R4), [V2.D2]
+	ADD $8, R4, R8
+	VLD1R (R8), [V5.D2]
+	WORD $0x6e62dc06 // fmul v6.2d, v0.2d, v2.2d
+	VFMLS V5.D2, V3.D2, V6.D2
+	WORD $0x6e65dc07 // fmul v7.2d, v0.2d, v5.2d
+	VFMLA V2.D2, V3.D2, V7.D2
+	FMOVQ F6, 0(R7)
+	FMOVQ F7, 64(R7)
+	ADD $32, R4, R7
+	VLD1R (R7), [V0.D2]
+	ADD $40, R4, R7
+	VLD1R (R7), [V2.D2]
+	WORD $0x6e60dc23 // fmul v3.2d, v1.2d, v0.2d
+	VFMLS V2.D2, V4.D2, V3.D2
+	WORD $0x6e62dc25 // fmul v5.2d, v1.2d, v2.2d
+	VFMLA V0.D2, V4.D2, V5.D2
+	FMOVQ F3, 0(R9)
+	FMOVQ F5, 64(R9)
+	ADD $16, R0
+	SUBS $1, R6
+	BGT loop43
+	ADD $64, R0
+	ADD $48, R4
+	SUBS $1, R5
+	BGT loop42
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop41
+	B done39
+skip40:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $3, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop44:
+	MOVD $4, R4
+loop45:
+	ADD R3, R0, R5
+	ADD R3, R5, R6
+	ADD R3, R6, R7
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4ee2d405 // fsub v5.2d, v0.2d, v2.2d
+	WORD $0x4e63d420 // fadd v0.2d, v1.2d, v3.2d
+	WORD $0x4ee3d422 // fsub v2.2d, v1.2d, v3.2d
+	FMOVQ 0(R5), F1
+	FMOVQ 64(R5), F3
+	FMOVQ 0(R7), F6
+	FMOVQ 64(R7), F7
+	WORD $0x4e66d428 // fadd v8.2d, v1.2d, v6.2d
+	WORD $0x4ee6d429 // fsub v9.2d, v1.2d, v6.2d
+	WORD $0x4e67d461 // fadd v1.2d, v3.2d, v7.2d
+	WORD $0x4ee7d466 // fsub v6.2d, v3.2d, v7.2d
+	WORD $0x4e68d483 // fadd v3.2d, v4.2d, v8.2d
+	WORD $0x4ee8d487 // fsub v7.2d, v4.2d, v8.2d
+	WORD $0x4e61d404 // fadd v4.2d, v0.2d, v1.2d
+	WORD $0x4ee1d408 // fsub v8.2d, v0.2d, v1.2d
+	FMOVQ F3, 0(R0)
+	FMOVQ F4, 64(R0)
+	FMOVQ F7, 0(R6)
+	FMOVQ F8, 64(R6)
+	WORD $0x4e66d4a0 // fadd v0.2d, v5.2d, v6.2d
+	WORD $0x4ee6d4a1 // fsub v1.2d, v5.2d, v6.2d
+	WORD $0x4ee9d443 // fsub v3.2d, v2.2d, v9.2d
+	WORD $0x4e69d444 // fadd v4.2d, v2.2d, v9.2d
+	FMOVQ F0, 0(R5)
+	FMOVQ F3, 64(R5)
+	FMOVQ F1, 0(R7)
+	FMOVQ F4, 64(R7)
+	ADD $16, R0
+	SUBS $1, R4
+	BGT loop45
+	ADD $64, R0
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop44
+done39:
+done3:
+	B done1
+skip2:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip47
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $7, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop48:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop49:
+	MOVD $4, R7
+loop50:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	ADD R4, R11, R12
+	ADD R4, R12, R13
+	ADD R4, R13, R14
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R11), F2
+	FMOVQ 64(R11), F3
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4ee2d405 // fsub v5.2d, v0.2d, v2.2d
+	WORD $0x4e63d420 // fadd v0.2d, v1.2d, v3.2d
+	WORD $0x4ee3d422 // fsub v2.2d, v1.2d, v3.2d
+	FMOVQ 0(R9), F1
+	FMOVQ 64(R9), F3
+	FMOVQ 0(R13), F6
+	FMOVQ 64(R13), F7
+	WORD $0x4e66d428 // fadd v8.2d, v1.2d, v6.2d
+	WORD $0x4ee6d429 // fsub v9.2d, v1.2d, v6.2d
+	WORD $0x4e67d461 // fadd v1.2d, v3.2d, v7.2d
+	WORD $0x4ee7d466 // fsub v6.2d, v3.2d, v7.2d
+	WORD $0x4e68d483 // fadd v3.2d, v4.2d, v8.2d
+	WORD $0x4ee8d487 // fsub v7.2d, v4.2d, v8.2d
+	WORD $0x4e61d404 // fadd v4.2d, v0.2d, v1.2d
+	WORD $0x4ee1d408 // fsub v8.2d, v0.2d, v1.2d
+	FMOVQ 0(R8), F0
+	FMOVQ 64(R8), F1
+	FMOVQ 0(R12), F10
+	FMOVQ 64(R12), F11
+	WORD $0x4e6ad40c // fadd v12.2d, v0.2d, v10.2d
+	WORD $0x4eead40d // fsub v13.2d, v0.2d, v10.2d
+	WORD $0x4e6bd420 // fadd v0.2d, v1.2d, v11.2d
+	WORD $0x4eebd42a // fsub v10.2d, v1.2d, v11.2d
+	FMOVQ 0(R10), F1
+	FMOVQ 64(R10), F11
+	FMOVQ 0(R14), F14
+	FMOVQ 64(R14), F15
+	WORD $0x4e6ed430 // fadd v16.2d, v1.2d, v14.2d
+	WORD $0x4eeed431 // fsub v17.2d, v1.2d, v14.2d
+	WORD $0x4e6fd561 // fadd v1.2d, v11.2d, v15.2d
+	WORD $0x4eefd56e // fsub v14.2d, v11.2d, v15.2d
+	WORD $0x4e70d58b // fadd v11.2d, v12.2d, v16.2d
+	WORD $0x4ef0d58f // fsub v15.2d, v12.2d, v16.2d
+	WORD $0x4e61d40c // fadd v12.2d, v0.2d, v1.2d
+	WORD $0x4ee1d410 // fsub v16.2d, v0.2d, v1.2d
+	WORD $0x4e6bd460 // fadd v0.2d, v3.2d, v11.2d
+	WORD $0x4eebd461 // fsub v1.2d, v3.2d, v11.2d
+	WORD $0x4e6cd483 // fadd v3.2d, v4.2d, v12.2d
+	WORD $0x4eecd48b // fsub v11.2d, v4.2d, v12.2d
+	FMOVQ F0, 0(R0)
+	FMOVQ F3, 64(R0)
+	ADD $48, R5, R15
+	VLD1R (R15), [V0.D2]
+	ADD $56, R5, R15
+	VLD1R (R15), [V3.D2]
+	WORD $0x6e60dc24 // fmul v4.2d, v1.2d, v0.2d
+	VFMLS V3.D2, V11.D2, V4.D2
+	WORD $0x6e63dc2c // fmul v12.2d, v1.2d, v3.2d
+	VFMLA V0.D2, V11.D2, V12.D2
+	FMOVQ F4, 0(R11)
+	FMOVQ F12, 64(R11)
+	WORD $0x4e70d4e0 // fadd v0.2d, v7.2d, v16.2d
+	WORD $0x4ef0d4e1 // fsub v1.2d, v7.2d, v16.2d
+	WORD $0x4eefd503 // fsub v3.2d, v8.2d, v15.2d
+	WORD $0x4e6fd504 // fadd v4.2d, v8.2d, v15.2d
+	ADD $16, R5, R11
+	VLD1R (R11), [V7.D2]
+	ADD $24, R5, R11
+	VLD1R (R11), [V8.D2]
+	WORD $0x6e67dc0b // fmul v11.2d, v0.2d, v7.2d
+	VFMLS V8.D2, V3.D2, V11.D2
+	WORD $0x6e68dc0c // fmul v12.2d, v0.2d, v8.2d
+	VFMLA V7.D2, V3.D2, V12.D2
+	FMOVQ F11, 0(R9)
+	FMOVQ F12, 64(R9)
+	ADD $80, R5, R9
+	VLD1R (R9), [V0.D2]
+	ADD $88, R5, R9
+	VLD1R (R9), [V3.D2]
+	WORD $0x6e60dc27 // fmul v7.2d, v1.2d, v0.2d
+	VFMLS V3.D2, V4.D2, V7.D2
+	WORD $0x6e63dc28 // fmul v8.2d, v1.2d, v3.2d
+	VFMLA V0.D2, V4.D2, V8.D2
+	FMOVQ F7, 0(R13)
+	FMOVQ F8, 64(R13)
+	WORD $0x4e66d4a0 // fadd v0.2d, v5.2d, v6.2d
+	WORD $0x4ee6d4a1 // fsub v1.2d, v5.2d, v6.2d
+	WORD $0x4ee9d443 // fsub v3.2d, v2.2d, v9.2d
+	WORD $0x4e69d444 // fadd v4.2d, v2.2d, v9.2d
+	WORD $0x4e6ed5a2 // fadd v2.2d, v13.2d, v14.2d
+	WORD $0x4eeed5a5 // fsub v5.2d, v13.2d, v14.2d
+	WORD $0x4ef1d546 // fsub v6.2d, v10.2d, v17.2d
+	WORD $0x4e71d547 // fadd v7.2d, v10.2d, v17.2d
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4ee2d4c9 // fsub v9.2d, v6.2d, v2.2d
+	ADD $16, R1, R9
+	VLD1R (R9), [V2.D2]
+	WORD $0x6e62dd06 // fmul v6.2d, v8.2d, v2.2d
+	WORD $0x6e62dd28 // fmul v8.2d, v9.2d, v2.2d
+	WORD $0x4e66d402 // fadd v2.2d, v0.2d, v6.2d
+	WORD $0x4ee6d409 // fsub v9.2d, v0.2d, v6.2d
+	WORD $0x4e68d460 // fadd v0.2d, v3.2d, v8.2d
+	WORD $0x4ee8d466 // fsub v6.2d, v3.2d, v8.2d
+	VLD1R (R5), [V3.D2]
+	ADD $8, R5, R9
+	VLD1R (R9), [V8.D2]
+	WORD $0x6e63dc4a // fmul v10.2d, v2.2d, v3.2d
+	VFMLS V8.D2, V0.D2, V10.D2
+	WORD $0x6e68dc4b // fmul v11.2d, v2.2d, v8.2d
+	VFMLA V3.D2, V0.D2, V11.D2
+	FMOVQ F10, 0(R8)
+	FMOVQ F11, 64(R8)
+	ADD $64, R5, R8
+	VLD1R (R8), [V0.D2]
+	ADD $72, R5, R8
+	VLD1R (R8), [V2.D2]
+	WORD $0x6e60dd23 // fmul v3.2d, v9.2d, v0.2d
+	VFMLS V2.D2, V6.D2, V3.D2
+	WORD $0x6e62dd28 // fmul v8.2d, v9.2d, v2.2d
+	VFMLA V0.D2, V6.D2, V8.D2
+	FMOVQ F3, 0(R12)
+	FMOVQ F8, 64(R12)
+	WORD $0x4e67d4a0 // fadd v0.2d, v5.2d, v7.2d
+	WORD $0x4ee5d4e2 // fsub v2.2d, v7.2d, v5.2d
+	ADD $16, R1, R8
+	VLD1R (R8), [V3.D2]
+	WORD $0x6e63dc05 // fmul v5.2d, v0.2d, v3.2d
+	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
+	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
+	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	WORD $0x4ee5d480 // fsub v0.2d, v4.2d, v5.2d
+	WORD $0x4e65d481 // fadd v1.2d, v4.2d, v5.2d
+	ADD $32, R5, R8
+	VLD1R (R8), [V4.D2]
+	ADD $40, R5, R8
+	VLD1R (R8), [V5.D2]
+	WORD $0x6e64dc46 // fmul v6.2d, v2.2d, v4.2d
+	VFMLS V5.D2, V0.D2, V6.D2
+	WORD $0x6e65dc47 // fmul v7.2d, v2.2d, v5.2d
+	VFMLA V4.D2, V0.D2, V7.D2
+	FMOVQ F6, 0(R10)
+	FMOVQ F7, 64(R10)
+	ADD $96, R5, R8
+	VLD1R (R8), [V0.D2]
+	ADD $104, R5, R8
+	VLD1R (R8), [V2.D2]
+	WORD $0x6e60dc64 // fmul v4.2d, v3.2d, v0.2d
+	VFMLS V2.D2, V1.D2, V4.D2
+	WORD $0x6e62dc65 // fmul v5.2d, v3.2d, v2.2d
+	VFMLA V0.D2, V1.D2, V5.D2
+	FMOVQ F4, 0(R14)
+	FMOVQ F5, 64(R14)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop50
+	ADD $64, R0
+	ADD $112, R5
+	SUBS $1, R6
+	BGT loop49
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop48
+	B done46
+skip47:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $7, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop51:
+	MOVD $4, R5
+loop52:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	ADD R4, R7, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	ADD R4, R11, R12
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 64(R9), F3
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4ee2d405 // fsub v5.2d, v0.2d, v2.2d
+	WORD $0x4e63d420 // fadd v0.2d, v1.2d, v3.2d
+	WORD $0x4ee3d422 // fsub v2.2d, v1.2d, v3.2d
+	FMOVQ 0(R7), F1
+	FMOVQ 64(R7), F3
+	FMOVQ 0(R11), F6
+	FMOVQ 64(R11), F7
+	WORD $0x4e66d428 // fadd v8.2d, v1.2d, v6.2d
+	WORD $0x4ee6d429 // fsub v9.2d, v1.2d, v6.2d
+	WORD $0x4e67d461 // fadd v1.2d, v3.2d, v7.2d
+	WORD $0x4ee7d466 // fsub v6.2d, v3.2d, v7.2d
+	WORD $0x4e68d483 // fadd v3.2d, v4.2d, v8.2d
+	WORD $0x4ee8d487 // fsub v7.2d, v4.2d, v8.2d
+	WORD $0x4e61d404 // fadd v4.2d, v0.2d, v1.2d
+	WORD $0x4ee1d408 // fsub v8.2d, v0.2d, v1.2d
+	FMOVQ 0(R6), F0
+	FMOVQ 64(R6), F1
+	FMOVQ 0(R10), F10
+	FMOVQ 64(R10), F11
+	WORD $0x4e6ad40c // fadd v12.2d, v0.2d, v10.2d
+	WORD $0x4eead40d // fsub v13.2d, v0.2d, v10.2d
+	WORD $0x4e6bd420 // fadd v0.2d, v1.2d, v11.2d
+	WORD $0x4eebd42a // fsub v10.2d, v1.2d, v11.2d
+	FMOVQ 0(R8), F1
+	FMOVQ 64(R8), F11
+	FMOVQ 0(R12), F14
+	FMOVQ 64(R12), F15
+	WORD $0x4e6ed430 // fadd v16.2d, v1.2d, v14.2d
+	WORD $0x4eeed431 // fsub v17.2d, v1.2d, v14.2d
+	WORD $0x4e6fd561 // fadd v1.2d, v11.2d, v15.2d
+	WORD $0x4eefd56e // fsub v14.2d, v11.2d, v15.2d
+	WORD $0x4e70d58b // fadd v11.2d, v12.2d, v16.2d
+	WORD $0x4ef0d58f // fsub v15.2d, v12.2d, v16.2d
+	WORD $0x4e61d40c // fadd v12.2d, v0.2d, v1.2d
+	WORD $0x4ee1d410 // fsub v16.2d, v0.2d, v1.2d
+	WORD $0x4e6bd460 // fadd v0.2d, v3.2d, v11.2d
+	WORD $0x4eebd461 // fsub v1.2d, v3.2d, v11.2d
+	WORD $0x4e6cd483 // fadd v3.2d, v4.2d, v12.2d
+	WORD $0x4eecd48b // fsub v11.2d, v4.2d, v12.2d
+	FMOVQ F0, 0(R0)
+	FMOVQ F3, 64(R0)
+	FMOVQ F1, 0(R9)
+	FMOVQ F11, 64(R9)
+	WORD $0x4e70d4e0 // fadd v0.2d, v7.2d, v16.2d
+	WORD $0x4ef0d4e1 // fsub v1.2d, v7.2d, v16.2d
+	WORD $0x4eefd503 // fsub v3.2d, v8.2d, v15.2d
+	WORD $0x4e6fd504 // fadd v4.2d, v8.2d, v15.2d
+	FMOVQ F0, 0(R7)
+	FMOVQ F3, 64(R7)
+	FMOVQ F1, 0(R11)
+	FMOVQ F4, 64(R11)
+	WORD $0x4e66d4a0 // fadd v0.2d, v5.2d, v6.2d
+	WORD $0x4ee6d4a1 // fsub v1.2d, v5.2d, v6.2d
+	WORD $0x4ee9d443 // fsub v3.2d, v2.2d, v9.2d
+	WORD $0x4e69d444 // fadd v4.2d, v2.2d, v9.2d
+	WORD $0x4e6ed5a2 // fadd v2.2d, v13.2d, v14.2d
+	WORD $0x4eeed5a5 // fsub v5.2d, v13.2d, v14.2d
+	WORD $0x4ef1d546 // fsub v6.2d, v10.2d, v17.2d
+	WORD $0x4e71d547 // fadd v7.2d, v10.2d, v17.2d
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4ee2d4c9 // fsub v9.2d, v6.2d, v2.2d
+	ADD $16, R1, R7
+	VLD1R (R7), [V2.D2]
+	WORD $0x6e62dd06 // fmul v6.2d, v8.2d, v2.2d
+	WORD $0x6e62dd28 // fmul v8.2d, v9.2d, v2.2d
+	WORD $0x4e66d402 // fadd v2.2d, v0.2d, v6.2d
+	WORD $0x4ee6d409 // fsub v9.2d, v0.2d, v6.2d
+	WORD $0x4e68d460 // fadd v0.2d, v3.2d, v8.2d
+	WORD $0x4ee8d466 // fsub v6.2d, v3.2d, v8.2d
+	FMOVQ F2, 0(R6)
+	FMOVQ F0, 64(R6)
+	FMOVQ F9, 0(R10)
+	FMOVQ F6, 64(R10)
+	WORD $0x4e67d4a0 // fadd v0.2d, v5.2d, v7.2d
+	WORD $0x4ee5d4e2 // fsub v2.2d, v7.2d, v5.2d
+	ADD $16, R1, R6
+	VLD1R (R6), [V3.D2]
+	WORD $0x6e63dc05 // fmul v5.2d, v0.2d, v3.2d
+	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
+	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
+	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	WORD $0x4ee5d480 // fsub v0.2d, v4.2d, v5.2d
+	WORD $0x4e65d481 // fadd v1.2d, v4.2d, v5.2d
+	FMOVQ F2, 0(R8)
+	FMOVQ F0, 64(R8)
+	FMOVQ F3, 0(R12)
+	FMOVQ F1, 64(R12)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop52
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop51
+done46:
+done1:
+	RET
+
+TEXT ·butterfliesBackNEONF64(SB), NOSPLIT, $0-120
+	MOVD radix+96(FP), R0
+	SUB $8, R0, R1
+	CBZ R1, skip2
+	MOVD radix+96(FP), R0
+	SUB $4, R0, R1
+	CBZ R1, skip4
+	MOVD radix+96(FP), R0
+	SUB $5, R0, R1
+	CBZ R1, skip6
+	MOVD radix+96(FP), R0
+	SUB $3, R0, R1
+	CBZ R1, skip8
+	MOVD radix+96(FP), R0
+	SUB $2, R0, R1
+	CBZ R1, skip10
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip12
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $6, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop13:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop14:
+	MOVD $4, R7
+loop15:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	ADD R4, R11, R12
+	ADD R4, R12, R13
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	VLD1R (R5), [V4.D2]
+	ADD $8, R5, R14
+	VLD1R (R14), [V5.D2]
+	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
+	VFMLS V5.D2, V2.D2, V6.D2
+	WORD $0x6e65dc67 // fmul v7.2d, v3.2d, v5.2d
+	VFMLA V4.D2, V2.D2, V7.D2
+	FMOVQ 0(R13), F2
+	FMOVQ 64(R13), F3
+	ADD $80, R5, R14
+	VLD1R (R14), [V4.D2]
+	ADD $88, R5, R14
+	VLD1R (R14), [V5.D2]
+	WORD $0x6e64dc68 // fmul v8.2d, v3.2d, v4.2d
+	VFMLS V5.D2, V2.D2, V8.D2
+	WORD $0x6e65dc69 // fmul v9.2d, v3.2d, v5.2d
+	VFMLA V4.D2, V2.D2, V9.D2
+	WORD $0x4e68d4c2 // fadd v2.2d, v6.2d, v8.2d
+	WORD $0x4ee8d4c3 // fsub v3.2d, v6.2d, v8.2d
+	WORD $0x4e69d4e4 // fadd v4.2d, v7.2d, v9.2d
+	WORD $0x4ee9d4e5 // fsub v5.2d, v7.2d, v9.2d
+	WORD $0x4e62d426 // fadd v6.2d, v1.2d, v2.2d
+	WORD $0x4e64d407 // fadd v7.2d, v0.2d, v4.2d
+	FMOVQ 0(R9), F8
+	FMOVQ 64(R9), F9
+	ADD $16, R5, R14
+	VLD1R (R14), [V10.D2]
+	ADD $24, R5, R14
+	VLD1R (R14), [V11.D2]
+	WORD $0x6e6add2c // fmul v12.2d, v9.2d, v10.2d
+	VFMLS V11.D2, V8.D2, V12.D2
+	WORD $0x6e6bdd2d // fmul v13.2d, v9.2d, v11.2d
+	VFMLA V10.D2, V8.D2, V13.D2
+	FMOVQ 0(R12), F8
+	FMOVQ 64(R12), F9
+	ADD $64, R5, R14
+	VLD1R (R14), [V10.D2]
+	ADD $72, R5, R14
+	VLD1R (R14), [V11.D2]
+	WORD $0x6e6add2e // fmul v14.2d, v9.2d, v10.2d
+	VFMLS V11.D2, V8.D2, V14.D2
+	WORD $0x6e6bdd2f // fmul v15.2d, v9.2d, v11.2d
+	VFMLA V10.D2, V8.D2, V15.D2
+	WORD $0x4e6ed588 // fadd v8.2d, v12.2d, v14.2d
+	WORD $0x4eeed589 // fsub v9.2d, v12.2d, v14.2d
+	WORD $0x4e6fd5aa // fadd v10.2d, v13.2d, v15.2d
+	WORD $0x4eefd5ab // fsub v11.2d, v13.2d, v15.2d
+	WORD $0x4e68d4cc // fadd v12.2d, v6.2d, v8.2d
+	WORD $0x4e6ad4e6 // fadd v6.2d, v7.2d, v10.2d
+	FMOVQ 0(R10), F7
+	FMOVQ 64(R10), F13
+	ADD $32, R5, R14
+	VLD1R (R14), [V14.D2]
+	ADD $40, R5, R14
+	VLD1R (R14), [V15.D2]
+	WORD $0x6e6eddb0 // fmul v16.2d, v13.2d, v14.2d
+	VFMLS V15.D2, V7.D2, V16.D2
+	WORD $0x6e6fddb1 // fmul v17.2d, v13.2d, v15.2d
+	VFMLA V14.D2, V7.D2, V17.D2
+	FMOVQ 0(R11), F7
+	FMOVQ 64(R11), F13
+	ADD $48, R5, R14
+	VLD1R (R14), [V14.D2]
+	ADD $56, R5, R14
+	VLD1R (R14), [V15.D2]
+	WORD $0x6e6eddb2 // fmul v18.2d, v13.2d, v14.2d
+	VFMLS V15.D2, V7.D2, V18.D2
+	WORD $0x6e6fddb3 // fmul v19.2d, v13.2d, v15.2d
+	VFMLA V14.D2, V7.D2, V19.D2
+	WORD $0x4e72d607 // fadd v7.2d, v16.2d, v18.2d
+	WORD $0x4ef2d60d // fsub v13.2d, v16.2d, v18.2d
+	WORD $0x4e73d62e // fadd v14.2d, v17.2d, v19.2d
+	WORD $0x4ef3d62f // fsub v15.2d, v17.2d, v19.2d
+	WORD $0x4e67d590 // fadd v16.2d, v12.2d, v7.2d
+	WORD $0x4e6ed4cc // fadd v12.2d, v6.2d, v14.2d
+	FMOVQ F12, 0(R0)
+	FMOVQ F16, 64(R0)
+	VMOV V1.B16, V6.B16
+	VMOV V0.B16, V12.B16
+	ADD $24, R1, R14
+	VLD1R (R14), [V16.D2]
+	WORD $0x6e70dc71 // fmul v17.2d, v3.2d, v16.2d
+	WORD $0x6e70dcb2 // fmul v18.2d, v5.2d, v16.2d
+	ADD $16, R1, R14
+	VLD1R (R14), [V16.D2]
+	VFMLA V16.D2, V2.D2, V6.D2
+	VFMLA V16.D2, V4.D2, V12.D2
+	ADD $32, R1, R14
+	VLD1R (R14), [V16.D2]
+	VFMLA V16.D2, V8.D2, V6.D2
+	VFMLA V16.D2, V10.D2, V12.D2
+	ADD $40, R1, R14
+	VLD1R (R14), [V16.D2]
+	VFMLA V16.D2, V9.D2, V17.D2
+	VFMLA V16.D2, V11.D2, V18.D2
+	ADD $48, R1, R14
+	VLD1R (R14), [V16.D2]
+	VFMLA V16.D2, V7.D2, V6.D2
+	VFMLA V16.D2, V14.D2, V12.D2
+	ADD $56, R1, R14
+	VLD1R (R14), [V16.D2]
+	VFMLA V16.D2, V13.D2, V17.D2
+	VFMLA V16.D2, V15.D2, V18.D2
+	WORD $0x4e72d4d0 // fadd v16.2d, v6.2d, v18.2d
+	WORD $0x4ef2d4d3 // fsub v19.2d, v6.2d, v18.2d
+	WORD $0x4ef1d586 // fsub v6.2d, v12.2d, v17.2d
+	WORD $0x4e71d592 // fadd v18.2d, v12.2d, v17.2d
+	FMOVQ F6, 0(R13)
+	FMOVQ F16, 64(R13)
+	FMOVQ F18, 0(R8)
+	FMOVQ F19, 64(R8)
+	VMOV V1.B16, V6.B16
+	VMOV V0.B16, V12.B16
+	ADD $40, R1, R8
+	VLD1R (R8), [V16.D2]
+	WORD $0x6e70dc71 // fmul v17.2d, v3.2d, v16.2d
+	WORD $0x6e70dcb2 // fmul v18.2d, v5.2d, v16.2d
+	ADD $32, R1, R8
+	VLD1R (R8), [V16.D2]
+	VFMLA V16.D2, V2.D2, V6.D2
+	VFMLA V16.D2, V4.D2, V12.D2
+	ADD $64, R1, R8
+	VLD1R (R8), [V16.D2]
+	VFMLA V16.D2, V8.D2, V6.D2
+	VFMLA V16.D2, V10.D2, V12.D2
+	ADD $72, R1, R8
+	VLD1R (R8), [V16.D2]
+	VFMLA V16.D2, V9.D2, V17.D2
+	VFMLA V16.D2, V11.D2, V18.D2
+	ADD $96, R1, R8
+	VLD1R (R8), [V16.D2]
+	VFMLA V16.D2, V7.D2, V6.D2
+	VFMLA V16.D2, V14.D2, V12.D2
+	ADD $104, R1, R8
+	VLD1R (R8), [V16.D2]
+	VFMLA V16.D2, V13.D2, V17.D2
+	VFMLA V16.D2, V15.D2, V18.D2
+	WORD $0x4e72d4d0 // fadd v16.2d, v6.2d, v18.2d
+	WORD $0x4ef2d4d3 // fsub v19.2d, v6.2d, v18.2d
+	WORD $0x4ef1d586 // fsub v6.2d, v12.2d, v17.2d
+	WORD $0x4e71d592 // fadd v18.2d, v12.2d, v17.2d
+	FMOVQ F6, 0(R12)
+	FMOVQ F16, 64(R12)
+	FMOVQ F18, 0(R9)
+	FMOVQ F19, 64(R9)
+	VMOV V1.B16, V6.B16
+	VMOV V0.B16, V1.B16
+	ADD $56, R1, R8
+	VLD1R (R8), [V0.D2]
+	WORD $0x6e60dc6c // fmul v12.2d, v3.2d, v0.2d
+	WORD $0x6e60dca3 // fmul v3.2d, v5.2d, v0.2d
+	ADD $48, R1, R8
+	VLD1R (R8), [V0.D2]
+	VFMLA V0.D2, V2.D2, V6.D2
+	VFMLA V0.D2, V4.D2, V1.D2
+	ADD $96, R1, R8
+	VLD1R (R8), [V0.D2]
+	VFMLA V0.D2, V8.D2, V6.D2
+	VFMLA V0.D2, V10.D2, V1.D2
+	ADD $104, R1, R8
+	VLD1R (R8), [V0.D2]
+	VFMLA V0.D2, V9.D2, V12.D2
+	VFMLA V0.D2, V11.D2, V3.D2
+	ADD $32, R1, R8
+	VLD1R (R8), [V0.D2]
+	VFMLA V0.D2, V7.D2, V6.D2
+	VFMLA V0.D2, V14.D2, V1.D2
+	ADD $40, R1, R8
+	VLD1R (R8), [V0.D2]
+	VFMLA V0.D2, V13.D2, V12.D2
+	VFMLA V0.D2, V15.D2, V3.D2
+	WORD $0x4e63d4c0 // fadd v0.2d, v6.2d, v3.2d
+	WORD $0x4ee3d4c2 // fsub v2.2d, v6.2d, v3.2d
+	WORD $0x4eecd423 // fsub v3.2d, v1.2d, v12.2d
+	WORD $0x4e6cd424 // fadd v4.2d, v1.2d, v12.2d
+	FMOVQ F3, 0(R11)
+	FMOVQ F0, 64(R11)
+	FMOVQ F4, 0(R10)
+	FMOVQ F2, 64(R10)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop15
+	ADD $64, R0
+	ADD $96, R5
+	SUBS $1, R6
+	BGT loop14
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop13
+	B done11
+skip12:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $6, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop16:
+	MOVD $4, R5
+loop17:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	ADD R4, R7, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	FMOVQ 0(R11), F4
+	FMOVQ 64(R11), F5
+	WORD $0x4e65d466 // fadd v6.2d, v3.2d, v5.2d
+	WORD $0x4ee5d467 // fsub v7.2d, v3.2d, v5.2d
+	WORD $0x4e64d443 // fadd v3.2d, v2.2d, v4.2d
+	WORD $0x4ee4d445 // fsub v5.2d, v2.2d, v4.2d
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	FMOVQ 0(R7), F8
+	FMOVQ 64(R7), F9
+	FMOVQ 0(R10), F10
+	FMOVQ 64(R10), F11
+	WORD $0x4e6bd52c // fadd v12.2d, v9.2d, v11.2d
+	WORD $0x4eebd52d // fsub v13.2d, v9.2d, v11.2d
+	WORD $0x4e6ad509 // fadd v9.2d, v8.2d, v10.2d
+	WORD $0x4eead50b // fsub v11.2d, v8.2d, v10.2d
+	WORD $0x4e6cd448 // fadd v8.2d, v2.2d, v12.2d
+	WORD $0x4e69d482 // fadd v2.2d, v4.2d, v9.2d
+	FMOVQ 0(R8), F4
+	FMOVQ 64(R8), F10
+	FMOVQ 0(R9), F14
+	FMOVQ 64(R9), F15
+	WORD $0x4e6fd550 // fadd v16.2d, v10.2d, v15.2d
+	WORD $0x4eefd551 // fsub v17.2d, v10.2d, v15.2d
+	WORD $0x4e6ed48a // fadd v10.2d, v4.2d, v14.2d
+	WORD $0x4eeed48f // fsub v15.2d, v4.2d, v14.2d
+	WORD $0x4e70d504 // fadd v4.2d, v8.2d, v16.2d
+	WORD $0x4e6ad448 // fadd v8.2d, v2.2d, v10.2d
+	FMOVQ F8, 0(R0)
+	FMOVQ F4, 64(R0)
+	VMOV V1.B16, V2.B16
+	VMOV V0.B16, V4.B16
+	ADD $24, R1, R12
+	VLD1R (R12), [V8.D2]
+	WORD $0x6e68dcee // fmul v14.2d, v7.2d, v8.2d
+	WORD $0x6e68dcb2 // fmul v18.2d, v5.2d, v8.2d
+	ADD $16, R1, R12
+	VLD1R (R12), [V8.D2]
+	VFMLA V8.D2, V6.D2, V2.D2
+	VFMLA V8.D2, V3.D2, V4.D2
+	ADD $32, R1, R12
+	VLD1R (R12), [V8.D2]
+	VFMLA V8.D2, V12.D2, V2.D2
+	VFMLA V8.D2, V9.D2, V4.D2
+	ADD $40, R1, R12
+	VLD1R (R12), [V8.D2]
+	VFMLA V8.D2, V13.D2, V14.D2
+	VFMLA V8.D2, V11.D2, V18.D2
+	ADD $48, R1, R12
+	VLD1R (R12), [V8.D2]
+	VFMLA V8.D2, V16.D2, V2.D2
+	VFMLA V8.D2, V10.D2, V4.D2
+	ADD $56, R1, R12
+	VLD1R (R12), [V8.D2]
+	VFMLA V8.D2, V17.D2, V14.D2
+	VFMLA V8.D2, V15.D2, V18.D2
+	WORD $0x4e72d448 // fadd v8.2d, v2.2d, v18.2d
+	WORD $0x4ef2d453 // fsub v19.2d, v2.2d, v18.2d
+	WORD $0x4eeed482 // fsub v2.2d, v4.2d, v14.2d
+	WORD $0x4e6ed492 // fadd v18.2d, v4.2d, v14.2d
+	FMOVQ F2, 0(R11)
+	FMOVQ F8, 64(R11)
+	FMOVQ F18, 0(R6)
+	FMOVQ F19, 64(R6)
+	VMOV V1.B16, V2.B16
+	VMOV V0.B16, V4.B16
+	ADD $40, R1, R6
+	VLD1R (R6), [V8.D2]
+	WORD $0x6e68dcee // fmul v14.2d, v7.2d, v8.2d
+	WORD $0x6e68dcb2 // fmul v18.2d, v5.2d, v8.2d
+	ADD $32, R1, R6
+	VLD1R (R6), [V8.D2]
+	VFMLA V8.D2, V6.D2, V2.D2
+	VFMLA V8.D2, V3.D2, V4.D2
+	ADD $64, R1, R6
+	VLD1R (R6), [V8.D2]
+	VFMLA V8.D2, V12.D2, V2.D2
+	VFMLA V8.D2, V9.D2, V4.D2
+	ADD $72, R1, R6
+	VLD1R (R6), [V8.D2]
+	VFMLA V8.D2, V13.D2, V14.D2
+	VFMLA V8.D2, V11.D2, V18.D2
+	ADD $96, R1, R6
+	VLD1R (R6), [V8.D2]
+	VFMLA V8.D2, V16.D2, V2.D2
+	VFMLA V8.D2, V10.D2, V4.D2
+	ADD $104, R1, R6
+	VLD1R (R6), [V8.D2]
+	VFMLA V8.D2, V17.D2, V14.D2
+	VFMLA V8.D2, V15.D2, V18.D2
+	WORD $0x4e72d448 // fadd v8.2d, v2.2d, v18.2d
+	WORD $0x4ef2d453 // fsub v19.2d, v2.2d, v18.2d
+	WORD $0x4eeed482 // fsub v2.2d, v4.2d, v14.2d
+	WORD $0x4e6ed492 // fadd v18.2d, v4.2d, v14.2d
+	FMOVQ F2, 0(R10)
+	FMOVQ F8, 64(R10)
+	FMOVQ F18, 0(R7)
+	FMOVQ F19, 64(R7)
+	VMOV V1.B16, V2.B16
+	VMOV V0.B16, V1.B16
+	ADD $56, R1, R6
+	VLD1R (R6), [V0.D2]
+	WORD $0x6e60dce4 // fmul v4.2d, v7.2d, v0.2d
+	WORD $0x6e60dca7 // fmul v7.2d, v5.2d, v0.2d
+	ADD $48, R1, R6
+	VLD1R (R6), [V0.D2]
+	VFMLA V0.D2, V6.D2, V2.D2
+	VFMLA V0.D2, V3.D2, V1.D2
+	ADD $96, R1, R6
+	VLD1R (R6), [V0.D2]
+	VFMLA V0.D2, V12.D2, V2.D2
+	VFMLA V0.D2, V9.D2, V1.D2
+	ADD $104, R1, R6
+	VLD1R (R6), [V0.D2]
+	VFMLA V0.D2, V13.D2, V4.D2
+	VFMLA V0.D2, V11.D2, V7.D2
+	ADD $32, R1, R6
+	VLD1R (R6), [V0.D2]
+	VFMLA V0.D2, V16.D2, V2.D2
+	VFMLA V0.D2, V10.D2, V1.D2
+	ADD $40, R1, R6
+	VLD1R (R6), [V0.D2]
+	VFMLA V0.D2, V17.D2, V4.D2
+	VFMLA V0.D2, V15.D2, V7.D2
+	WORD $0x4e67d440 // fadd v0.2d, v2.2d, v7.2d
+	WORD $0x4ee7d443 // fsub v3.2d, v2.2d, v7.2d
+	WORD $0x4ee4d422 // fsub v2.2d, v1.2d, v4.2d
+	WORD $0x4e64d425 // fadd v5.2d, v1.2d, v4.2d
+	FMOVQ F2, 0(R9)
+	FMOVQ F0, 64(R9)
+	FMOVQ F5, 0(R8)
+	FMOVQ F3, 64(R8)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop17
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop16
+done11:
+	B done9
+skip10:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip19
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $1, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop20:
+	MOVD twiddles_base+24(FP), R4
+	MOVD span+104(FP), R5
+loop21:
+	MOVD $4, R6
+loop22:
+	ADD R3, R0, R7
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R7), F2
+	FMOVQ 64(R7), F3
+	VLD1R (R4), [V4.D2]
+	ADD $8, R4, R8
+	VLD1R (R8), [V5.D2]
+	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
+	VFMLS V5.D2, V2.D2, V6.D2
+	WORD $0x6e65dc67 // fmul v7.2d, v3.2d, v5.2d
+	VFMLA V4.D2, V2.D2, V7.D2
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4ee6d423 // fsub v3.2d, v1.2d, v6.2d
+	WORD $0x4e67d401 // fadd v1.2d, v0.2d, v7.2d
+	WORD $0x4ee7d404 // fsub v4.2d, v0.2d, v7.2d
+	FMOVQ F1, 0(R0)
+	FMOVQ F2, 64(R0)
+	FMOVQ F4, 0(R7)
+	FMOVQ F3, 64(R7)
+	ADD $16, R0
+	SUBS $1, R6
+	BGT loop22
+	ADD $64, R0
+	ADD $16, R4
+	SUBS $1, R5
+	BGT loop21
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop20
+	B done18
+skip19:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $1, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop23:
+	MOVD $4, R4
+loop24:
+	ADD R3, R0, R5
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R5), F2
+	FMOVQ 64(R5), F3
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4ee3d425 // fsub v5.2d, v1.2d, v3.2d
+	WORD $0x4e62d401 // fadd v1.2d, v0.2d, v2.2d
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	FMOVQ F1, 0(R0)
+	FMOVQ F4, 64(R0)
+	FMOVQ F3, 0(R5)
+	FMOVQ F5, 64(R5)
+	ADD $16, R0
+	SUBS $1, R4
+	BGT loop24
+	ADD $64, R0
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop23
+done18:
+done9:
+	B done7
+skip8:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip26
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $2, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop27:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop28:
+	MOVD $4, R7
+loop29:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	VLD1R (R5), [V4.D2]
+	ADD $8, R5, R10
+	VLD1R (R10), [V5.D2]
+	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
+	VFMLS V5.D2, V2.D2, V6.D2
+	WORD $0x6e65dc67 // fmul v7.2d, v3.2d, v5.2d
+	VFMLA V4.D2, V2.D2, V7.D2
+	FMOVQ 0(R9), F2
+	FMOVQ 64(R9), F3
+	ADD $16, R5, R10
+	VLD1R (R10), [V4.D2]
+	ADD $24, R5, R10
+	VLD1R (R10), [V5.D2]
+	WORD $0x6e64dc68 // fmul v8.2d, v3.2d, v4.2d
+	VFMLS V5.D2, V2.D2, V8.D2
+	WORD $0x6e65dc69 // fmul v9.2d, v3.2d, v5.2d
+	VFMLA V4.D2, V2.D2, V9.D2
+	WORD $0x4e68d4c2 // fadd v2.2d, v6.2d, v8.2d
+	WORD $0x4ee8d4c3 // fsub v3.2d, v6.2d, v8.2d
+	WORD $0x4e69d4e4 // fadd v4.2d, v7.2d, v9.2d
+	WORD $0x4ee9d4e5 // fsub v5.2d, v7.2d, v9.2d
+	WORD $0x4e62d426 // fadd v6.2d, v1.2d, v2.2d
+	WORD $0x4e64d407 // fadd v7.2d, v0.2d, v4.2d
+	FMOVQ F7, 0(R0)
+	FMOVQ F6, 64(R0)
+	VMOV V1.B16, V6.B16
+	VMOV V0.B16, V1.B16
+	ADD $24, R1, R10
+	VLD1R (R10), [V0.D2]
+	WORD $0x6e60dc67 // fmul v7.2d, v3.2d, v0.2d
+	WORD $0x6e60dca3 // fmul v3.2d, v5.2d, v0.2d
+	ADD $16, R1, R10
+	VLD1R (R10), [V0.D2]
+	VFMLA V0.D2, V2.D2, V6.D2
+	VFMLA V0.D2, V4.D2, V1.D2
+	WORD $0x4e63d4c0 // fadd v0.2d, v6.2d, v3.2d
+	WORD $0x4ee3d4c2 // fsub v2.2d, v6.2d, v3.2d
+	WORD $0x4ee7d423 // fsub v3.2d, v1.2d, v7.2d
+	WORD $0x4e67d424 // fadd v4.2d, v1.2d, v7.2d
+	FMOVQ F3, 0(R9)
+	FMOVQ F0, 64(R9)
+	FMOVQ F4, 0(R8)
+	FMOVQ F2, 64(R8)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop29
+	ADD $64, R0
+	ADD $32, R5
+	SUBS $1, R6
+	BGT loop28
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop27
+	B done25
+skip26:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $2, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop30:
+	MOVD $4, R5
+loop31:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	FMOVQ 0(R7), F4
+	FMOVQ 64(R7), F5
+	WORD $0x4e65d466 // fadd v6.2d, v3.2d, v5.2d
+	WORD $0x4ee5d467 // fsub v7.2d, v3.2d, v5.2d
+	WORD $0x4e64d443 // fadd v3.2d, v2.2d, v4.2d
+	WORD $0x4ee4d445 // fsub v5.2d, v2.2d, v4.2d
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	FMOVQ F4, 0(R0)
+	FMOVQ F2, 64(R0)
+	VMOV V1.B16, V2.B16
+	VMOV V0.B16, V1.B16
+	ADD $24, R1, R8
+	VLD1R (R8), [V0.D2]
+	WORD $0x6e60dce4 // fmul v4.2d, v7.2d, v0.2d
+	WORD $0x6e60dca7 // fmul v7.2d, v5.2d, v0.2d
+	ADD $16, R1, R8
+	VLD1R (R8), [V0.D2]
+	VFMLA V0.D2, V6.D2, V2.D2
+	VFMLA V0.D2, V3.D2, V1.D2
+	WORD $0x4e67d440 // fadd v0.2d, v2.2d, v7.2d
+	WORD $0x4ee7d443 // fsub v3.2d, v2.2d, v7.2d
+	WORD $0x4ee4d422 // fsub v2.2d, v1.2d, v4.2d
+	WORD $0x4e64d425 // fadd v5.2d, v1.2d, v4.2d
+	FMOVQ F2, 0(R7)
+	FMOVQ F0, 64(R7)
+	FMOVQ F5, 0(R6)
+	FMOVQ F3, 64(R6)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop31
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop30
+done25:
+done7:
+	B done5
+skip6:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip33
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $4, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop34:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop35:
+	MOVD $4, R7
+loop36:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	VLD1R (R5), [V4.D2]
+	ADD $8, R5, R12
+	VLD1R (R12), [V5.D2]
+	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
+	VFMLS V5.D2, V2.D2, V6.D2
+	WORD $0x6e65dc67 // fmul v7.2d, v3.2d, v5.2d
+	VFMLA V4.D2, V2.D2, V7.D2
+	FMOVQ 0(R11), F2
+	FMOVQ 64(R11), F3
+	ADD $48, R5, R12
+	VLD1R (R12), [V4.D2]
+	ADD $56, R5, R12
+	VLD1R (R12), [V5.D2]
+	WORD $0x6e64dc68 // fmul v8.2d, v3.2d, v4.2d
+	VFMLS V5.D2, V2.D2, V8.D2
+	WORD $0x6e65dc69 // fmul v9.2d, v3.2d, v5.2d
+	VFMLA V4.D2, V2.D2, V9.D2
+	WORD $0x4e68d4c2 // fadd v2.2d, v6.2d, v8.2d
+	WORD $0x4ee8d4c3 // fsub v3.2d, v6.2d, v8.2d
+	WORD $0x4e69d4e4 // fadd v4.2d, v7.2d, v9.2d
+	WORD $0x4ee9d4e5 // fsub v5.2d, v7.2d, v9.2d
+	WORD $0x4e62d426 // fadd v6.2d, v1.2d, v2.2d
+	WORD $0x4e64d407 // fadd v7.2d, v0.2d, v4.2d
+	FMOVQ 0(R9), F8
+	FMOVQ 64(R9), F9
+	ADD $16, R5, R12
+	VLD1R (R12), [V10.D2]
+	ADD $24, R5, R12
+	VLD1R (R12), [V11.D2]
+	WORD $0x6e6add2c // fmul v12.2d, v9.2d, v10.2d
+	VFMLS V11.D2, V8.D2, V12.D2
+	WORD $0x6e6bdd2d // fmul v13.2d, v9.2d, v11.2d
+	VFMLA V10.D2, V8.D2, V13.D2
+	FMOVQ 0(R10), F8
+	FMOVQ 64(R10), F9
+	ADD $32, R5, R12
+	VLD1R (R12), [V10.D2]
+	ADD $40, R5, R12
+	VLD1R (R12), [V11.D2]
+	WORD $0x6e6add2e // fmul v14.2d, v9.2d, v10.2d
+	VFMLS V11.D2, V8.D2, V14.D2
+	WORD $0x6e6bdd2f // fmul v15.2d, v9.2d, v11.2d
+	VFMLA V10.D2, V8.D2, V15.D2
+	WORD $0x4e6ed588 // fadd v8.2d, v12.2d, v14.2d
+	WORD $0x4eeed589 // fsub v9.2d, v12.2d, v14.2d
+	WORD $0x4e6fd5aa // fadd v10.2d, v13.2d, v15.2d
+	WORD $0x4eefd5ab // fsub v11.2d, v13.2d, v15.2d
+	WORD $0x4e68d4cc // fadd v12.2d, v6.2d, v8.2d
+	WORD $0x4e6ad4e6 // fadd v6.2d, v7.2d, v10.2d
+	FMOVQ F6, 0(R0)
+	FMOVQ F12, 64(R0)
+	VMOV V1.B16, V6.B16
+	VMOV V0.B16, V7.B16
+	ADD $24, R1, R12
+	VLD1R (R12), [V12.D2]
+	WORD $0x6e6cdc6d // fmul v13.2d, v3.2d, v12.2d
+	WORD $0x6e6cdcae // fmul v14.2d, v5.2d, v12.2d
+	ADD $16, R1, R12
+	VLD1R (R12), [V12.D2]
+	VFMLA V12.D2, V2.D2, V6.D2
+	VFMLA V12.D2, V4.D2, V7.D2
+	ADD $32, R1, R12
+	VLD1R (R12), [V12.D2]
+	VFMLA V12.D2, V8.D2, V6.D2
+	VFMLA V12.D2, V10.D2, V7.D2
+	ADD $40, R1, R12
+	VLD1R (R12), [V12.D2]
+	VFMLA V12.D2, V9.D2, V13.D2
+	VFMLA V12.D2, V11.D2, V14.D2
+	WORD $0x4e6ed4cc // fadd v12.2d, v6.2d, v14.2d
+	WORD $0x4eeed4cf // fsub v15.2d, v6.2d, v14.2d
+	WORD $0x4eedd4e6 // fsub v6.2d, v7.2d, v13.2d
+	WORD $0x4e6dd4ee // fadd v14.2d, v7.2d, v13.2d
+	FMOVQ F6, 0(R11)
+	FMOVQ F12, 64(R11)
+	FMOVQ F14, 0(R8)
+	FMOVQ F15, 64(R8)
+	VMOV V1.B16, V6.B16
+	VMOV V0.B16, V1.B16
+	ADD $40, R1, R8
+	VLD1R (R8), [V0.D2]
+	WORD $0x6e60dc67 // fmul v7.2d, v3.2d, v0.2d
+	WORD $0x6e60dca3 // fmul v3.2d, v5.2d, v0.2d
+	ADD $32, R1, R8
+	VLD1R (R8), [V0.D2]
+	VFMLA V0.D2, V2.D2, V6.D2
+	VFMLA V0.D2, V4.D2, V1.D2
+	ADD $64, R1, R8
+	VLD1R (R8), [V0.D2]
+	VFMLA V0.D2, V8.D2, V6.D2
+	VFMLA V0.D2, V10.D2, V1.D2
+	ADD $72, R1, R8
+	VLD1R (R8), [V0.D2]
+	VFMLA V0.D2, V9.D2, V7.D2
+	VFMLA V0.D2, V11.D2, V3.D2
+	WORD $0x4e63d4c0 // fadd v0.2d, v6.2d, v3.2d
+	WORD $0x4ee3d4c2 // fsub v2.2d, v6.2d, v3.2d
+	WORD $0x4ee7d423 // fsub v3.2d, v1.2d, v7.2d
+	WORD $0x4e67d424 // fadd v4.2d, v1.2d, v7.2d
+	FMOVQ F3, 0(R10)
+	FMOVQ F0, 64(R10)
+	FMOVQ F4, 0(R9)
+	FMOVQ F2, 64(R9)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop36
+	ADD $64, R0
+	ADD $64, R5
+	SUBS $1, R6
+	BGT loop35
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop34
+	B done32
+skip33:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $4, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop37:
+	MOVD $4, R5
+loop38:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	ADD R4, R7, R8
+	ADD R4, R8, R9
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	FMOVQ 0(R9), F4
+	FMOVQ 64(R9), F5
+	WORD $0x4e65d466 // fadd v6.2d, v3.2d, v5.2d
+	WORD $0x4ee5d467 // fsub v7.2d, v3.2d, v5.2d
+	WORD $0x4e64d443 // fadd v3.2d, v2.2d, v4.2d
+	WORD $0x4ee4d445 // fsub v5.2d, v2.2d, v4.2d
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	FMOVQ 0(R7), F8
+	FMOVQ 64(R7), F9
+	FMOVQ 0(R8), F10
+	FMOVQ 64(R8), F11
+	WORD $0x4e6bd52c // fadd v12.2d, v9.2d, v11.2d
+	WORD $0x4eebd52d // fsub v13.2d, v9.2d, v11.2d
+	WORD $0x4e6ad509 // fadd v9.2d, v8.2d, v10.2d
+	WORD $0x4eead50b // fsub v11.2d, v8.2d, v10.2d
+	WORD $0x4e6cd448 // fadd v8.2d, v2.2d, v12.2d
+	WORD $0x4e69d482 // fadd v2.2d, v4.2d, v9.2d
+	FMOVQ F2, 0(R0)
+	FMOVQ F8, 64(R0)
+	VMOV V1.B16, V2.B16
+	VMOV V0.B16, V4.B16
+	ADD $24, R1, R10
+	VLD1R (R10), [V8.D2]
+	WORD $0x6e68dcea // fmul v10.2d, v7.2d, v8.2d
+	WORD $0x6e68dcae // fmul v14.2d, v5.2d, v8.2d
+	ADD $16, R1, R10
+	VLD1R (R10), [V8.D2]
+	VFMLA V8.D2, V6.D2, V2.D2
+	VFMLA V8.D2, V3.D2, V4.D2
+	ADD $32, R1, R10
+	VLD1R (R10), [V8.D2]
+	VFMLA V8.D2, V12.D2, V2.D2
+	VFMLA V8.D2, V9.D2, V4.D2
+	ADD $40, R1, R10
+	VLD1R (R10), [V8.D2]
+	VFMLA V8.D2, V13.D2, V10.D2
+	VFMLA V8.D2, V11.D2, V14.D2
+	WORD $0x4e6ed448 // fadd v8.2d, v2.2d, v14.2d
+	WORD $0x4eeed44f // fsub v15.2d, v2.2d, v14.2d
+	WORD $0x4eead482 // fsub v2.2d, v4.2d, v10.2d
+	WORD $0x4e6ad48e // fadd v14.2d, v4.2d, v10.2d
+	FMOVQ F2, 0(R9)
+	FMOVQ F8, 64(R9)
+	FMOVQ F14, 0(R6)
+	FMOVQ F15, 64(R6)
+	VMOV V1.B16, V2.B16
+	VMOV V0.B16, V1.B16
+	ADD $40, R1, R6
+	VLD1R (R6), [V0.D2]
+	WORD $0x6e60dce4 // fmul v4.2d, v7.2d, v0.2d
+	WORD $0x6e60dca7 // fmul v7.2d, v5.2d, v0.2d
+	ADD $32, R1, R6
+	VLD1R (R6), [V0.D2]
+	VFMLA V0.D2, V6.D2, V2.D2
+	VFMLA V0.D2, V3.D2, V1.D2
+	ADD $64, R1, R6
+	VLD1R (R6), [V0.D2]
+	VFMLA V0.D2, V12.D2, V2.D2
+	VFMLA V0.D2, V9.D2, V1.D2
+	ADD $72, R1, R6
+	VLD1R (R6), [V0.D2]
+	VFMLA V0.D2, V13.D2, V4.D2
+	VFMLA V0.D2, V11.D2, V7.D2
+	WORD $0x4e67d440 // fadd v0.2d, v2.2d, v7.2d
+	WORD $0x4ee7d443 // fsub v3.2d, v2.2d, v7.2d
+	WORD $0x4ee4d422 // fsub v2.2d, v1.2d, v4.2d
+	WORD $0x4e64d425 // fadd v5.2d, v1.2d, v4.2d
+	FMOVQ F2, 0(R8)
+	FMOVQ F0, 64(R8)
+	FMOVQ F5, 0(R7)
+	FMOVQ F3, 64(R7)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop38
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop37
+done32:
+done5:
+	B done3
+skip4:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip40
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $3, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop41:
+	MOVD twiddles_base+24(FP), R4
+	MOVD span+104(FP), R5
+loop42:
+	MOVD $4, R6
+loop43:
+	ADD R3, R0, R7
+	ADD R3, R7, R8
+	ADD R3, R8, R9
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	ADD $16, R4, R10
+	VLD1R (R10), [V4.D2]
+	ADD $24, R4, R10
+	VLD1R (R10), [V5.D2]
+	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
+	VFMLS V5.D2, V2.D2, V6.D2
+	WORD $0x6e65dc67 // fmul v7.2d, v3.2d, v5.2d
+	VFMLA V4.D2, V2.D2, V7.D2
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4ee6d423 // fsub v3.2d, v1.2d, v6.2d
+	WORD $0x4e67d401 // fadd v1.2d, v0.2d, v7.2d
+	WORD $0x4ee7d404 // fsub v4.2d, v0.2d, v7.2d
+	FMOVQ 0(R7), F0
+	FMOVQ 64(R7), F5
+	VLD1R (R4), [V6.D2]
+	ADD $8, R4, R10
+	VLD1R (R10), [V7.D2]
+	WORD $0x6e66dca8 // fmul v8.2d, v5.2d, v6.2d
+	VFMLS V7.D2, V0.D2, V8.D2
+	WORD $0x6e67dca9 // fmul v9.2d, v5.2d, v7.2d
+	VFMLA V6.D2, V0.D2, V9.D2
+	FMOVQ 0(R9), F0
+	FMOVQ 64(R9), F5
+	ADD $32, R4, R10
+	VLD1R (R10), [V6.D2]
+	ADD $40, R4, R10
+	VLD1R (R10), [V7.D2]
+	WORD $0x6e66dcaa // fmul v10.2d, v5.2d, v6.2d
+	VFMLS V7.D2, V0.D2, V10.D2
+	WORD $0x6e67dcab // fmul v11.2d, v5.2d, v7.2d
+	VFMLA V6.D2, V0.D2, V11.D2
+	WORD $0x4e6ad500 // fadd v0.2d, v8.2d, v10.2d
+	WORD $0x4eead505 // fsub v5.2d, v8.2d, v10.2d
+	WORD $0x4e6bd526 // fadd v6.2d, v9.2d, v11.2d
+	WORD $0x4eebd527 // fsub v7.2d, v9.2d, v11.2d
+	WORD $0x4e60d448 // fadd v8.2d, v2.2d, v0.2d
+	WORD $0x4ee0d449 // fsub v9.2d, v2.2d, v0.2d
+	WORD $0x4e66d420 // fadd v0.2d, v1.2d, v6.2d
+	WORD $0x4ee6d422 // fsub v2.2d, v1.2d, v6.2d
+	FMOVQ F0, 0(R0)
+	FMOVQ F8, 64(R0)
+	FMOVQ F2, 0(R8)
+	FMOVQ F9, 64(R8)
+	WORD $0x4e67d460 // fadd v0.2d, v3.2d, v7.2d
+	WORD $0x4ee7d461 // fsub v1.2d, v3.2d, v7.2d
+	WORD $0x4ee5d482 // fsub v2.2d, v4.2d, v5.2d
+	WORD $0x4e65d483 // fadd v3.2d, v4.2d, v5.2d
+	FMOVQ F2, 0(R7)
+	FMOVQ F0, 64(R7)
+	FMOVQ F3, 0(R9)
+	FMOVQ F1, 64(R9)
+	ADD $16, R0
+	SUBS $1, R6
+	BGT loop43
+	ADD $64, R0
+	ADD $48, R4
+	SUBS $1, R5
+	BGT loop42
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop41
+	B done39
+skip40:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $3, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop44:
+	MOVD $4, R4
+loop45:
+	ADD R3, R0, R5
+	ADD R3, R5, R6
+	ADD R3, R6, R7
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4ee3d425 // fsub v5.2d, v1.2d, v3.2d
+	WORD $0x4e62d401 // fadd v1.2d, v0.2d, v2.2d
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	FMOVQ 0(R5), F0
+	FMOVQ 64(R5), F2
+	FMOVQ 0(R7), F6
+	FMOVQ 64(R7), F7
+	WORD $0x4e67d448 // fadd v8.2d, v2.2d, v7.2d
+	WORD $0x4ee7d449 // fsub v9.2d, v2.2d, v7.2d
+	WORD $0x4e66d402 // fadd v2.2d, v0.2d, v6.2d
+	WORD $0x4ee6d407 // fsub v7.2d, v0.2d, v6.2d
+	WORD $0x4e68d480 // fadd v0.2d, v4.2d, v8.2d
+	WORD $0x4ee8d486 // fsub v6.2d, v4.2d, v8.2d
+	WORD $0x4e62d424 // fadd v4.2d, v1.2d, v2.2d
+	WORD $0x4ee2d428 // fsub v8.2d, v1.2d, v2.2d
+	FMOVQ F4, 0(R0)
+	FMOVQ F0, 64(R0)
+	FMOVQ F8, 0(R6)
+	FMOVQ F6, 64(R6)
+	WORD $0x4e67d4a0 // fadd v0.2d, v5.2d, v7.2d
+	WORD $0x4ee7d4a1 // fsub v1.2d, v5.2d, v7.2d
+	WORD $0x4ee9d462 // fsub v2.2d, v3.2d, v9.2d
+	WORD $0x4e69d464 // fadd v4.2d, v3.2d, v9.2d
+	FMOVQ F2, 0(R5)
+	FMOVQ F0, 64(R5)
+	FMOVQ F4, 0(R7)
+	FMOVQ F1, 64(R7)
+	ADD $16, R0
+	SUBS $1, R4
+	BGT loop45
+	ADD $64, R0
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop44
+done39:
+done3:
+	B done1
+skip2:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip47
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $7, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop48:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop49:
+	MOVD $4, R7
+loop50:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	ADD R4, R11, R12
+	ADD R4, R12, R13
+	ADD R4, R13, R14
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R11), F2
+	FMOVQ 64(R11), F3
+	ADD $48, R5, R15
+	VLD1R (R15), [V4.D2]
+	ADD $56, R5, R15
+	VLD1R (R15), [V5.D2]
+	WORD $0x6e64dc66 // fmul v6.2d, v3.2d, v4.2d
+	VFMLS V5.D2, V2.D2, V6.D2
+	WORD $0x6e65dc67 // fmul v7.2d, v3.2d, v5.2d
+	VFMLA V4.D2, V2.D2, V7.D2
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4ee6d423 // fsub v3.2d, v1.2d, v6.2d
+	WORD $0x4e67d401 // fadd v1.2d, v0.2d, v7.2d
+	WORD $0x4ee7d404 // fsub v4.2d, v0.2d, v7.2d
+	FMOVQ 0(R9), F0
+	FMOVQ 64(R9), F5
+	ADD $16, R5, R15
+	VLD1R (R15), [V6.D2]
+	ADD $24, R5, R15
+	VLD1R (R15), [V7.D2]
+	WORD $0x6e66dca8 // fmul v8.2d, v5.2d, v6.2d
+	VFMLS V7.D2, V0.D2, V8.D2
+	WORD $0x6e67dca9 // fmul v9.2d, v5.2d, v7.2d
+	VFMLA V6.D2, V0.D2, V9.D2
+	FMOVQ 0(R13), F0
+	FMOVQ 64(R13), F5
+	ADD $80, R5, R15
+	VLD1R (R15), [V6.D2]
+	ADD $88, R5, R15
+	VLD1R (R15), [V7.D2]
+	WORD $0x6e66dcaa // fmul v10.2d, v5.2d, v6.2d
+	VFMLS V7.D2, V0.D2, V10.D2
+	WORD $0x6e67dcab // fmul v11.2d, v5.2d, v7.2d
+	VFMLA V6.D2, V0.D2, V11.D2
+	WORD $0x4e6ad500 // fadd v0.2d, v8.2d, v10.2d
+	WORD $0x4eead505 // fsub v5.2d, v8.2d, v10.2d
+	WORD $0x4e6bd526 // fadd v6.2d, v9.2d, v11.2d
+	WORD $0x4eebd527 // fsub v7.2d, v9.2d, v11.2d
+	WORD $0x4e60d448 // fadd v8.2d, v2.2d, v0.2d
+	WORD $0x4ee0d449 // fsub v9.2d, v2.2d, v0.2d
+	WORD $0x4e66d420 // fadd v0.2d, v1.2d, v6.2d
+	WORD $0x4ee6d422 // fsub v2.2d, v1.2d, v6.2d
+	FMOVQ 0(R8), F1
+	FMOVQ 64(R8), F6
+	VLD1R (R5), [V10.D2]
+	ADD $8, R5, R15
+	VLD1R (R15), [V11.D2]
+	WORD $0x6e6adccc // fmul v12.2d, v6.2d, v10.2d
+	VFMLS V11.D2, V1.D2, V12.D2
+	WORD $0x6e6bdccd // fmul v13.2d, v6.2d, v11.2d
+	VFMLA V10.D2, V1.D2, V13.D2
+	FMOVQ 0(R12), F1
+	FMOVQ 64(R12), F6
+	ADD $64, R5, R15
+	VLD1R (R15), [V10.D2]
+	ADD $72, R5, R15
+	VLD1R (R15), [V11.D2]
+	WORD $0x6e6adcce // fmul v14.2d, v6.2d, v10.2d
+	VFMLS V11.D2, V1.D2, V14.D2
+	WORD $0x6e6bdccf // fmul v15.2d, v6.2d, v11.2d
+	VFMLA V10.D2, V1.D2, V15.D2
+	WORD $0x4e6ed581 // fadd v1.2d, v12.2d, v14.2d
+	WORD $0x4eeed586 // fsub v6.2d, v12.2d, v14.2d
+	WORD $0x4e6fd5aa // fadd v10.2d, v13.2d, v15.2d
+	WORD $0x4eefd5ab // fsub v11.2d, v13.2d, v15.2d
+	FMOVQ 0(R10), F12
+	FMOVQ 64(R10), F13
+	ADD $32, R5, R15
+	VLD1R (R15), [V14.D2]
+	ADD $40, R5, R15
+	VLD1R (R15), [V15.D2]
+	WORD $0x6e6eddb0 // fmul v16.2d, v13.2d, v14.2d
+	VFMLS V15.D2, V12.D2, V16.D2
+	WORD $0x6e6fddb1 // fmul v17.2d, v13.2d, v15.2d
+	VFMLA V14.D2, V12.D2, V17.D2
+	FMOVQ 0(R14), F12
+	FMOVQ 64(R14), F13
+	ADD $96, R5, R15
+	VLD1R (R15), [V14.D2]
+	ADD $104, R5, R15
+	VLD1R (R15), [V15.D2]
+	WORD $0x6e6eddb2 // fmul v18.2d, v13.2d, v14.2d
+	VFMLS V15.D2, V12.D2, V18.D2
+	WORD $0x6e6fddb3 // fmul v19.2d, v13.2d, v15.2d
+	VFMLA V14.D2, V12.D2, V19.D2
+	WORD $0x4e72d60c // fadd v12.2d, v16.2d, v18.2d
+	WORD $0x4ef2d60d // fsub v13.2d, v16.2d, v18.2d
+	WORD $0x4e73d62e // fadd v14.2d, v17.2d, v19.2d
+	WORD $0x4ef3d62f // fsub v15.2d, v17.2d, v19.2d
+	WORD $0x4e6cd430 // fadd v16.2d, v1.2d, v12.2d
+	WORD $0x4eecd431 // fsub v17.2d, v1.2d, v12.2d
+	WORD $0x4e6ed541 // fadd v1.2d, v10.2d, v14.2d
+	WORD $0x4eeed54c // fsub v12.2d, v10.2d, v14.2d
+	WORD $0x4e70d50a // fadd v10.2d, v8.2d, v16.2d
+	WORD $0x4ef0d50e // fsub v14.2d, v8.2d, v16.2d
+	WORD $0x4e61d408 // fadd v8.2d, v0.2d, v1.2d
+	WORD $0x4ee1d410 // fsub v16.2d, v0.2d, v1.2d
+	FMOVQ F8, 0(R0)
+	FMOVQ F10, 64(R0)
+	FMOVQ F16, 0(R11)
+	FMOVQ F14, 64(R11)
+	WORD $0x4e6cd520 // fadd v0.2d, v9.2d, v12.2d
+	WORD $0x4eecd521 // fsub v1.2d, v9.2d, v12.2d
+	WORD $0x4ef1d448 // fsub v8.2d, v2.2d, v17.2d
+	WORD $0x4e71d449 // fadd v9.2d, v2.2d, v17.2d
+	FMOVQ F8, 0(R9)
+	FMOVQ F0, 64(R9)
+	FMOVQ F9, 0(R13)
+	FMOVQ F1, 64(R13)
+	WORD $0x4e67d460 // fadd v0.2d, v3.2d, v7.2d
+	WORD $0x4ee7d461 // fsub v1.2d, v3.2d, v7.2d
+	WORD $0x4ee5d482 // fsub v2.2d, v4.2d, v5.2d
+	WORD $0x4e65d483 // fadd v3.2d, v4.2d, v5.2d
+	WORD $0x4e6fd4c4 // fadd v4.2d, v6.2d, v15.2d
+	WORD $0x4eefd4c5 // fsub v5.2d, v6.2d, v15.2d
+	WORD $0x4eedd566 // fsub v6.2d, v11.2d, v13.2d
+	WORD $0x4e6dd567 // fadd v7.2d, v11.2d, v13.2d
+	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
+	WORD $0x4ee4d4c9 // fsub v9.2d, v6.2d, v4.2d
+	ADD $16, R1, R9
+	VLD1R (R9), [V4.D2]
+	WORD $0x6e64dd06 // fmul v6.2d, v8.2d, v4.2d
+	WORD $0x6e64dd28 // fmul v8.2d, v9.2d, v4.2d
+	WORD $0x4e66d404 // fadd v4.2d, v0.2d, v6.2d
+	WORD $0x4ee6d409 // fsub v9.2d, v0.2d, v6.2d
+	WORD $0x4e68d440 // fadd v0.2d, v2.2d, v8.2d
+	WORD $0x4ee8d446 // fsub v6.2d, v2.2d, v8.2d
+	FMOVQ F0, 0(R8)
+	FMOVQ F4, 64(R8)
+	FMOVQ F6, 0(R12)
+	FMOVQ F9, 64(R12)
+	WORD $0x4e67d4a0 // fadd v0.2d, v5.2d, v7.2d
+	WORD $0x4ee5d4e2 // fsub v2.2d, v7.2d, v5.2d
+	ADD $16, R1, R8
+	VLD1R (R8), [V4.D2]
+	WORD $0x6e64dc05 // fmul v5.2d, v0.2d, v4.2d
+	WORD $0x6e64dc40 // fmul v0.2d, v2.2d, v4.2d
+	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
+	WORD $0x4ee0d424 // fsub v4.2d, v1.2d, v0.2d
+	WORD $0x4ee5d460 // fsub v0.2d, v3.2d, v5.2d
+	WORD $0x4e65d461 // fadd v1.2d, v3.2d, v5.2d
+	FMOVQ F0, 0(R10)
+	FMOVQ F2, 64(R10)
+	FMOVQ F1, 0(R14)
+	FMOVQ F4, 64(R14)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop50
+	ADD $64, R0
+	ADD $112, R5
+	SUBS $1, R6
+	BGT loop49
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop48
+	B done46
+skip47:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $7, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop51:
+	MOVD $4, R5
+loop52:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	ADD R4, R7, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	ADD R4, R11, R12
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 64(R9), F3
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4ee3d425 // fsub v5.2d, v1.2d, v3.2d
+	WORD $0x4e62d401 // fadd v1.2d, v0.2d, v2.2d
+	WORD $0x4ee2d403 // fsub v3.2d, v0.2d, v2.2d
+	FMOVQ 0(R7), F0
+	FMOVQ 64(R7), F2
+	FMOVQ 0(R11), F6
+	FMOVQ 64(R11), F7
+	WORD $0x4e67d448 // fadd v8.2d, v2.2d, v7.2d
+	WORD $0x4ee7d449 // fsub v9.2d, v2.2d, v7.2d
+	WORD $0x4e66d402 // fadd v2.2d, v0.2d, v6.2d
+	WORD $0x4ee6d407 // fsub v7.2d, v0.2d, v6.2d
+	WORD $0x4e68d480 // fadd v0.2d, v4.2d, v8.2d
+	WORD $0x4ee8d486 // fsub v6.2d, v4.2d, v8.2d
+	WORD $0x4e62d424 // fadd v4.2d, v1.2d, v2.2d
+	WORD $0x4ee2d428 // fsub v8.2d, v1.2d, v2.2d
+	FMOVQ 0(R6), F1
+	FMOVQ 64(R6), F2
+	FMOVQ 0(R10), F10
+	FMOVQ 64(R10), F11
+	WORD $0x4e6bd44c // fadd v12.2d, v2.2d, v11.2d
+	WORD $0x4eebd44d // fsub v13.2d, v2.2d, v11.2d
+	WORD $0x4e6ad422 // fadd v2.2d, v1.2d, v10.2d
+	WORD $0x4eead42b // fsub v11.2d, v1.2d, v10.2d
+	FMOVQ 0(R8), F1
+	FMOVQ 64(R8), F10
+	FMOVQ 0(R12), F14
+	FMOVQ 64(R12), F15
+	WORD $0x4e6fd550 // fadd v16.2d, v10.2d, v15.2d
+	WORD $0x4eefd551 // fsub v17.2d, v10.2d, v15.2d
+	WORD $0x4e6ed42a // fadd v10.2d, v1.2d, v14.2d
+	WORD $0x4eeed42f // fsub v15.2d, v1.2d, v14.2d
+	WORD $0x4e70d581 // fadd v1.2d, v12.2d, v16.2d
+	WORD $0x4ef0d58e // fsub v14.2d, v12.2d, v16.2d
+	WORD $0x4e6ad44c // fadd v12.2d, v2.2d, v10.2d
+	WORD $0x4eead450 // fsub v16.2d, v2.2d, v10.2d
+	WORD $0x4e61d402 // fadd v2.2d, v0.2d, v1.2d
+	WORD $0x4ee1d40a // fsub v10.2d, v0.2d, v1.2d
+	WORD $0x4e6cd480 // fadd v0.2d, v4.2d, v12.2d
+	WORD $0x4eecd481 // fsub v1.2d, v4.2d, v12.2d
+	FMOVQ F0, 0(R0)
+	FMOVQ F2, 64(R0)
+	FMOVQ F1, 0(R9)
+	FMOVQ F10, 64(R9)
+	WORD $0x4e70d4c0 // fadd v0.2d, v6.2d, v16.2d
+	WORD $0x4ef0d4c1 // fsub v1.2d, v6.2d, v16.2d
+	WORD $0x4eeed502 // fsub v2.2d, v8.2d, v14.2d
+	WORD $0x4e6ed504 // fadd v4.2d, v8.2d, v14.2d
+	FMOVQ F2, 0(R7)
+	FMOVQ F0, 64(R7)
+	FMOVQ F4, 0(R11)
+	FMOVQ F1, 64(R11)
+	WORD $0x4e67d4a0 // fadd v0.2d, v5.2d, v7.2d
+	WORD $0x4ee7d4a1 // fsub v1.2d, v5.2d, v7.2d
+	WORD $0x4ee9d462 // fsub v2.2d, v3.2d, v9.2d
+	WORD $0x4e69d464 // fadd v4.2d, v3.2d, v9.2d
+	WORD $0x4e6fd5a3 // fadd v3.2d, v13.2d, v15.2d
+	WORD $0x4eefd5a5 // fsub v5.2d, v13.2d, v15.2d
+	WORD $0x4ef1d566 // fsub v6.2d, v11.2d, v17.2d
+	WORD $0x4e71d567 // fadd v7.2d, v11.2d, v17.2d
+	WORD $0x4e66d468 // fadd v8.2d, v3.2d, v6.2d
+	WORD $0x4ee3d4c9 // fsub v9.2d, v6.2d, v3.2d
+	ADD $16, R1, R7
+	VLD1R (R7), [V3.D2]
+	WORD $0x6e63dd06 // fmul v6.2d, v8.2d, v3.2d
+	WORD $0x6e63dd28 // fmul v8.2d, v9.2d, v3.2d
+	WORD $0x4e66d403 // fadd v3.2d, v0.2d, v6.2d
+	WORD $0x4ee6d409 // fsub v9.2d, v0.2d, v6.2d
+	WORD $0x4e68d440 // fadd v0.2d, v2.2d, v8.2d
+	WORD $0x4ee8d446 // fsub v6.2d, v2.2d, v8.2d
+	FMOVQ F0, 0(R6)
+	FMOVQ F3, 64(R6)
+	FMOVQ F6, 0(R10)
+	FMOVQ F9, 64(R10)
+	WORD $0x4e67d4a0 // fadd v0.2d, v5.2d, v7.2d
+	WORD $0x4ee5d4e2 // fsub v2.2d, v7.2d, v5.2d
+	ADD $16, R1, R6
+	VLD1R (R6), [V3.D2]
+	WORD $0x6e63dc05 // fmul v5.2d, v0.2d, v3.2d
+	WORD $0x6e63dc40 // fmul v0.2d, v2.2d, v3.2d
+	WORD $0x4e60d422 // fadd v2.2d, v1.2d, v0.2d
+	WORD $0x4ee0d423 // fsub v3.2d, v1.2d, v0.2d
+	WORD $0x4ee5d480 // fsub v0.2d, v4.2d, v5.2d
+	WORD $0x4e65d481 // fadd v1.2d, v4.2d, v5.2d
+	FMOVQ F0, 0(R8)
+	FMOVQ F2, 64(R8)
+	FMOVQ F1, 0(R12)
+	FMOVQ F3, 64(R12)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop52
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop51
+done46:
+done1:
+	RET
+
 TEXT ·denoiseNEONF64(SB), NOSPLIT, $0-208
 	MOVD $literals<>(SB), R0
 	MOVD k+200(FP), R1
@@ -2130,6 +4764,96 @@ skip6:
 	MOVD R0, ret+64(FP)
 	RET
 
+TEXT ·mixNEONF64(SB), NOSPLIT, $0-104
+	MOVD dst_base+0(FP), R0
+	MOVD picks_base+48(FP), R1
+	MOVD rows+96(FP), R2
+loop1:
+	MOVD z_base+24(FP), R3
+	MOVW.P 4(R1), R4
+	MOVD $128, R5
+	MUL R4, R5, R6
+	ADD R6, R3
+	MOVD z_base+24(FP), R4
+	MOVW.P 4(R1), R5
+	MOVD $128, R6
+	MUL R5, R6, R7
+	ADD R7, R4
+	MOVD weights_base+72(FP), R5
+	MOVW.P 4(R1), R6
+	MOVD $64, R7
+	MUL R6, R7, R8
+	ADD R8, R5
+	VLD1R (R5), [V0.D2]
+	ADD $8, R5, R6
+	VLD1R (R6), [V1.D2]
+	ADD $16, R5, R6
+	VLD1R (R6), [V2.D2]
+	ADD $24, R5, R6
+	VLD1R (R6), [V3.D2]
+	ADD $32, R5, R6
+	VLD1R (R6), [V4.D2]
+	ADD $40, R5, R6
+	VLD1R (R6), [V5.D2]
+	ADD $48, R5, R6
+	VLD1R (R6), [V6.D2]
+	ADD $56, R5, R6
+	VLD1R (R6), [V7.D2]
+	MOVD $4, R5
+loop2:
+	FMOVQ 0(R3), F8
+	FMOVQ 64(R3), F9
+	FMOVQ 0(R4), F10
+	FMOVQ 64(R4), F11
+	WORD $0x6e60dd0c // fmul v12.2d, v8.2d, v0.2d
+	VFMLA V1.D2, V9.D2, V12.D2
+	VFMLA V2.D2, V10.D2, V12.D2
+	VFMLA V3.D2, V11.D2, V12.D2
+	WORD $0x6e64dd0d // fmul v13.2d, v8.2d, v4.2d
+	VFMLA V5.D2, V9.D2, V13.D2
+	VFMLA V6.D2, V10.D2, V13.D2
+	VFMLA V7.D2, V11.D2, V13.D2
+	FMOVQ F12, 0(R0)
+	FMOVQ F13, 64(R0)
+	ADD $16, R0
+	ADD $16, R3
+	ADD $16, R4
+	SUBS $1, R5
+	BGT loop2
+	ADD $64, R0
+	ADD $64, R3
+	ADD $64, R4
+	SUBS $1, R2
+	BGT loop1
+	RET
+
+TEXT ·modulateNEONF64(SB), NOSPLIT, $0-56
+	MOVD z_base+0(FP), R0
+	MOVD factors_base+24(FP), R1
+	MOVD rows+48(FP), R2
+loop1:
+	MOVD $4, R3
+loop2:
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R1), F2
+	FMOVQ 64(R1), F3
+	WORD $0x6e62dc04 // fmul v4.2d, v0.2d, v2.2d
+	VFMLS V3.D2, V1.D2, V4.D2
+	WORD $0x6e63dc05 // fmul v5.2d, v0.2d, v3.2d
+	VFMLA V2.D2, V1.D2, V5.D2
+	FMOVQ F4, 0(R0)
+	FMOVQ F5, 64(R0)
+	ADD $16, R0
+	ADD $16, R1
+	SUBS $1, R3
+	BGT loop2
+	ADD $64, R0
+	ADD $64, R1
+	SUBS $1, R2
+	BGT loop1
+	RET
+
 TEXT ·multiplyNEONF64(SB), NOSPLIT, $0-112
 	MOVD dst_base+0(FP), R0
 	MOVD d_base+24(FP), R1
@@ -2355,6 +5079,130 @@ skip5:
 	WORD $0x4e61c402 // fmaxnm v2.2d, v0.2d, v1.2d
 	WORD $0x6e62c440 // fmaxnmp v0.2d, v2.2d, v2.2d
 	FMOVD F0, largest+40(FP)
+	RET
+
+TEXT ·oddButterfliesNEONF64(SB), NOSPLIT, $0-120
+	MOVD z_base+0(FP), R0
+	MOVD span+96(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD span+96(FP), R1
+	MOVD $-128, R2
+	MUL R1, R2, R4
+	MOVD count+104(FP), R1
+loop1:
+	MOVD $4, R2
+loop2:
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	MOVD work_base+48(FP), R5
+	MOVD R0, R6
+	MOVD R0, R7
+	MOVD radix+72(FP), R8
+	MUL R3, R8, R9
+	ADD R9, R7
+	MOVD roots_base+24(FP), R8
+	VLD1R (R8), [V2.D2]
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	MOVD half+80(FP), R8
+loop3:
+	ADD R3, R6
+	ADD R4, R7
+	FMOVQ 0(R6), F3
+	FMOVQ 64(R6), F4
+	FMOVQ 0(R7), F5
+	FMOVQ 64(R7), F6
+	WORD $0x4e65d467 // fadd v7.2d, v3.2d, v5.2d
+	WORD $0x4ee5d468 // fsub v8.2d, v3.2d, v5.2d
+	WORD $0x4e66d483 // fadd v3.2d, v4.2d, v6.2d
+	WORD $0x4ee6d485 // fsub v5.2d, v4.2d, v6.2d
+	FMOVQ F7, 32(R5)
+	FMOVQ F3, 48(R5)
+	FMOVQ F8, 64(R5)
+	FMOVQ F5, 80(R5)
+	VFMLA V2.D2, V7.D2, V0.D2
+	VFMLA V2.D2, V3.D2, V1.D2
+	ADD $64, R5
+	SUBS $1, R8
+	BGT loop3
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 64(R0)
+	MOVD roots_base+24(FP), R5
+	MOVD R0, R6
+	MOVD R0, R7
+	MOVD radix+72(FP), R8
+	MUL R3, R8, R9
+	ADD R9, R7
+	MOVD quarter+88(FP), R8
+loop4:
+	MOVD work_base+48(FP), R9
+	FMOVQ 0(R9), F0
+	FMOVQ 16(R9), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 16(R9), F3
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	MOVD half+80(FP), R10
+loop5:
+	FMOVQ 32(R9), F8
+	FMOVQ 48(R9), F9
+	ADD $16, R5, R11
+	VLD1R (R11), [V10.D2]
+	VFMLA V10.D2, V8.D2, V0.D2
+	VFMLA V10.D2, V9.D2, V1.D2
+	ADD $32, R5, R11
+	VLD1R (R11), [V10.D2]
+	VFMLA V10.D2, V8.D2, V2.D2
+	VFMLA V10.D2, V9.D2, V3.D2
+	FMOVQ 64(R9), F8
+	FMOVQ 80(R9), F9
+	ADD $24, R5, R11
+	VLD1R (R11), [V10.D2]
+	VFMLA V10.D2, V8.D2, V4.D2
+	VFMLA V10.D2, V9.D2, V5.D2
+	ADD $40, R5, R11
+	VLD1R (R11), [V10.D2]
+	VFMLA V10.D2, V8.D2, V6.D2
+	VFMLA V10.D2, V9.D2, V7.D2
+	ADD $64, R9
+	ADD $32, R5
+	SUBS $1, R10
+	BGT loop5
+	ADD R3, R6
+	ADD R4, R7
+	WORD $0x4e65d408 // fadd v8.2d, v0.2d, v5.2d
+	WORD $0x4ee5d409 // fsub v9.2d, v0.2d, v5.2d
+	WORD $0x4ee4d420 // fsub v0.2d, v1.2d, v4.2d
+	WORD $0x4e64d425 // fadd v5.2d, v1.2d, v4.2d
+	FMOVQ F9, 0(R6)
+	FMOVQ F5, 64(R6)
+	FMOVQ F8, 0(R7)
+	FMOVQ F0, 64(R7)
+	ADD R3, R6
+	ADD R4, R7
+	WORD $0x4e67d440 // fadd v0.2d, v2.2d, v7.2d
+	WORD $0x4ee7d441 // fsub v1.2d, v2.2d, v7.2d
+	WORD $0x4ee6d462 // fsub v2.2d, v3.2d, v6.2d
+	WORD $0x4e66d464 // fadd v4.2d, v3.2d, v6.2d
+	FMOVQ F1, 0(R6)
+	FMOVQ F4, 64(R6)
+	FMOVQ F0, 0(R7)
+	FMOVQ F2, 64(R7)
+	SUBS $1, R8
+	BGT loop4
+	ADD $16, R0
+	SUBS $1, R2
+	BGT loop2
+	ADD $64, R0
+	MOVD gap+112(FP), R2
+	MOVD $128, R5
+	MUL R2, R5, R6
+	ADD R6, R0
+	SUBS $1, R1
+	BGT loop1
 	RET
 
 TEXT ·packNEONF64(SB), NOSPLIT, $0-112
@@ -5620,6 +8468,33 @@ skip1:
 	FMOVD F1, ret+56(FP)
 	RET
 
+TEXT ·rotateNEONF64(SB), NOSPLIT, $0-56
+	MOVD z_base+0(FP), R0
+	MOVD factors_base+24(FP), R1
+	MOVD rows+48(FP), R2
+loop1:
+	VLD1R (R1), [V0.D2]
+	ADD $8, R1, R3
+	VLD1R (R3), [V1.D2]
+	MOVD $4, R3
+loop2:
+	FMOVQ 0(R0), F2
+	FMOVQ 64(R0), F3
+	WORD $0x6e60dc44 // fmul v4.2d, v2.2d, v0.2d
+	VFMLS V1.D2, V3.D2, V4.D2
+	WORD $0x6e61dc45 // fmul v5.2d, v2.2d, v1.2d
+	VFMLA V0.D2, V3.D2, V5.D2
+	FMOVQ F4, 0(R0)
+	FMOVQ F5, 64(R0)
+	ADD $16, R0
+	SUBS $1, R3
+	BGT loop2
+	ADD $64, R0
+	ADD $16, R1
+	SUBS $1, R2
+	BGT loop1
+	RET
+
 TEXT ·scanNEONF64(SB), NOSPLIT, $0-72
 	MOVD dst_base+0(FP), R0
 	MOVD x_base+24(FP), R1
@@ -8297,6 +11172,35 @@ skip9:
 skip7:
 	RET
 
+TEXT ·unzipNEONF64(SB), NOSPLIT, $0-64
+	MOVD z_base+0(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD stride+56(FP), R2
+	MOVD $8, R3
+	MUL R2, R3, R4
+	MOVD rows+48(FP), R2
+loop1:
+	MOVD R1, R3
+	PRFM 192(R3), PLDL2KEEP
+	PRFM 256(R3), PLDL2KEEP
+	MOVD $4, R5
+loop2:
+	FMOVQ 0(R3), F0
+	FMOVQ 16(R3), F1
+	VUZP1 V1.D2, V0.D2, V2.D2
+	VUZP2 V1.D2, V0.D2, V3.D2
+	FMOVQ F2, 0(R0)
+	FMOVQ F3, 64(R0)
+	ADD $32, R3
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop2
+	ADD $64, R0
+	ADD R4, R1
+	SUBS $1, R2
+	BGT loop1
+	RET
+
 TEXT ·updateNEONF64(SB), NOSPLIT, $0-48
 	MOVD $literals<>(SB), R0
 	MOVD v+0(FP), R1
@@ -8949,6 +11853,40 @@ skip3:
 	FMOVD F1, mismatch+144(FP)
 	RET
 
+TEXT ·zipNEONF64(SB), NOSPLIT, $0-88
+	MOVD order_base+48(FP), R0
+	MOVD x_base+0(FP), R1
+	MOVD stride+80(FP), R2
+	MOVD $8, R3
+	MUL R2, R3, R4
+	MOVD rows+72(FP), R2
+loop1:
+	MOVD z_base+24(FP), R3
+	MOVW.P 4(R0), R5
+	MOVD $128, R6
+	MUL R5, R6, R7
+	ADD R7, R3
+	MOVD R1, R5
+	PRFM 192(R5), PLDL2KEEP
+	PRFM 256(R5), PLDL2KEEP
+	MOVD $4, R6
+loop2:
+	FMOVQ 0(R3), F0
+	FMOVQ 64(R3), F1
+	VZIP1 V1.D2, V0.D2, V2.D2
+	VZIP2 V1.D2, V0.D2, V3.D2
+	FMOVQ F2, 0(R5)
+	FMOVQ F3, 16(R5)
+	ADD $32, R5
+	ADD $16, R3
+	SUBS $1, R6
+	BGT loop2
+	ADD $64, R3
+	ADD R4, R1
+	SUBS $1, R2
+	BGT loop1
+	RET
+
 TEXT ·aboveNEONF32(SB), NOSPLIT, $0-64
 	MOVD $literals<>(SB), R0
 	MOVD x_base+0(FP), R1
@@ -9479,6 +12417,2640 @@ skip8:
 	CMP R11, R7
 	BLE loop2
 skip1:
+	RET
+
+TEXT ·butterfliesNEONF32(SB), NOSPLIT, $0-120
+	MOVD radix+96(FP), R0
+	SUB $8, R0, R1
+	CBZ R1, skip2
+	MOVD radix+96(FP), R0
+	SUB $4, R0, R1
+	CBZ R1, skip4
+	MOVD radix+96(FP), R0
+	SUB $5, R0, R1
+	CBZ R1, skip6
+	MOVD radix+96(FP), R0
+	SUB $3, R0, R1
+	CBZ R1, skip8
+	MOVD radix+96(FP), R0
+	SUB $2, R0, R1
+	CBZ R1, skip10
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip12
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $6, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop13:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop14:
+	MOVD $4, R7
+loop15:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	ADD R4, R11, R12
+	ADD R4, R12, R13
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	FMOVQ 0(R13), F4
+	FMOVQ 64(R13), F5
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4ea4d447 // fsub v7.4s, v2.4s, v4.4s
+	WORD $0x4e25d462 // fadd v2.4s, v3.4s, v5.4s
+	WORD $0x4ea5d464 // fsub v4.4s, v3.4s, v5.4s
+	WORD $0x4e26d403 // fadd v3.4s, v0.4s, v6.4s
+	WORD $0x4e22d425 // fadd v5.4s, v1.4s, v2.4s
+	FMOVQ 0(R9), F8
+	FMOVQ 64(R9), F9
+	FMOVQ 0(R12), F10
+	FMOVQ 64(R12), F11
+	WORD $0x4e2ad50c // fadd v12.4s, v8.4s, v10.4s
+	WORD $0x4eaad50d // fsub v13.4s, v8.4s, v10.4s
+	WORD $0x4e2bd528 // fadd v8.4s, v9.4s, v11.4s
+	WORD $0x4eabd52a // fsub v10.4s, v9.4s, v11.4s
+	WORD $0x4e2cd469 // fadd v9.4s, v3.4s, v12.4s
+	WORD $0x4e28d4a3 // fadd v3.4s, v5.4s, v8.4s
+	FMOVQ 0(R10), F5
+	FMOVQ 64(R10), F11
+	FMOVQ 0(R11), F14
+	FMOVQ 64(R11), F15
+	WORD $0x4e2ed4b0 // fadd v16.4s, v5.4s, v14.4s
+	WORD $0x4eaed4b1 // fsub v17.4s, v5.4s, v14.4s
+	WORD $0x4e2fd565 // fadd v5.4s, v11.4s, v15.4s
+	WORD $0x4eafd56e // fsub v14.4s, v11.4s, v15.4s
+	WORD $0x4e30d52b // fadd v11.4s, v9.4s, v16.4s
+	WORD $0x4e25d469 // fadd v9.4s, v3.4s, v5.4s
+	FMOVQ F11, 0(R0)
+	FMOVQ F9, 64(R0)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V9.B16
+	ADD $12, R1, R14
+	VLD1R (R14), [V11.S4]
+	WORD $0x6e2bdcef // fmul v15.4s, v7.4s, v11.4s
+	WORD $0x6e2bdc92 // fmul v18.4s, v4.4s, v11.4s
+	ADD $8, R1, R14
+	VLD1R (R14), [V11.S4]
+	VFMLA V11.S4, V6.S4, V3.S4
+	VFMLA V11.S4, V2.S4, V9.S4
+	ADD $16, R1, R14
+	VLD1R (R14), [V11.S4]
+	VFMLA V11.S4, V12.S4, V3.S4
+	VFMLA V11.S4, V8.S4, V9.S4
+	ADD $20, R1, R14
+	VLD1R (R14), [V11.S4]
+	VFMLA V11.S4, V13.S4, V15.S4
+	VFMLA V11.S4, V10.S4, V18.S4
+	ADD $24, R1, R14
+	VLD1R (R14), [V11.S4]
+	VFMLA V11.S4, V16.S4, V3.S4
+	VFMLA V11.S4, V5.S4, V9.S4
+	ADD $28, R1, R14
+	VLD1R (R14), [V11.S4]
+	VFMLA V11.S4, V17.S4, V15.S4
+	VFMLA V11.S4, V14.S4, V18.S4
+	WORD $0x4e32d46b // fadd v11.4s, v3.4s, v18.4s
+	WORD $0x4eb2d473 // fsub v19.4s, v3.4s, v18.4s
+	WORD $0x4eafd523 // fsub v3.4s, v9.4s, v15.4s
+	WORD $0x4e2fd532 // fadd v18.4s, v9.4s, v15.4s
+	ADD $40, R5, R14
+	VLD1R (R14), [V9.S4]
+	ADD $44, R5, R14
+	VLD1R (R14), [V15.S4]
+	WORD $0x6e29dd74 // fmul v20.4s, v11.4s, v9.4s
+	VFMLS V15.S4, V3.S4, V20.S4
+	WORD $0x6e2fdd75 // fmul v21.4s, v11.4s, v15.4s
+	VFMLA V9.S4, V3.S4, V21.S4
+	FMOVQ F20, 0(R13)
+	FMOVQ F21, 64(R13)
+	VLD1R (R5), [V3.S4]
+	ADD $4, R5, R13
+	VLD1R (R13), [V9.S4]
+	WORD $0x6e23de6b // fmul v11.4s, v19.4s, v3.4s
+	VFMLS V9.S4, V18.S4, V11.S4
+	WORD $0x6e29de6f // fmul v15.4s, v19.4s, v9.4s
+	VFMLA V3.S4, V18.S4, V15.S4
+	FMOVQ F11, 0(R8)
+	FMOVQ F15, 64(R8)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V9.B16
+	ADD $20, R1, R8
+	VLD1R (R8), [V11.S4]
+	WORD $0x6e2bdcef // fmul v15.4s, v7.4s, v11.4s
+	WORD $0x6e2bdc92 // fmul v18.4s, v4.4s, v11.4s
+	ADD $16, R1, R8
+	VLD1R (R8), [V11.S4]
+	VFMLA V11.S4, V6.S4, V3.S4
+	VFMLA V11.S4, V2.S4, V9.S4
+	ADD $32, R1, R8
+	VLD1R (R8), [V11.S4]
+	VFMLA V11.S4, V12.S4, V3.S4
+	VFMLA V11.S4, V8.S4, V9.S4
+	ADD $36, R1, R8
+	VLD1R (R8), [V11.S4]
+	VFMLA V11.S4, V13.S4, V15.S4
+	VFMLA V11.S4, V10.S4, V18.S4
+	ADD $48, R1, R8
+	VLD1R (R8), [V11.S4]
+	VFMLA V11.S4, V16.S4, V3.S4
+	VFMLA V11.S4, V5.S4, V9.S4
+	ADD $52, R1, R8
+	VLD1R (R8), [V11.S4]
+	VFMLA V11.S4, V17.S4, V15.S4
+	VFMLA V11.S4, V14.S4, V18.S4
+	WORD $0x4e32d46b // fadd v11.4s, v3.4s, v18.4s
+	WORD $0x4eb2d473 // fsub v19.4s, v3.4s, v18.4s
+	WORD $0x4eafd523 // fsub v3.4s, v9.4s, v15.4s
+	WORD $0x4e2fd532 // fadd v18.4s, v9.4s, v15.4s
+	ADD $32, R5, R8
+	VLD1R (R8), [V9.S4]
+	ADD $36, R5, R8
+	VLD1R (R8), [V15.S4]
+	WORD $0x6e29dd74 // fmul v20.4s, v11.4s, v9.4s
+	VFMLS V15.S4, V3.S4, V20.S4
+	WORD $0x6e2fdd75 // fmul v21.4s, v11.4s, v15.4s
+	VFMLA V9.S4, V3.S4, V21.S4
+	FMOVQ F20, 0(R12)
+	FMOVQ F21, 64(R12)
+	ADD $8, R5, R8
+	VLD1R (R8), [V3.S4]
+	ADD $12, R5, R8
+	VLD1R (R8), [V9.S4]
+	WORD $0x6e23de6b // fmul v11.4s, v19.4s, v3.4s
+	VFMLS V9.S4, V18.S4, V11.S4
+	WORD $0x6e29de6f // fmul v15.4s, v19.4s, v9.4s
+	VFMLA V3.S4, V18.S4, V15.S4
+	FMOVQ F11, 0(R9)
+	FMOVQ F15, 64(R9)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V0.B16
+	ADD $28, R1, R8
+	VLD1R (R8), [V1.S4]
+	WORD $0x6e21dce9 // fmul v9.4s, v7.4s, v1.4s
+	WORD $0x6e21dc87 // fmul v7.4s, v4.4s, v1.4s
+	ADD $24, R1, R8
+	VLD1R (R8), [V1.S4]
+	VFMLA V1.S4, V6.S4, V3.S4
+	VFMLA V1.S4, V2.S4, V0.S4
+	ADD $48, R1, R8
+	VLD1R (R8), [V1.S4]
+	VFMLA V1.S4, V12.S4, V3.S4
+	VFMLA V1.S4, V8.S4, V0.S4
+	ADD $52, R1, R8
+	VLD1R (R8), [V1.S4]
+	VFMLA V1.S4, V13.S4, V9.S4
+	VFMLA V1.S4, V10.S4, V7.S4
+	ADD $16, R1, R8
+	VLD1R (R8), [V1.S4]
+	VFMLA V1.S4, V16.S4, V3.S4
+	VFMLA V1.S4, V5.S4, V0.S4
+	ADD $20, R1, R8
+	VLD1R (R8), [V1.S4]
+	VFMLA V1.S4, V17.S4, V9.S4
+	VFMLA V1.S4, V14.S4, V7.S4
+	WORD $0x4e27d461 // fadd v1.4s, v3.4s, v7.4s
+	WORD $0x4ea7d462 // fsub v2.4s, v3.4s, v7.4s
+	WORD $0x4ea9d403 // fsub v3.4s, v0.4s, v9.4s
+	WORD $0x4e29d404 // fadd v4.4s, v0.4s, v9.4s
+	ADD $24, R5, R8
+	VLD1R (R8), [V0.S4]
+	ADD $28, R5, R8
+	VLD1R (R8), [V5.S4]
+	WORD $0x6e20dc26 // fmul v6.4s, v1.4s, v0.4s
+	VFMLS V5.S4, V3.S4, V6.S4
+	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
+	VFMLA V0.S4, V3.S4, V7.S4
+	FMOVQ F6, 0(R11)
+	FMOVQ F7, 64(R11)
+	ADD $16, R5, R8
+	VLD1R (R8), [V0.S4]
+	ADD $20, R5, R8
+	VLD1R (R8), [V1.S4]
+	WORD $0x6e20dc43 // fmul v3.4s, v2.4s, v0.4s
+	VFMLS V1.S4, V4.S4, V3.S4
+	WORD $0x6e21dc45 // fmul v5.4s, v2.4s, v1.4s
+	VFMLA V0.S4, V4.S4, V5.S4
+	FMOVQ F3, 0(R10)
+	FMOVQ F5, 64(R10)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop15
+	ADD $64, R0
+	ADD $48, R5
+	SUBS $1, R6
+	BGT loop14
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop13
+	B done11
+skip12:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $6, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop16:
+	MOVD $4, R5
+loop17:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	ADD R4, R7, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	FMOVQ 0(R11), F4
+	FMOVQ 64(R11), F5
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4ea4d447 // fsub v7.4s, v2.4s, v4.4s
+	WORD $0x4e25d462 // fadd v2.4s, v3.4s, v5.4s
+	WORD $0x4ea5d464 // fsub v4.4s, v3.4s, v5.4s
+	WORD $0x4e26d403 // fadd v3.4s, v0.4s, v6.4s
+	WORD $0x4e22d425 // fadd v5.4s, v1.4s, v2.4s
+	FMOVQ 0(R7), F8
+	FMOVQ 64(R7), F9
+	FMOVQ 0(R10), F10
+	FMOVQ 64(R10), F11
+	WORD $0x4e2ad50c // fadd v12.4s, v8.4s, v10.4s
+	WORD $0x4eaad50d // fsub v13.4s, v8.4s, v10.4s
+	WORD $0x4e2bd528 // fadd v8.4s, v9.4s, v11.4s
+	WORD $0x4eabd52a // fsub v10.4s, v9.4s, v11.4s
+	WORD $0x4e2cd469 // fadd v9.4s, v3.4s, v12.4s
+	WORD $0x4e28d4a3 // fadd v3.4s, v5.4s, v8.4s
+	FMOVQ 0(R8), F5
+	FMOVQ 64(R8), F11
+	FMOVQ 0(R9), F14
+	FMOVQ 64(R9), F15
+	WORD $0x4e2ed4b0 // fadd v16.4s, v5.4s, v14.4s
+	WORD $0x4eaed4b1 // fsub v17.4s, v5.4s, v14.4s
+	WORD $0x4e2fd565 // fadd v5.4s, v11.4s, v15.4s
+	WORD $0x4eafd56e // fsub v14.4s, v11.4s, v15.4s
+	WORD $0x4e30d52b // fadd v11.4s, v9.4s, v16.4s
+	WORD $0x4e25d469 // fadd v9.4s, v3.4s, v5.4s
+	FMOVQ F11, 0(R0)
+	FMOVQ F9, 64(R0)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V9.B16
+	ADD $12, R1, R12
+	VLD1R (R12), [V11.S4]
+	WORD $0x6e2bdcef // fmul v15.4s, v7.4s, v11.4s
+	WORD $0x6e2bdc92 // fmul v18.4s, v4.4s, v11.4s
+	ADD $8, R1, R12
+	VLD1R (R12), [V11.S4]
+	VFMLA V11.S4, V6.S4, V3.S4
+	VFMLA V11.S4, V2.S4, V9.S4
+	ADD $16, R1, R12
+	VLD1R (R12), [V11.S4]
+	VFMLA V11.S4, V12.S4, V3.S4
+	VFMLA V11.S4, V8.S4, V9.S4
+	ADD $20, R1, R12
+	VLD1R (R12), [V11.S4]
+	VFMLA V11.S4, V13.S4, V15.S4
+	VFMLA V11.S4, V10.S4, V18.S4
+	ADD $24, R1, R12
+	VLD1R (R12), [V11.S4]
+	VFMLA V11.S4, V16.S4, V3.S4
+	VFMLA V11.S4, V5.S4, V9.S4
+	ADD $28, R1, R12
+	VLD1R (R12), [V11.S4]
+	VFMLA V11.S4, V17.S4, V15.S4
+	VFMLA V11.S4, V14.S4, V18.S4
+	WORD $0x4e32d46b // fadd v11.4s, v3.4s, v18.4s
+	WORD $0x4eb2d473 // fsub v19.4s, v3.4s, v18.4s
+	WORD $0x4eafd523 // fsub v3.4s, v9.4s, v15.4s
+	WORD $0x4e2fd532 // fadd v18.4s, v9.4s, v15.4s
+	FMOVQ F11, 0(R11)
+	FMOVQ F3, 64(R11)
+	FMOVQ F19, 0(R6)
+	FMOVQ F18, 64(R6)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V9.B16
+	ADD $20, R1, R6
+	VLD1R (R6), [V11.S4]
+	WORD $0x6e2bdcef // fmul v15.4s, v7.4s, v11.4s
+	WORD $0x6e2bdc92 // fmul v18.4s, v4.4s, v11.4s
+	ADD $16, R1, R6
+	VLD1R (R6), [V11.S4]
+	VFMLA V11.S4, V6.S4, V3.S4
+	VFMLA V11.S4, V2.S4, V9.S4
+	ADD $32, R1, R6
+	VLD1R (R6), [V11.S4]
+	VFMLA V11.S4, V12.S4, V3.S4
+	VFMLA V11.S4, V8.S4, V9.S4
+	ADD $36, R1, R6
+	VLD1R (R6), [V11.S4]
+	VFMLA V11.S4, V13.S4, V15.S4
+	VFMLA V11.S4, V10.S4, V18.S4
+	ADD $48, R1, R6
+	VLD1R (R6), [V11.S4]
+	VFMLA V11.S4, V16.S4, V3.S4
+	VFMLA V11.S4, V5.S4, V9.S4
+	ADD $52, R1, R6
+	VLD1R (R6), [V11.S4]
+	VFMLA V11.S4, V17.S4, V15.S4
+	VFMLA V11.S4, V14.S4, V18.S4
+	WORD $0x4e32d46b // fadd v11.4s, v3.4s, v18.4s
+	WORD $0x4eb2d473 // fsub v19.4s, v3.4s, v18.4s
+	WORD $0x4eafd523 // fsub v3.4s, v9.4s, v15.4s
+	WORD $0x4e2fd532 // fadd v18.4s, v9.4s, v15.4s
+	FMOVQ F11, 0(R10)
+	FMOVQ F3, 64(R10)
+	FMOVQ F19, 0(R7)
+	FMOVQ F18, 64(R7)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V0.B16
+	ADD $28, R1, R6
+	VLD1R (R6), [V1.S4]
+	WORD $0x6e21dce9 // fmul v9.4s, v7.4s, v1.4s
+	WORD $0x6e21dc87 // fmul v7.4s, v4.4s, v1.4s
+	ADD $24, R1, R6
+	VLD1R (R6), [V1.S4]
+	VFMLA V1.S4, V6.S4, V3.S4
+	VFMLA V1.S4, V2.S4, V0.S4
+	ADD $48, R1, R6
+	VLD1R (R6), [V1.S4]
+	VFMLA V1.S4, V12.S4, V3.S4
+	VFMLA V1.S4, V8.S4, V0.S4
+	ADD $52, R1, R6
+	VLD1R (R6), [V1.S4]
+	VFMLA V1.S4, V13.S4, V9.S4
+	VFMLA V1.S4, V10.S4, V7.S4
+	ADD $16, R1, R6
+	VLD1R (R6), [V1.S4]
+	VFMLA V1.S4, V16.S4, V3.S4
+	VFMLA V1.S4, V5.S4, V0.S4
+	ADD $20, R1, R6
+	VLD1R (R6), [V1.S4]
+	VFMLA V1.S4, V17.S4, V9.S4
+	VFMLA V1.S4, V14.S4, V7.S4
+	WORD $0x4e27d461 // fadd v1.4s, v3.4s, v7.4s
+	WORD $0x4ea7d462 // fsub v2.4s, v3.4s, v7.4s
+	WORD $0x4ea9d403 // fsub v3.4s, v0.4s, v9.4s
+	WORD $0x4e29d404 // fadd v4.4s, v0.4s, v9.4s
+	FMOVQ F1, 0(R9)
+	FMOVQ F3, 64(R9)
+	FMOVQ F2, 0(R8)
+	FMOVQ F4, 64(R8)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop17
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop16
+done11:
+	B done9
+skip10:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip19
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $1, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop20:
+	MOVD twiddles_base+24(FP), R4
+	MOVD span+104(FP), R5
+loop21:
+	MOVD $4, R6
+loop22:
+	ADD R3, R0, R7
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R7), F2
+	FMOVQ 64(R7), F3
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4ea2d405 // fsub v5.4s, v0.4s, v2.4s
+	WORD $0x4e23d420 // fadd v0.4s, v1.4s, v3.4s
+	WORD $0x4ea3d422 // fsub v2.4s, v1.4s, v3.4s
+	FMOVQ F4, 0(R0)
+	FMOVQ F0, 64(R0)
+	VLD1R (R4), [V0.S4]
+	ADD $4, R4, R8
+	VLD1R (R8), [V1.S4]
+	WORD $0x6e20dca3 // fmul v3.4s, v5.4s, v0.4s
+	VFMLS V1.S4, V2.S4, V3.S4
+	WORD $0x6e21dca4 // fmul v4.4s, v5.4s, v1.4s
+	VFMLA V0.S4, V2.S4, V4.S4
+	FMOVQ F3, 0(R7)
+	FMOVQ F4, 64(R7)
+	ADD $16, R0
+	SUBS $1, R6
+	BGT loop22
+	ADD $64, R0
+	ADD $8, R4
+	SUBS $1, R5
+	BGT loop21
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop20
+	B done18
+skip19:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $1, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop23:
+	MOVD $4, R4
+loop24:
+	ADD R3, R0, R5
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R5), F2
+	FMOVQ 64(R5), F3
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4ea2d405 // fsub v5.4s, v0.4s, v2.4s
+	WORD $0x4e23d420 // fadd v0.4s, v1.4s, v3.4s
+	WORD $0x4ea3d422 // fsub v2.4s, v1.4s, v3.4s
+	FMOVQ F4, 0(R0)
+	FMOVQ F0, 64(R0)
+	FMOVQ F5, 0(R5)
+	FMOVQ F2, 64(R5)
+	ADD $16, R0
+	SUBS $1, R4
+	BGT loop24
+	ADD $64, R0
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop23
+done18:
+done9:
+	B done7
+skip8:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip26
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $2, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop27:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop28:
+	MOVD $4, R7
+loop29:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	FMOVQ 0(R9), F4
+	FMOVQ 64(R9), F5
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4ea4d447 // fsub v7.4s, v2.4s, v4.4s
+	WORD $0x4e25d462 // fadd v2.4s, v3.4s, v5.4s
+	WORD $0x4ea5d464 // fsub v4.4s, v3.4s, v5.4s
+	WORD $0x4e26d403 // fadd v3.4s, v0.4s, v6.4s
+	WORD $0x4e22d425 // fadd v5.4s, v1.4s, v2.4s
+	FMOVQ F3, 0(R0)
+	FMOVQ F5, 64(R0)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V0.B16
+	ADD $12, R1, R10
+	VLD1R (R10), [V1.S4]
+	WORD $0x6e21dce5 // fmul v5.4s, v7.4s, v1.4s
+	WORD $0x6e21dc87 // fmul v7.4s, v4.4s, v1.4s
+	ADD $8, R1, R10
+	VLD1R (R10), [V1.S4]
+	VFMLA V1.S4, V6.S4, V3.S4
+	VFMLA V1.S4, V2.S4, V0.S4
+	WORD $0x4e27d461 // fadd v1.4s, v3.4s, v7.4s
+	WORD $0x4ea7d462 // fsub v2.4s, v3.4s, v7.4s
+	WORD $0x4ea5d403 // fsub v3.4s, v0.4s, v5.4s
+	WORD $0x4e25d404 // fadd v4.4s, v0.4s, v5.4s
+	ADD $8, R5, R10
+	VLD1R (R10), [V0.S4]
+	ADD $12, R5, R10
+	VLD1R (R10), [V5.S4]
+	WORD $0x6e20dc26 // fmul v6.4s, v1.4s, v0.4s
+	VFMLS V5.S4, V3.S4, V6.S4
+	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
+	VFMLA V0.S4, V3.S4, V7.S4
+	FMOVQ F6, 0(R9)
+	FMOVQ F7, 64(R9)
+	VLD1R (R5), [V0.S4]
+	ADD $4, R5, R9
+	VLD1R (R9), [V1.S4]
+	WORD $0x6e20dc43 // fmul v3.4s, v2.4s, v0.4s
+	VFMLS V1.S4, V4.S4, V3.S4
+	WORD $0x6e21dc45 // fmul v5.4s, v2.4s, v1.4s
+	VFMLA V0.S4, V4.S4, V5.S4
+	FMOVQ F3, 0(R8)
+	FMOVQ F5, 64(R8)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop29
+	ADD $64, R0
+	ADD $16, R5
+	SUBS $1, R6
+	BGT loop28
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop27
+	B done25
+skip26:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $2, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop30:
+	MOVD $4, R5
+loop31:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	FMOVQ 0(R7), F4
+	FMOVQ 64(R7), F5
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4ea4d447 // fsub v7.4s, v2.4s, v4.4s
+	WORD $0x4e25d462 // fadd v2.4s, v3.4s, v5.4s
+	WORD $0x4ea5d464 // fsub v4.4s, v3.4s, v5.4s
+	WORD $0x4e26d403 // fadd v3.4s, v0.4s, v6.4s
+	WORD $0x4e22d425 // fadd v5.4s, v1.4s, v2.4s
+	FMOVQ F3, 0(R0)
+	FMOVQ F5, 64(R0)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V0.B16
+	ADD $12, R1, R8
+	VLD1R (R8), [V1.S4]
+	WORD $0x6e21dce5 // fmul v5.4s, v7.4s, v1.4s
+	WORD $0x6e21dc87 // fmul v7.4s, v4.4s, v1.4s
+	ADD $8, R1, R8
+	VLD1R (R8), [V1.S4]
+	VFMLA V1.S4, V6.S4, V3.S4
+	VFMLA V1.S4, V2.S4, V0.S4
+	WORD $0x4e27d461 // fadd v1.4s, v3.4s, v7.4s
+	WORD $0x4ea7d462 // fsub v2.4s, v3.4s, v7.4s
+	WORD $0x4ea5d403 // fsub v3.4s, v0.4s, v5.4s
+	WORD $0x4e25d404 // fadd v4.4s, v0.4s, v5.4s
+	FMOVQ F1, 0(R7)
+	FMOVQ F3, 64(R7)
+	FMOVQ F2, 0(R6)
+	FMOVQ F4, 64(R6)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop31
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop30
+done25:
+done7:
+	B done5
+skip6:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip33
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $4, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop34:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop35:
+	MOVD $4, R7
+loop36:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	FMOVQ 0(R11), F4
+	FMOVQ 64(R11), F5
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4ea4d447 // fsub v7.4s, v2.4s, v4.4s
+	WORD $0x4e25d462 // fadd v2.4s, v3.4s, v5.4s
+	WORD $0x4ea5d464 // fsub v4.4s, v3.4s, v5.4s
+	WORD $0x4e26d403 // fadd v3.4s, v0.4s, v6.4s
+	WORD $0x4e22d425 // fadd v5.4s, v1.4s, v2.4s
+	FMOVQ 0(R9), F8
+	FMOVQ 64(R9), F9
+	FMOVQ 0(R10), F10
+	FMOVQ 64(R10), F11
+	WORD $0x4e2ad50c // fadd v12.4s, v8.4s, v10.4s
+	WORD $0x4eaad50d // fsub v13.4s, v8.4s, v10.4s
+	WORD $0x4e2bd528 // fadd v8.4s, v9.4s, v11.4s
+	WORD $0x4eabd52a // fsub v10.4s, v9.4s, v11.4s
+	WORD $0x4e2cd469 // fadd v9.4s, v3.4s, v12.4s
+	WORD $0x4e28d4a3 // fadd v3.4s, v5.4s, v8.4s
+	FMOVQ F9, 0(R0)
+	FMOVQ F3, 64(R0)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V5.B16
+	ADD $12, R1, R12
+	VLD1R (R12), [V9.S4]
+	WORD $0x6e29dceb // fmul v11.4s, v7.4s, v9.4s
+	WORD $0x6e29dc8e // fmul v14.4s, v4.4s, v9.4s
+	ADD $8, R1, R12
+	VLD1R (R12), [V9.S4]
+	VFMLA V9.S4, V6.S4, V3.S4
+	VFMLA V9.S4, V2.S4, V5.S4
+	ADD $16, R1, R12
+	VLD1R (R12), [V9.S4]
+	VFMLA V9.S4, V12.S4, V3.S4
+	VFMLA V9.S4, V8.S4, V5.S4
+	ADD $20, R1, R12
+	VLD1R (R12), [V9.S4]
+	VFMLA V9.S4, V13.S4, V11.S4
+	VFMLA V9.S4, V10.S4, V14.S4
+	WORD $0x4e2ed469 // fadd v9.4s, v3.4s, v14.4s
+	WORD $0x4eaed46f // fsub v15.4s, v3.4s, v14.4s
+	WORD $0x4eabd4a3 // fsub v3.4s, v5.4s, v11.4s
+	WORD $0x4e2bd4ae // fadd v14.4s, v5.4s, v11.4s
+	ADD $24, R5, R12
+	VLD1R (R12), [V5.S4]
+	ADD $28, R5, R12
+	VLD1R (R12), [V11.S4]
+	WORD $0x6e25dd30 // fmul v16.4s, v9.4s, v5.4s
+	VFMLS V11.S4, V3.S4, V16.S4
+	WORD $0x6e2bdd31 // fmul v17.4s, v9.4s, v11.4s
+	VFMLA V5.S4, V3.S4, V17.S4
+	FMOVQ F16, 0(R11)
+	FMOVQ F17, 64(R11)
+	VLD1R (R5), [V3.S4]
+	ADD $4, R5, R11
+	VLD1R (R11), [V5.S4]
+	WORD $0x6e23dde9 // fmul v9.4s, v15.4s, v3.4s
+	VFMLS V5.S4, V14.S4, V9.S4
+	WORD $0x6e25ddeb // fmul v11.4s, v15.4s, v5.4s
+	VFMLA V3.S4, V14.S4, V11.S4
+	FMOVQ F9, 0(R8)
+	FMOVQ F11, 64(R8)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V0.B16
+	ADD $20, R1, R8
+	VLD1R (R8), [V1.S4]
+	WORD $0x6e21dce5 // fmul v5.4s, v7.4s, v1.4s
+	WORD $0x6e21dc87 // fmul v7.4s, v4.4s, v1.4s
+	ADD $16, R1, R8
+	VLD1R (R8), [V1.S4]
+	VFMLA V1.S4, V6.S4, V3.S4
+	VFMLA V1.S4, V2.S4, V0.S4
+	ADD $32, R1, R8
+	VLD1R (R8), [V1.S4]
+	VFMLA V1.S4, V12.S4, V3.S4
+	VFMLA V1.S4, V8.S4, V0.S4
+	ADD $36, R1, R8
+	VLD1R (R8), [V1.S4]
+	VFMLA V1.S4, V13.S4, V5.S4
+	VFMLA V1.S4, V10.S4, V7.S4
+	WORD $0x4e27d461 // fadd v1.4s, v3.4s, v7.4s
+	WORD $0x4ea7d462 // fsub v2.4s, v3.4s, v7.4s
+	WORD $0x4ea5d403 // fsub v3.4s, v0.4s, v5.4s
+	WORD $0x4e25d404 // fadd v4.4s, v0.4s, v5.4s
+	ADD $16, R5, R8
+	VLD1R (R8), [V0.S4]
+	ADD $20, R5, R8
+	VLD1R (R8), [V5.S4]
+	WORD $0x6e20dc26 // fmul v6.4s, v1.4s, v0.4s
+	VFMLS V5.S4, V3.S4, V6.S4
+	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
+	VFMLA V0.S4, V3.S4, V7.S4
+	FMOVQ F6, 0(R10)
+	FMOVQ F7, 64(R10)
+	ADD $8, R5, R8
+	VLD1R (R8), [V0.S4]
+	ADD $12, R5, R8
+	VLD1R (R8), [V1.S4]
+	WORD $0x6e20dc43 // fmul v3.4s, v2.4s, v0.4s
+	VFMLS V1.S4, V4.S4, V3.S4
+	WORD $0x6e21dc45 // fmul v5.4s, v2.4s, v1.4s
+	VFMLA V0.S4, V4.S4, V5.S4
+	FMOVQ F3, 0(R9)
+	FMOVQ F5, 64(R9)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop36
+	ADD $64, R0
+	ADD $32, R5
+	SUBS $1, R6
+	BGT loop35
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop34
+	B done32
+skip33:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $4, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop37:
+	MOVD $4, R5
+loop38:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	ADD R4, R7, R8
+	ADD R4, R8, R9
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	FMOVQ 0(R9), F4
+	FMOVQ 64(R9), F5
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4ea4d447 // fsub v7.4s, v2.4s, v4.4s
+	WORD $0x4e25d462 // fadd v2.4s, v3.4s, v5.4s
+	WORD $0x4ea5d464 // fsub v4.4s, v3.4s, v5.4s
+	WORD $0x4e26d403 // fadd v3.4s, v0.4s, v6.4s
+	WORD $0x4e22d425 // fadd v5.4s, v1.4s, v2.4s
+	FMOVQ 0(R7), F8
+	FMOVQ 64(R7), F9
+	FMOVQ 0(R8), F10
+	FMOVQ 64(R8), F11
+	WORD $0x4e2ad50c // fadd v12.4s, v8.4s, v10.4s
+	WORD $0x4eaad50d // fsub v13.4s, v8.4s, v10.4s
+	WORD $0x4e2bd528 // fadd v8.4s, v9.4s, v11.4s
+	WORD $0x4eabd52a // fsub v10.4s, v9.4s, v11.4s
+	WORD $0x4e2cd469 // fadd v9.4s, v3.4s, v12.4s
+	WORD $0x4e28d4a3 // fadd v3.4s, v5.4s, v8.4s
+	FMOVQ F9, 0(R0)
+	FMOVQ F3, 64(R0)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V5.B16
+	ADD $12, R1, R10
+	VLD1R (R10), [V9.S4]
+	WORD $0x6e29dceb // fmul v11.4s, v7.4s, v9.4s
+	WORD $0x6e29dc8e // fmul v14.4s, v4.4s, v9.4s
+	ADD $8, R1, R10
+	VLD1R (R10), [V9.S4]
+	VFMLA V9.S4, V6.S4, V3.S4
+	VFMLA V9.S4, V2.S4, V5.S4
+	ADD $16, R1, R10
+	VLD1R (R10), [V9.S4]
+	VFMLA V9.S4, V12.S4, V3.S4
+	VFMLA V9.S4, V8.S4, V5.S4
+	ADD $20, R1, R10
+	VLD1R (R10), [V9.S4]
+	VFMLA V9.S4, V13.S4, V11.S4
+	VFMLA V9.S4, V10.S4, V14.S4
+	WORD $0x4e2ed469 // fadd v9.4s, v3.4s, v14.4s
+	WORD $0x4eaed46f // fsub v15.4s, v3.4s, v14.4s
+	WORD $0x4eabd4a3 // fsub v3.4s, v5.4s, v11.4s
+	WORD $0x4e2bd4ae // fadd v14.4s, v5.4s, v11.4s
+	FMOVQ F9, 0(R9)
+	FMOVQ F3, 64(R9)
+	FMOVQ F15, 0(R6)
+	FMOVQ F14, 64(R6)
+	VMOV V0.B16, V3.B16
+	VMOV V1.B16, V0.B16
+	ADD $20, R1, R6
+	VLD1R (R6), [V1.S4]
+	WORD $0x6e21dce5 // fmul v5.4s, v7.4s, v1.4s
+	WORD $0x6e21dc87 // fmul v7.4s, v4.4s, v1.4s
+	ADD $16, R1, R6
+	VLD1R (R6), [V1.S4]
+	VFMLA V1.S4, V6.S4, V3.S4
+	VFMLA V1.S4, V2.S4, V0.S4
+	ADD $32, R1, R6
+	VLD1R (R6), [V1.S4]
+	VFMLA V1.S4, V12.S4, V3.S4
+	VFMLA V1.S4, V8.S4, V0.S4
+	ADD $36, R1, R6
+	VLD1R (R6), [V1.S4]
+	VFMLA V1.S4, V13.S4, V5.S4
+	VFMLA V1.S4, V10.S4, V7.S4
+	WORD $0x4e27d461 // fadd v1.4s, v3.4s, v7.4s
+	WORD $0x4ea7d462 // fsub v2.4s, v3.4s, v7.4s
+	WORD $0x4ea5d403 // fsub v3.4s, v0.4s, v5.4s
+	WORD $0x4e25d404 // fadd v4.4s, v0.4s, v5.4s
+	FMOVQ F1, 0(R8)
+	FMOVQ F3, 64(R8)
+	FMOVQ F2, 0(R7)
+	FMOVQ F4, 64(R7)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop38
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop37
+done32:
+done5:
+	B done3
+skip4:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip40
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $3, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop41:
+	MOVD twiddles_base+24(FP), R4
+	MOVD span+104(FP), R5
+loop42:
+	MOVD $4, R6
+loop43:
+	ADD R3, R0, R7
+	ADD R3, R7, R8
+	ADD R3, R8, R9
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4ea2d405 // fsub v5.4s, v0.4s, v2.4s
+	WORD $0x4e23d420 // fadd v0.4s, v1.4s, v3.4s
+	WORD $0x4ea3d422 // fsub v2.4s, v1.4s, v3.4s
+	FMOVQ 0(R7), F1
+	FMOVQ 64(R7), F3
+	FMOVQ 0(R9), F6
+	FMOVQ 64(R9), F7
+	WORD $0x4e26d428 // fadd v8.4s, v1.4s, v6.4s
+	WORD $0x4ea6d429 // fsub v9.4s, v1.4s, v6.4s
+	WORD $0x4e27d461 // fadd v1.4s, v3.4s, v7.4s
+	WORD $0x4ea7d466 // fsub v6.4s, v3.4s, v7.4s
+	WORD $0x4e28d483 // fadd v3.4s, v4.4s, v8.4s
+	WORD $0x4ea8d487 // fsub v7.4s, v4.4s, v8.4s
+	WORD $0x4e21d404 // fadd v4.4s, v0.4s, v1.4s
+	WORD $0x4ea1d408 // fsub v8.4s, v0.4s, v1.4s
+	FMOVQ F3, 0(R0)
+	FMOVQ F4, 64(R0)
+	ADD $8, R4, R10
+	VLD1R (R10), [V0.S4]
+	ADD $12, R4, R10
+	VLD1R (R10), [V1.S4]
+	WORD $0x6e20dce3 // fmul v3.4s, v7.4s, v0.4s
+	VFMLS V1.S4, V8.S4, V3.S4
+	WORD $0x6e21dce4 // fmul v4.4s, v7.4s, v1.4s
+	VFMLA V0.S4, V8.S4, V4.S4
+	FMOVQ F3, 0(R8)
+	FMOVQ F4, 64(R8)
+	WORD $0x4e26d4a0 // fadd v0.4s, v5.4s, v6.4s
+	WORD $0x4ea6d4a1 // fsub v1.4s, v5.4s, v6.4s
+	WORD $0x4ea9d443 // fsub v3.4s, v2.4s, v9.4s
+	WORD $0x4e29d444 // fadd v4.4s, v2.4s, v9.4s
+	VLD1R (R4), [V2.S4]
+	ADD $4, R4, R8
+	VLD1R (R8), [V5.S4]
+	WORD $0x6e22dc06 // fmul v6.4s, v0.4s, v2.4s
+	VFMLS V5.S4, V3.S4, V6.S4
+	WORD $0x6e25dc07 // fmul v7.4s, v0.4s, v5.4s
+	VFMLA V2.S4, V3.S4, V7.S4
+	FMOVQ F6, 0(R7)
+	FMOVQ F7, 64(R7)
+	ADD $16, R4, R7
+	VLD1R (R7), [V0.S4]
+	ADD $20, R4, R7
+	VLD1R (R7), [V2.S4]
+	WORD $0x6e20dc23 // fmul v3.4s, v1.4s, v0.4s
+	VFMLS V2.S4, V4.S4, V3.S4
+	WORD $0x6e22dc25 // fmul v5.4s, v1.4s, v2.4s
+	VFMLA V0.S4, V4.S4, V5.S4
+	FMOVQ F3, 0(R9)
+	FMOVQ F5, 64(R9)
+	ADD $16, R0
+	SUBS $1, R6
+	BGT loop43
+	ADD $64, R0
+	ADD $24, R4
+	SUBS $1, R5
+	BGT loop42
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop41
+	B done39
+skip40:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $3, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop44:
+	MOVD $4, R4
+loop45:
+	ADD R3, R0, R5
+	ADD R3, R5, R6
+	ADD R3, R6, R7
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4ea2d405 // fsub v5.4s, v0.4s, v2.4s
+	WORD $0x4e23d420 // fadd v0.4s, v1.4s, v3.4s
+	WORD $0x4ea3d422 // fsub v2.4s, v1.4s, v3.4s
+	FMOVQ 0(R5), F1
+	FMOVQ 64(R5), F3
+	FMOVQ 0(R7), F6
+	FMOVQ 64(R7), F7
+	WORD $0x4e26d428 // fadd v8.4s, v1.4s, v6.4s
+	WORD $0x4ea6d429 // fsub v9.4s, v1.4s, v6.4s
+	WORD $0x4e27d461 // fadd v1.4s, v3.4s, v7.4s
+	WORD $0x4ea7d466 // fsub v6.4s, v3.4s, v7.4s
+	WORD $0x4e28d483 // fadd v3.4s, v4.4s, v8.4s
+	WORD $0x4ea8d487 // fsub v7.4s, v4.4s, v8.4s
+	WORD $0x4e21d404 // fadd v4.4s, v0.4s, v1.4s
+	WORD $0x4ea1d408 // fsub v8.4s, v0.4s, v1.4s
+	FMOVQ F3, 0(R0)
+	FMOVQ F4, 64(R0)
+	FMOVQ F7, 0(R6)
+	FMOVQ F8, 64(R6)
+	WORD $0x4e26d4a0 // fadd v0.4s, v5.4s, v6.4s
+	WORD $0x4ea6d4a1 // fsub v1.4s, v5.4s, v6.4s
+	WORD $0x4ea9d443 // fsub v3.4s, v2.4s, v9.4s
+	WORD $0x4e29d444 // fadd v4.4s, v2.4s, v9.4s
+	FMOVQ F0, 0(R5)
+	FMOVQ F3, 64(R5)
+	FMOVQ F1, 0(R7)
+	FMOVQ F4, 64(R7)
+	ADD $16, R0
+	SUBS $1, R4
+	BGT loop45
+	ADD $64, R0
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop44
+done39:
+done3:
+	B done1
+skip2:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip47
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $7, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop48:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop49:
+	MOVD $4, R7
+loop50:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	ADD R4, R11, R12
+	ADD R4, R12, R13
+	ADD R4, R13, R14
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R11), F2
+	FMOVQ 64(R11), F3
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4ea2d405 // fsub v5.4s, v0.4s, v2.4s
+	WORD $0x4e23d420 // fadd v0.4s, v1.4s, v3.4s
+	WORD $0x4ea3d422 // fsub v2.4s, v1.4s, v3.4s
+	FMOVQ 0(R9), F1
+	FMOVQ 64(R9), F3
+	FMOVQ 0(R13), F6
+	FMOVQ 64(R13), F7
+	WORD $0x4e26d428 // fadd v8.4s, v1.4s, v6.4s
+	WORD $0x4ea6d429 // fsub v9.4s, v1.4s, v6.4s
+	WORD $0x4e27d461 // fadd v1.4s, v3.4s, v7.4s
+	WORD $0x4ea7d466 // fsub v6.4s, v3.4s, v7.4s
+	WORD $0x4e28d483 // fadd v3.4s, v4.4s, v8.4s
+	WORD $0x4ea8d487 // fsub v7.4s, v4.4s, v8.4s
+	WORD $0x4e21d404 // fadd v4.4s, v0.4s, v1.4s
+	WORD $0x4ea1d408 // fsub v8.4s, v0.4s, v1.4s
+	FMOVQ 0(R8), F0
+	FMOVQ 64(R8), F1
+	FMOVQ 0(R12), F10
+	FMOVQ 64(R12), F11
+	WORD $0x4e2ad40c // fadd v12.4s, v0.4s, v10.4s
+	WORD $0x4eaad40d // fsub v13.4s, v0.4s, v10.4s
+	WORD $0x4e2bd420 // fadd v0.4s, v1.4s, v11.4s
+	WORD $0x4eabd42a // fsub v10.4s, v1.4s, v11.4s
+	FMOVQ 0(R10), F1
+	FMOVQ 64(R10), F11
+	FMOVQ 0(R14), F14
+	FMOVQ 64(R14), F15
+	WORD $0x4e2ed430 // fadd v16.4s, v1.4s, v14.4s
+	WORD $0x4eaed431 // fsub v17.4s, v1.4s, v14.4s
+	WORD $0x4e2fd561 // fadd v1.4s, v11.4s, v15.4s
+	WORD $0x4eafd56e // fsub v14.4s, v11.4s, v15.4s
+	WORD $0x4e30d58b // fadd v11.4s, v12.4s, v16.4s
+	WORD $0x4eb0d58f // fsub v15.4s, v12.4s, v16.4s
+	WORD $0x4e21d40c // fadd v12.4s, v0.4s, v1.4s
+	WORD $0x4ea1d410 // fsub v16.4s, v0.4s, v1.4s
+	WORD $0x4e2bd460 // fadd v0.4s, v3.4s, v11.4s
+	WORD $0x4eabd461 // fsub v1.4s, v3.4s, v11.4s
+	WORD $0x4e2cd483 // fadd v3.4s, v4.4s, v12.4s
+	WORD $0x4eacd48b // fsub v11.4s, v4.4s, v12.4s
+	FMOVQ F0, 0(R0)
+	FMOVQ F3, 64(R0)
+	ADD $24, R5, R15
+	VLD1R (R15), [V0.S4]
+	ADD $28, R5, R15
+	VLD1R (R15), [V3.S4]
+	WORD $0x6e20dc24 // fmul v4.4s, v1.4s, v0.4s
+	VFMLS V3.S4, V11.S4, V4.S4
+	WORD $0x6e23dc2c // fmul v12.4s, v1.4s, v3.4s
+	VFMLA V0.S4, V11.S4, V12.S4
+	FMOVQ F4, 0(R11)
+	FMOVQ F12, 64(R11)
+	WORD $0x4e30d4e0 // fadd v0.4s, v7.4s, v16.4s
+	WORD $0x4eb0d4e1 // fsub v1.4s, v7.4s, v16.4s
+	WORD $0x4eafd503 // fsub v3.4s, v8.4s, v15.4s
+	WORD $0x4e2fd504 // fadd v4.4s, v8.4s, v15.4s
+	ADD $8, R5, R11
+	VLD1R (R11), [V7.S4]
+	ADD $12, R5, R11
+	VLD1R (R11), [V8.S4]
+	WORD $0x6e27dc0b // fmul v11.4s, v0.4s, v7.4s
+	VFMLS V8.S4, V3.S4, V11.S4
+	WORD $0x6e28dc0c // fmul v12.4s, v0.4s, v8.4s
+	VFMLA V7.S4, V3.S4, V12.S4
+	FMOVQ F11, 0(R9)
+	FMOVQ F12, 64(R9)
+	ADD $40, R5, R9
+	VLD1R (R9), [V0.S4]
+	ADD $44, R5, R9
+	VLD1R (R9), [V3.S4]
+	WORD $0x6e20dc27 // fmul v7.4s, v1.4s, v0.4s
+	VFMLS V3.S4, V4.S4, V7.S4
+	WORD $0x6e23dc28 // fmul v8.4s, v1.4s, v3.4s
+	VFMLA V0.S4, V4.S4, V8.S4
+	FMOVQ F7, 0(R13)
+	FMOVQ F8, 64(R13)
+	WORD $0x4e26d4a0 // fadd v0.4s, v5.4s, v6.4s
+	WORD $0x4ea6d4a1 // fsub v1.4s, v5.4s, v6.4s
+	WORD $0x4ea9d443 // fsub v3.4s, v2.4s, v9.4s
+	WORD $0x4e29d444 // fadd v4.4s, v2.4s, v9.4s
+	WORD $0x4e2ed5a2 // fadd v2.4s, v13.4s, v14.4s
+	WORD $0x4eaed5a5 // fsub v5.4s, v13.4s, v14.4s
+	WORD $0x4eb1d546 // fsub v6.4s, v10.4s, v17.4s
+	WORD $0x4e31d547 // fadd v7.4s, v10.4s, v17.4s
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4ea2d4c9 // fsub v9.4s, v6.4s, v2.4s
+	ADD $8, R1, R9
+	VLD1R (R9), [V2.S4]
+	WORD $0x6e22dd06 // fmul v6.4s, v8.4s, v2.4s
+	WORD $0x6e22dd28 // fmul v8.4s, v9.4s, v2.4s
+	WORD $0x4e26d402 // fadd v2.4s, v0.4s, v6.4s
+	WORD $0x4ea6d409 // fsub v9.4s, v0.4s, v6.4s
+	WORD $0x4e28d460 // fadd v0.4s, v3.4s, v8.4s
+	WORD $0x4ea8d466 // fsub v6.4s, v3.4s, v8.4s
+	VLD1R (R5), [V3.S4]
+	ADD $4, R5, R9
+	VLD1R (R9), [V8.S4]
+	WORD $0x6e23dc4a // fmul v10.4s, v2.4s, v3.4s
+	VFMLS V8.S4, V0.S4, V10.S4
+	WORD $0x6e28dc4b // fmul v11.4s, v2.4s, v8.4s
+	VFMLA V3.S4, V0.S4, V11.S4
+	FMOVQ F10, 0(R8)
+	FMOVQ F11, 64(R8)
+	ADD $32, R5, R8
+	VLD1R (R8), [V0.S4]
+	ADD $36, R5, R8
+	VLD1R (R8), [V2.S4]
+	WORD $0x6e20dd23 // fmul v3.4s, v9.4s, v0.4s
+	VFMLS V2.S4, V6.S4, V3.S4
+	WORD $0x6e22dd28 // fmul v8.4s, v9.4s, v2.4s
+	VFMLA V0.S4, V6.S4, V8.S4
+	FMOVQ F3, 0(R12)
+	FMOVQ F8, 64(R12)
+	WORD $0x4e27d4a0 // fadd v0.4s, v5.4s, v7.4s
+	WORD $0x4ea5d4e2 // fsub v2.4s, v7.4s, v5.4s
+	ADD $8, R1, R8
+	VLD1R (R8), [V3.S4]
+	WORD $0x6e23dc05 // fmul v5.4s, v0.4s, v3.4s
+	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
+	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
+	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
+	WORD $0x4ea5d480 // fsub v0.4s, v4.4s, v5.4s
+	WORD $0x4e25d481 // fadd v1.4s, v4.4s, v5.4s
+	ADD $16, R5, R8
+	VLD1R (R8), [V4.S4]
+	ADD $20, R5, R8
+	VLD1R (R8), [V5.S4]
+	WORD $0x6e24dc46 // fmul v6.4s, v2.4s, v4.4s
+	VFMLS V5.S4, V0.S4, V6.S4
+	WORD $0x6e25dc47 // fmul v7.4s, v2.4s, v5.4s
+	VFMLA V4.S4, V0.S4, V7.S4
+	FMOVQ F6, 0(R10)
+	FMOVQ F7, 64(R10)
+	ADD $48, R5, R8
+	VLD1R (R8), [V0.S4]
+	ADD $52, R5, R8
+	VLD1R (R8), [V2.S4]
+	WORD $0x6e20dc64 // fmul v4.4s, v3.4s, v0.4s
+	VFMLS V2.S4, V1.S4, V4.S4
+	WORD $0x6e22dc65 // fmul v5.4s, v3.4s, v2.4s
+	VFMLA V0.S4, V1.S4, V5.S4
+	FMOVQ F4, 0(R14)
+	FMOVQ F5, 64(R14)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop50
+	ADD $64, R0
+	ADD $56, R5
+	SUBS $1, R6
+	BGT loop49
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop48
+	B done46
+skip47:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $7, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop51:
+	MOVD $4, R5
+loop52:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	ADD R4, R7, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	ADD R4, R11, R12
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 64(R9), F3
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4ea2d405 // fsub v5.4s, v0.4s, v2.4s
+	WORD $0x4e23d420 // fadd v0.4s, v1.4s, v3.4s
+	WORD $0x4ea3d422 // fsub v2.4s, v1.4s, v3.4s
+	FMOVQ 0(R7), F1
+	FMOVQ 64(R7), F3
+	FMOVQ 0(R11), F6
+	FMOVQ 64(R11), F7
+	WORD $0x4e26d428 // fadd v8.4s, v1.4s, v6.4s
+	WORD $0x4ea6d429 // fsub v9.4s, v1.4s, v6.4s
+	WORD $0x4e27d461 // fadd v1.4s, v3.4s, v7.4s
+	WORD $0x4ea7d466 // fsub v6.4s, v3.4s, v7.4s
+	WORD $0x4e28d483 // fadd v3.4s, v4.4s, v8.4s
+	WORD $0x4ea8d487 // fsub v7.4s, v4.4s, v8.4s
+	WORD $0x4e21d404 // fadd v4.4s, v0.4s, v1.4s
+	WORD $0x4ea1d408 // fsub v8.4s, v0.4s, v1.4s
+	FMOVQ 0(R6), F0
+	FMOVQ 64(R6), F1
+	FMOVQ 0(R10), F10
+	FMOVQ 64(R10), F11
+	WORD $0x4e2ad40c // fadd v12.4s, v0.4s, v10.4s
+	WORD $0x4eaad40d // fsub v13.4s, v0.4s, v10.4s
+	WORD $0x4e2bd420 // fadd v0.4s, v1.4s, v11.4s
+	WORD $0x4eabd42a // fsub v10.4s, v1.4s, v11.4s
+	FMOVQ 0(R8), F1
+	FMOVQ 64(R8), F11
+	FMOVQ 0(R12), F14
+	FMOVQ 64(R12), F15
+	WORD $0x4e2ed430 // fadd v16.4s, v1.4s, v14.4s
+	WORD $0x4eaed431 // fsub v17.4s, v1.4s, v14.4s
+	WORD $0x4e2fd561 // fadd v1.4s, v11.4s, v15.4s
+	WORD $0x4eafd56e // fsub v14.4s, v11.4s, v15.4s
+	WORD $0x4e30d58b // fadd v11.4s, v12.4s, v16.4s
+	WORD $0x4eb0d58f // fsub v15.4s, v12.4s, v16.4s
+	WORD $0x4e21d40c // fadd v12.4s, v0.4s, v1.4s
+	WORD $0x4ea1d410 // fsub v16.4s, v0.4s, v1.4s
+	WORD $0x4e2bd460 // fadd v0.4s, v3.4s, v11.4s
+	WORD $0x4eabd461 // fsub v1.4s, v3.4s, v11.4s
+	WORD $0x4e2cd483 // fadd v3.4s, v4.4s, v12.4s
+	WORD $0x4eacd48b // fsub v11.4s, v4.4s, v12.4s
+	FMOVQ F0, 0(R0)
+	FMOVQ F3, 64(R0)
+	FMOVQ F1, 0(R9)
+	FMOVQ F11, 64(R9)
+	WORD $0x4e30d4e0 // fadd v0.4s, v7.4s, v16.4s
+	WORD $0x4eb0d4e1 // fsub v1.4s, v7.4s, v16.4s
+	WORD $0x4eafd503 // fsub v3.4s, v8.4s, v15.4s
+	WORD $0x4e2fd504 // fadd v4.4s, v8.4s, v15.4s
+	FMOVQ F0, 0(R7)
+	FMOVQ F3, 64(R7)
+	FMOVQ F1, 0(R11)
+	FMOVQ F4, 64(R11)
+	WORD $0x4e26d4a0 // fadd v0.4s, v5.4s, v6.4s
+	WORD $0x4ea6d4a1 // fsub v1.4s, v5.4s, v6.4s
+	WORD $0x4ea9d443 // fsub v3.4s, v2.4s, v9.4s
+	WORD $0x4e29d444 // fadd v4.4s, v2.4s, v9.4s
+	WORD $0x4e2ed5a2 // fadd v2.4s, v13.4s, v14.4s
+	WORD $0x4eaed5a5 // fsub v5.4s, v13.4s, v14.4s
+	WORD $0x4eb1d546 // fsub v6.4s, v10.4s, v17.4s
+	WORD $0x4e31d547 // fadd v7.4s, v10.4s, v17.4s
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4ea2d4c9 // fsub v9.4s, v6.4s, v2.4s
+	ADD $8, R1, R7
+	VLD1R (R7), [V2.S4]
+	WORD $0x6e22dd06 // fmul v6.4s, v8.4s, v2.4s
+	WORD $0x6e22dd28 // fmul v8.4s, v9.4s, v2.4s
+	WORD $0x4e26d402 // fadd v2.4s, v0.4s, v6.4s
+	WORD $0x4ea6d409 // fsub v9.4s, v0.4s, v6.4s
+	WORD $0x4e28d460 // fadd v0.4s, v3.4s, v8.4s
+	WORD $0x4ea8d466 // fsub v6.4s, v3.4s, v8.4s
+	FMOVQ F2, 0(R6)
+	FMOVQ F0, 64(R6)
+	FMOVQ F9, 0(R10)
+	FMOVQ F6, 64(R10)
+	WORD $0x4e27d4a0 // fadd v0.4s, v5.4s, v7.4s
+	WORD $0x4ea5d4e2 // fsub v2.4s, v7.4s, v5.4s
+	ADD $8, R1, R6
+	VLD1R (R6), [V3.S4]
+	WORD $0x6e23dc05 // fmul v5.4s, v0.4s, v3.4s
+	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
+	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
+	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
+	WORD $0x4ea5d480 // fsub v0.4s, v4.4s, v5.4s
+	WORD $0x4e25d481 // fadd v1.4s, v4.4s, v5.4s
+	FMOVQ F2, 0(R8)
+	FMOVQ F0, 64(R8)
+	FMOVQ F3, 0(R12)
+	FMOVQ F1, 64(R12)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop52
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop51
+done46:
+done1:
+	RET
+
+TEXT ·butterfliesBackNEONF32(SB), NOSPLIT, $0-120
+	MOVD radix+96(FP), R0
+	SUB $8, R0, R1
+	CBZ R1, skip2
+	MOVD radix+96(FP), R0
+	SUB $4, R0, R1
+	CBZ R1, skip4
+	MOVD radix+96(FP), R0
+	SUB $5, R0, R1
+	CBZ R1, skip6
+	MOVD radix+96(FP), R0
+	SUB $3, R0, R1
+	CBZ R1, skip8
+	MOVD radix+96(FP), R0
+	SUB $2, R0, R1
+	CBZ R1, skip10
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip12
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $6, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop13:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop14:
+	MOVD $4, R7
+loop15:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	ADD R4, R11, R12
+	ADD R4, R12, R13
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	VLD1R (R5), [V4.S4]
+	ADD $4, R5, R14
+	VLD1R (R14), [V5.S4]
+	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
+	VFMLS V5.S4, V2.S4, V6.S4
+	WORD $0x6e25dc67 // fmul v7.4s, v3.4s, v5.4s
+	VFMLA V4.S4, V2.S4, V7.S4
+	FMOVQ 0(R13), F2
+	FMOVQ 64(R13), F3
+	ADD $40, R5, R14
+	VLD1R (R14), [V4.S4]
+	ADD $44, R5, R14
+	VLD1R (R14), [V5.S4]
+	WORD $0x6e24dc68 // fmul v8.4s, v3.4s, v4.4s
+	VFMLS V5.S4, V2.S4, V8.S4
+	WORD $0x6e25dc69 // fmul v9.4s, v3.4s, v5.4s
+	VFMLA V4.S4, V2.S4, V9.S4
+	WORD $0x4e28d4c2 // fadd v2.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c3 // fsub v3.4s, v6.4s, v8.4s
+	WORD $0x4e29d4e4 // fadd v4.4s, v7.4s, v9.4s
+	WORD $0x4ea9d4e5 // fsub v5.4s, v7.4s, v9.4s
+	WORD $0x4e22d426 // fadd v6.4s, v1.4s, v2.4s
+	WORD $0x4e24d407 // fadd v7.4s, v0.4s, v4.4s
+	FMOVQ 0(R9), F8
+	FMOVQ 64(R9), F9
+	ADD $8, R5, R14
+	VLD1R (R14), [V10.S4]
+	ADD $12, R5, R14
+	VLD1R (R14), [V11.S4]
+	WORD $0x6e2add2c // fmul v12.4s, v9.4s, v10.4s
+	VFMLS V11.S4, V8.S4, V12.S4
+	WORD $0x6e2bdd2d // fmul v13.4s, v9.4s, v11.4s
+	VFMLA V10.S4, V8.S4, V13.S4
+	FMOVQ 0(R12), F8
+	FMOVQ 64(R12), F9
+	ADD $32, R5, R14
+	VLD1R (R14), [V10.S4]
+	ADD $36, R5, R14
+	VLD1R (R14), [V11.S4]
+	WORD $0x6e2add2e // fmul v14.4s, v9.4s, v10.4s
+	VFMLS V11.S4, V8.S4, V14.S4
+	WORD $0x6e2bdd2f // fmul v15.4s, v9.4s, v11.4s
+	VFMLA V10.S4, V8.S4, V15.S4
+	WORD $0x4e2ed588 // fadd v8.4s, v12.4s, v14.4s
+	WORD $0x4eaed589 // fsub v9.4s, v12.4s, v14.4s
+	WORD $0x4e2fd5aa // fadd v10.4s, v13.4s, v15.4s
+	WORD $0x4eafd5ab // fsub v11.4s, v13.4s, v15.4s
+	WORD $0x4e28d4cc // fadd v12.4s, v6.4s, v8.4s
+	WORD $0x4e2ad4e6 // fadd v6.4s, v7.4s, v10.4s
+	FMOVQ 0(R10), F7
+	FMOVQ 64(R10), F13
+	ADD $16, R5, R14
+	VLD1R (R14), [V14.S4]
+	ADD $20, R5, R14
+	VLD1R (R14), [V15.S4]
+	WORD $0x6e2eddb0 // fmul v16.4s, v13.4s, v14.4s
+	VFMLS V15.S4, V7.S4, V16.S4
+	WORD $0x6e2fddb1 // fmul v17.4s, v13.4s, v15.4s
+	VFMLA V14.S4, V7.S4, V17.S4
+	FMOVQ 0(R11), F7
+	FMOVQ 64(R11), F13
+	ADD $24, R5, R14
+	VLD1R (R14), [V14.S4]
+	ADD $28, R5, R14
+	VLD1R (R14), [V15.S4]
+	WORD $0x6e2eddb2 // fmul v18.4s, v13.4s, v14.4s
+	VFMLS V15.S4, V7.S4, V18.S4
+	WORD $0x6e2fddb3 // fmul v19.4s, v13.4s, v15.4s
+	VFMLA V14.S4, V7.S4, V19.S4
+	WORD $0x4e32d607 // fadd v7.4s, v16.4s, v18.4s
+	WORD $0x4eb2d60d // fsub v13.4s, v16.4s, v18.4s
+	WORD $0x4e33d62e // fadd v14.4s, v17.4s, v19.4s
+	WORD $0x4eb3d62f // fsub v15.4s, v17.4s, v19.4s
+	WORD $0x4e27d590 // fadd v16.4s, v12.4s, v7.4s
+	WORD $0x4e2ed4cc // fadd v12.4s, v6.4s, v14.4s
+	FMOVQ F12, 0(R0)
+	FMOVQ F16, 64(R0)
+	VMOV V1.B16, V6.B16
+	VMOV V0.B16, V12.B16
+	ADD $12, R1, R14
+	VLD1R (R14), [V16.S4]
+	WORD $0x6e30dc71 // fmul v17.4s, v3.4s, v16.4s
+	WORD $0x6e30dcb2 // fmul v18.4s, v5.4s, v16.4s
+	ADD $8, R1, R14
+	VLD1R (R14), [V16.S4]
+	VFMLA V16.S4, V2.S4, V6.S4
+	VFMLA V16.S4, V4.S4, V12.S4
+	ADD $16, R1, R14
+	VLD1R (R14), [V16.S4]
+	VFMLA V16.S4, V8.S4, V6.S4
+	VFMLA V16.S4, V10.S4, V12.S4
+	ADD $20, R1, R14
+	VLD1R (R14), [V16.S4]
+	VFMLA V16.S4, V9.S4, V17.S4
+	VFMLA V16.S4, V11.S4, V18.S4
+	ADD $24, R1, R14
+	VLD1R (R14), [V16.S4]
+	VFMLA V16.S4, V7.S4, V6.S4
+	VFMLA V16.S4, V14.S4, V12.S4
+	ADD $28, R1, R14
+	VLD1R (R14), [V16.S4]
+	VFMLA V16.S4, V13.S4, V17.S4
+	VFMLA V16.S4, V15.S4, V18.S4
+	WORD $0x4e32d4d0 // fadd v16.4s, v6.4s, v18.4s
+	WORD $0x4eb2d4d3 // fsub v19.4s, v6.4s, v18.4s
+	WORD $0x4eb1d586 // fsub v6.4s, v12.4s, v17.4s
+	WORD $0x4e31d592 // fadd v18.4s, v12.4s, v17.4s
+	FMOVQ F6, 0(R13)
+	FMOVQ F16, 64(R13)
+	FMOVQ F18, 0(R8)
+	FMOVQ F19, 64(R8)
+	VMOV V1.B16, V6.B16
+	VMOV V0.B16, V12.B16
+	ADD $20, R1, R8
+	VLD1R (R8), [V16.S4]
+	WORD $0x6e30dc71 // fmul v17.4s, v3.4s, v16.4s
+	WORD $0x6e30dcb2 // fmul v18.4s, v5.4s, v16.4s
+	ADD $16, R1, R8
+	VLD1R (R8), [V16.S4]
+	VFMLA V16.S4, V2.S4, V6.S4
+	VFMLA V16.S4, V4.S4, V12.S4
+	ADD $32, R1, R8
+	VLD1R (R8), [V16.S4]
+	VFMLA V16.S4, V8.S4, V6.S4
+	VFMLA V16.S4, V10.S4, V12.S4
+	ADD $36, R1, R8
+	VLD1R (R8), [V16.S4]
+	VFMLA V16.S4, V9.S4, V17.S4
+	VFMLA V16.S4, V11.S4, V18.S4
+	ADD $48, R1, R8
+	VLD1R (R8), [V16.S4]
+	VFMLA V16.S4, V7.S4, V6.S4
+	VFMLA V16.S4, V14.S4, V12.S4
+	ADD $52, R1, R8
+	VLD1R (R8), [V16.S4]
+	VFMLA V16.S4, V13.S4, V17.S4
+	VFMLA V16.S4, V15.S4, V18.S4
+	WORD $0x4e32d4d0 // fadd v16.4s, v6.4s, v18.4s
+	WORD $0x4eb2d4d3 // fsub v19.4s, v6.4s, v18.4s
+	WORD $0x4eb1d586 // fsub v6.4s, v12.4s, v17.4s
+	WORD $0x4e31d592 // fadd v18.4s, v12.4s, v17.4s
+	FMOVQ F6, 0(R12)
+	FMOVQ F16, 64(R12)
+	FMOVQ F18, 0(R9)
+	FMOVQ F19, 64(R9)
+	VMOV V1.B16, V6.B16
+	VMOV V0.B16, V1.B16
+	ADD $28, R1, R8
+	VLD1R (R8), [V0.S4]
+	WORD $0x6e20dc6c // fmul v12.4s, v3.4s, v0.4s
+	WORD $0x6e20dca3 // fmul v3.4s, v5.4s, v0.4s
+	ADD $24, R1, R8
+	VLD1R (R8), [V0.S4]
+	VFMLA V0.S4, V2.S4, V6.S4
+	VFMLA V0.S4, V4.S4, V1.S4
+	ADD $48, R1, R8
+	VLD1R (R8), [V0.S4]
+	VFMLA V0.S4, V8.S4, V6.S4
+	VFMLA V0.S4, V10.S4, V1.S4
+	ADD $52, R1, R8
+	VLD1R (R8), [V0.S4]
+	VFMLA V0.S4, V9.S4, V12.S4
+	VFMLA V0.S4, V11.S4, V3.S4
+	ADD $16, R1, R8
+	VLD1R (R8), [V0.S4]
+	VFMLA V0.S4, V7.S4, V6.S4
+	VFMLA V0.S4, V14.S4, V1.S4
+	ADD $20, R1, R8
+	VLD1R (R8), [V0.S4]
+	VFMLA V0.S4, V13.S4, V12.S4
+	VFMLA V0.S4, V15.S4, V3.S4
+	WORD $0x4e23d4c0 // fadd v0.4s, v6.4s, v3.4s
+	WORD $0x4ea3d4c2 // fsub v2.4s, v6.4s, v3.4s
+	WORD $0x4eacd423 // fsub v3.4s, v1.4s, v12.4s
+	WORD $0x4e2cd424 // fadd v4.4s, v1.4s, v12.4s
+	FMOVQ F3, 0(R11)
+	FMOVQ F0, 64(R11)
+	FMOVQ F4, 0(R10)
+	FMOVQ F2, 64(R10)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop15
+	ADD $64, R0
+	ADD $48, R5
+	SUBS $1, R6
+	BGT loop14
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop13
+	B done11
+skip12:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $6, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop16:
+	MOVD $4, R5
+loop17:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	ADD R4, R7, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	FMOVQ 0(R11), F4
+	FMOVQ 64(R11), F5
+	WORD $0x4e25d466 // fadd v6.4s, v3.4s, v5.4s
+	WORD $0x4ea5d467 // fsub v7.4s, v3.4s, v5.4s
+	WORD $0x4e24d443 // fadd v3.4s, v2.4s, v4.4s
+	WORD $0x4ea4d445 // fsub v5.4s, v2.4s, v4.4s
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	FMOVQ 0(R7), F8
+	FMOVQ 64(R7), F9
+	FMOVQ 0(R10), F10
+	FMOVQ 64(R10), F11
+	WORD $0x4e2bd52c // fadd v12.4s, v9.4s, v11.4s
+	WORD $0x4eabd52d // fsub v13.4s, v9.4s, v11.4s
+	WORD $0x4e2ad509 // fadd v9.4s, v8.4s, v10.4s
+	WORD $0x4eaad50b // fsub v11.4s, v8.4s, v10.4s
+	WORD $0x4e2cd448 // fadd v8.4s, v2.4s, v12.4s
+	WORD $0x4e29d482 // fadd v2.4s, v4.4s, v9.4s
+	FMOVQ 0(R8), F4
+	FMOVQ 64(R8), F10
+	FMOVQ 0(R9), F14
+	FMOVQ 64(R9), F15
+	WORD $0x4e2fd550 // fadd v16.4s, v10.4s, v15.4s
+	WORD $0x4eafd551 // fsub v17.4s, v10.4s, v15.4s
+	WORD $0x4e2ed48a // fadd v10.4s, v4.4s, v14.4s
+	WORD $0x4eaed48f // fsub v15.4s, v4.4s, v14.4s
+	WORD $0x4e30d504 // fadd v4.4s, v8.4s, v16.4s
+	WORD $0x4e2ad448 // fadd v8.4s, v2.4s, v10.4s
+	FMOVQ F8, 0(R0)
+	FMOVQ F4, 64(R0)
+	VMOV V1.B16, V2.B16
+	VMOV V0.B16, V4.B16
+	ADD $12, R1, R12
+	VLD1R (R12), [V8.S4]
+	WORD $0x6e28dcee // fmul v14.4s, v7.4s, v8.4s
+	WORD $0x6e28dcb2 // fmul v18.4s, v5.4s, v8.4s
+	ADD $8, R1, R12
+	VLD1R (R12), [V8.S4]
+	VFMLA V8.S4, V6.S4, V2.S4
+	VFMLA V8.S4, V3.S4, V4.S4
+	ADD $16, R1, R12
+	VLD1R (R12), [V8.S4]
+	VFMLA V8.S4, V12.S4, V2.S4
+	VFMLA V8.S4, V9.S4, V4.S4
+	ADD $20, R1, R12
+	VLD1R (R12), [V8.S4]
+	VFMLA V8.S4, V13.S4, V14.S4
+	VFMLA V8.S4, V11.S4, V18.S4
+	ADD $24, R1, R12
+	VLD1R (R12), [V8.S4]
+	VFMLA V8.S4, V16.S4, V2.S4
+	VFMLA V8.S4, V10.S4, V4.S4
+	ADD $28, R1, R12
+	VLD1R (R12), [V8.S4]
+	VFMLA V8.S4, V17.S4, V14.S4
+	VFMLA V8.S4, V15.S4, V18.S4
+	WORD $0x4e32d448 // fadd v8.4s, v2.4s, v18.4s
+	WORD $0x4eb2d453 // fsub v19.4s, v2.4s, v18.4s
+	WORD $0x4eaed482 // fsub v2.4s, v4.4s, v14.4s
+	WORD $0x4e2ed492 // fadd v18.4s, v4.4s, v14.4s
+	FMOVQ F2, 0(R11)
+	FMOVQ F8, 64(R11)
+	FMOVQ F18, 0(R6)
+	FMOVQ F19, 64(R6)
+	VMOV V1.B16, V2.B16
+	VMOV V0.B16, V4.B16
+	ADD $20, R1, R6
+	VLD1R (R6), [V8.S4]
+	WORD $0x6e28dcee // fmul v14.4s, v7.4s, v8.4s
+	WORD $0x6e28dcb2 // fmul v18.4s, v5.4s, v8.4s
+	ADD $16, R1, R6
+	VLD1R (R6), [V8.S4]
+	VFMLA V8.S4, V6.S4, V2.S4
+	VFMLA V8.S4, V3.S4, V4.S4
+	ADD $32, R1, R6
+	VLD1R (R6), [V8.S4]
+	VFMLA V8.S4, V12.S4, V2.S4
+	VFMLA V8.S4, V9.S4, V4.S4
+	ADD $36, R1, R6
+	VLD1R (R6), [V8.S4]
+	VFMLA V8.S4, V13.S4, V14.S4
+	VFMLA V8.S4, V11.S4, V18.S4
+	ADD $48, R1, R6
+	VLD1R (R6), [V8.S4]
+	VFMLA V8.S4, V16.S4, V2.S4
+	VFMLA V8.S4, V10.S4, V4.S4
+	ADD $52, R1, R6
+	VLD1R (R6), [V8.S4]
+	VFMLA V8.S4, V17.S4, V14.S4
+	VFMLA V8.S4, V15.S4, V18.S4
+	WORD $0x4e32d448 // fadd v8.4s, v2.4s, v18.4s
+	WORD $0x4eb2d453 // fsub v19.4s, v2.4s, v18.4s
+	WORD $0x4eaed482 // fsub v2.4s, v4.4s, v14.4s
+	WORD $0x4e2ed492 // fadd v18.4s, v4.4s, v14.4s
+	FMOVQ F2, 0(R10)
+	FMOVQ F8, 64(R10)
+	FMOVQ F18, 0(R7)
+	FMOVQ F19, 64(R7)
+	VMOV V1.B16, V2.B16
+	VMOV V0.B16, V1.B16
+	ADD $28, R1, R6
+	VLD1R (R6), [V0.S4]
+	WORD $0x6e20dce4 // fmul v4.4s, v7.4s, v0.4s
+	WORD $0x6e20dca7 // fmul v7.4s, v5.4s, v0.4s
+	ADD $24, R1, R6
+	VLD1R (R6), [V0.S4]
+	VFMLA V0.S4, V6.S4, V2.S4
+	VFMLA V0.S4, V3.S4, V1.S4
+	ADD $48, R1, R6
+	VLD1R (R6), [V0.S4]
+	VFMLA V0.S4, V12.S4, V2.S4
+	VFMLA V0.S4, V9.S4, V1.S4
+	ADD $52, R1, R6
+	VLD1R (R6), [V0.S4]
+	VFMLA V0.S4, V13.S4, V4.S4
+	VFMLA V0.S4, V11.S4, V7.S4
+	ADD $16, R1, R6
+	VLD1R (R6), [V0.S4]
+	VFMLA V0.S4, V16.S4, V2.S4
+	VFMLA V0.S4, V10.S4, V1.S4
+	ADD $20, R1, R6
+	VLD1R (R6), [V0.S4]
+	VFMLA V0.S4, V17.S4, V4.S4
+	VFMLA V0.S4, V15.S4, V7.S4
+	WORD $0x4e27d440 // fadd v0.4s, v2.4s, v7.4s
+	WORD $0x4ea7d443 // fsub v3.4s, v2.4s, v7.4s
+	WORD $0x4ea4d422 // fsub v2.4s, v1.4s, v4.4s
+	WORD $0x4e24d425 // fadd v5.4s, v1.4s, v4.4s
+	FMOVQ F2, 0(R9)
+	FMOVQ F0, 64(R9)
+	FMOVQ F5, 0(R8)
+	FMOVQ F3, 64(R8)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop17
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop16
+done11:
+	B done9
+skip10:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip19
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $1, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop20:
+	MOVD twiddles_base+24(FP), R4
+	MOVD span+104(FP), R5
+loop21:
+	MOVD $4, R6
+loop22:
+	ADD R3, R0, R7
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R7), F2
+	FMOVQ 64(R7), F3
+	VLD1R (R4), [V4.S4]
+	ADD $4, R4, R8
+	VLD1R (R8), [V5.S4]
+	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
+	VFMLS V5.S4, V2.S4, V6.S4
+	WORD $0x6e25dc67 // fmul v7.4s, v3.4s, v5.4s
+	VFMLA V4.S4, V2.S4, V7.S4
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4ea6d423 // fsub v3.4s, v1.4s, v6.4s
+	WORD $0x4e27d401 // fadd v1.4s, v0.4s, v7.4s
+	WORD $0x4ea7d404 // fsub v4.4s, v0.4s, v7.4s
+	FMOVQ F1, 0(R0)
+	FMOVQ F2, 64(R0)
+	FMOVQ F4, 0(R7)
+	FMOVQ F3, 64(R7)
+	ADD $16, R0
+	SUBS $1, R6
+	BGT loop22
+	ADD $64, R0
+	ADD $8, R4
+	SUBS $1, R5
+	BGT loop21
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop20
+	B done18
+skip19:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $1, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop23:
+	MOVD $4, R4
+loop24:
+	ADD R3, R0, R5
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R5), F2
+	FMOVQ 64(R5), F3
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4ea3d425 // fsub v5.4s, v1.4s, v3.4s
+	WORD $0x4e22d401 // fadd v1.4s, v0.4s, v2.4s
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	FMOVQ F1, 0(R0)
+	FMOVQ F4, 64(R0)
+	FMOVQ F3, 0(R5)
+	FMOVQ F5, 64(R5)
+	ADD $16, R0
+	SUBS $1, R4
+	BGT loop24
+	ADD $64, R0
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop23
+done18:
+done9:
+	B done7
+skip8:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip26
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $2, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop27:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop28:
+	MOVD $4, R7
+loop29:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	VLD1R (R5), [V4.S4]
+	ADD $4, R5, R10
+	VLD1R (R10), [V5.S4]
+	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
+	VFMLS V5.S4, V2.S4, V6.S4
+	WORD $0x6e25dc67 // fmul v7.4s, v3.4s, v5.4s
+	VFMLA V4.S4, V2.S4, V7.S4
+	FMOVQ 0(R9), F2
+	FMOVQ 64(R9), F3
+	ADD $8, R5, R10
+	VLD1R (R10), [V4.S4]
+	ADD $12, R5, R10
+	VLD1R (R10), [V5.S4]
+	WORD $0x6e24dc68 // fmul v8.4s, v3.4s, v4.4s
+	VFMLS V5.S4, V2.S4, V8.S4
+	WORD $0x6e25dc69 // fmul v9.4s, v3.4s, v5.4s
+	VFMLA V4.S4, V2.S4, V9.S4
+	WORD $0x4e28d4c2 // fadd v2.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c3 // fsub v3.4s, v6.4s, v8.4s
+	WORD $0x4e29d4e4 // fadd v4.4s, v7.4s, v9.4s
+	WORD $0x4ea9d4e5 // fsub v5.4s, v7.4s, v9.4s
+	WORD $0x4e22d426 // fadd v6.4s, v1.4s, v2.4s
+	WORD $0x4e24d407 // fadd v7.4s, v0.4s, v4.4s
+	FMOVQ F7, 0(R0)
+	FMOVQ F6, 64(R0)
+	VMOV V1.B16, V6.B16
+	VMOV V0.B16, V1.B16
+	ADD $12, R1, R10
+	VLD1R (R10), [V0.S4]
+	WORD $0x6e20dc67 // fmul v7.4s, v3.4s, v0.4s
+	WORD $0x6e20dca3 // fmul v3.4s, v5.4s, v0.4s
+	ADD $8, R1, R10
+	VLD1R (R10), [V0.S4]
+	VFMLA V0.S4, V2.S4, V6.S4
+	VFMLA V0.S4, V4.S4, V1.S4
+	WORD $0x4e23d4c0 // fadd v0.4s, v6.4s, v3.4s
+	WORD $0x4ea3d4c2 // fsub v2.4s, v6.4s, v3.4s
+	WORD $0x4ea7d423 // fsub v3.4s, v1.4s, v7.4s
+	WORD $0x4e27d424 // fadd v4.4s, v1.4s, v7.4s
+	FMOVQ F3, 0(R9)
+	FMOVQ F0, 64(R9)
+	FMOVQ F4, 0(R8)
+	FMOVQ F2, 64(R8)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop29
+	ADD $64, R0
+	ADD $16, R5
+	SUBS $1, R6
+	BGT loop28
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop27
+	B done25
+skip26:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $2, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop30:
+	MOVD $4, R5
+loop31:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	FMOVQ 0(R7), F4
+	FMOVQ 64(R7), F5
+	WORD $0x4e25d466 // fadd v6.4s, v3.4s, v5.4s
+	WORD $0x4ea5d467 // fsub v7.4s, v3.4s, v5.4s
+	WORD $0x4e24d443 // fadd v3.4s, v2.4s, v4.4s
+	WORD $0x4ea4d445 // fsub v5.4s, v2.4s, v4.4s
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	FMOVQ F4, 0(R0)
+	FMOVQ F2, 64(R0)
+	VMOV V1.B16, V2.B16
+	VMOV V0.B16, V1.B16
+	ADD $12, R1, R8
+	VLD1R (R8), [V0.S4]
+	WORD $0x6e20dce4 // fmul v4.4s, v7.4s, v0.4s
+	WORD $0x6e20dca7 // fmul v7.4s, v5.4s, v0.4s
+	ADD $8, R1, R8
+	VLD1R (R8), [V0.S4]
+	VFMLA V0.S4, V6.S4, V2.S4
+	VFMLA V0.S4, V3.S4, V1.S4
+	WORD $0x4e27d440 // fadd v0.4s, v2.4s, v7.4s
+	WORD $0x4ea7d443 // fsub v3.4s, v2.4s, v7.4s
+	WORD $0x4ea4d422 // fsub v2.4s, v1.4s, v4.4s
+	WORD $0x4e24d425 // fadd v5.4s, v1.4s, v4.4s
+	FMOVQ F2, 0(R7)
+	FMOVQ F0, 64(R7)
+	FMOVQ F5, 0(R6)
+	FMOVQ F3, 64(R6)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop31
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop30
+done25:
+done7:
+	B done5
+skip6:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip33
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $4, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop34:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop35:
+	MOVD $4, R7
+loop36:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	VLD1R (R5), [V4.S4]
+	ADD $4, R5, R12
+	VLD1R (R12), [V5.S4]
+	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
+	VFMLS V5.S4, V2.S4, V6.S4
+	WORD $0x6e25dc67 // fmul v7.4s, v3.4s, v5.4s
+	VFMLA V4.S4, V2.S4, V7.S4
+	FMOVQ 0(R11), F2
+	FMOVQ 64(R11), F3
+	ADD $24, R5, R12
+	VLD1R (R12), [V4.S4]
+	ADD $28, R5, R12
+	VLD1R (R12), [V5.S4]
+	WORD $0x6e24dc68 // fmul v8.4s, v3.4s, v4.4s
+	VFMLS V5.S4, V2.S4, V8.S4
+	WORD $0x6e25dc69 // fmul v9.4s, v3.4s, v5.4s
+	VFMLA V4.S4, V2.S4, V9.S4
+	WORD $0x4e28d4c2 // fadd v2.4s, v6.4s, v8.4s
+	WORD $0x4ea8d4c3 // fsub v3.4s, v6.4s, v8.4s
+	WORD $0x4e29d4e4 // fadd v4.4s, v7.4s, v9.4s
+	WORD $0x4ea9d4e5 // fsub v5.4s, v7.4s, v9.4s
+	WORD $0x4e22d426 // fadd v6.4s, v1.4s, v2.4s
+	WORD $0x4e24d407 // fadd v7.4s, v0.4s, v4.4s
+	FMOVQ 0(R9), F8
+	FMOVQ 64(R9), F9
+	ADD $8, R5, R12
+	VLD1R (R12), [V10.S4]
+	ADD $12, R5, R12
+	VLD1R (R12), [V11.S4]
+	WORD $0x6e2add2c // fmul v12.4s, v9.4s, v10.4s
+	VFMLS V11.S4, V8.S4, V12.S4
+	WORD $0x6e2bdd2d // fmul v13.4s, v9.4s, v11.4s
+	VFMLA V10.S4, V8.S4, V13.S4
+	FMOVQ 0(R10), F8
+	FMOVQ 64(R10), F9
+	ADD $16, R5, R12
+	VLD1R (R12), [V10.S4]
+	ADD $20, R5, R12
+	VLD1R (R12), [V11.S4]
+	WORD $0x6e2add2e // fmul v14.4s, v9.4s, v10.4s
+	VFMLS V11.S4, V8.S4, V14.S4
+	WORD $0x6e2bdd2f // fmul v15.4s, v9.4s, v11.4s
+	VFMLA V10.S4, V8.S4, V15.S4
+	WORD $0x4e2ed588 // fadd v8.4s, v12.4s, v14.4s
+	WORD $0x4eaed589 // fsub v9.4s, v12.4s, v14.4s
+	WORD $0x4e2fd5aa // fadd v10.4s, v13.4s, v15.4s
+	WORD $0x4eafd5ab // fsub v11.4s, v13.4s, v15.4s
+	WORD $0x4e28d4cc // fadd v12.4s, v6.4s, v8.4s
+	WORD $0x4e2ad4e6 // fadd v6.4s, v7.4s, v10.4s
+	FMOVQ F6, 0(R0)
+	FMOVQ F12, 64(R0)
+	VMOV V1.B16, V6.B16
+	VMOV V0.B16, V7.B16
+	ADD $12, R1, R12
+	VLD1R (R12), [V12.S4]
+	WORD $0x6e2cdc6d // fmul v13.4s, v3.4s, v12.4s
+	WORD $0x6e2cdcae // fmul v14.4s, v5.4s, v12.4s
+	ADD $8, R1, R12
+	VLD1R (R12), [V12.S4]
+	VFMLA V12.S4, V2.S4, V6.S4
+	VFMLA V12.S4, V4.S4, V7.S4
+	ADD $16, R1, R12
+	VLD1R (R12), [V12.S4]
+	VFMLA V12.S4, V8.S4, V6.S4
+	VFMLA V12.S4, V10.S4, V7.S4
+	ADD $20, R1, R12
+	VLD1R (R12), [V12.S4]
+	VFMLA V12.S4, V9.S4, V13.S4
+	VFMLA V12.S4, V11.S4, V14.S4
+	WORD $0x4e2ed4cc // fadd v12.4s, v6.4s, v14.4s
+	WORD $0x4eaed4cf // fsub v15.4s, v6.4s, v14.4s
+	WORD $0x4eadd4e6 // fsub v6.4s, v7.4s, v13.4s
+	WORD $0x4e2dd4ee // fadd v14.4s, v7.4s, v13.4s
+	FMOVQ F6, 0(R11)
+	FMOVQ F12, 64(R11)
+	FMOVQ F14, 0(R8)
+	FMOVQ F15, 64(R8)
+	VMOV V1.B16, V6.B16
+	VMOV V0.B16, V1.B16
+	ADD $20, R1, R8
+	VLD1R (R8), [V0.S4]
+	WORD $0x6e20dc67 // fmul v7.4s, v3.4s, v0.4s
+	WORD $0x6e20dca3 // fmul v3.4s, v5.4s, v0.4s
+	ADD $16, R1, R8
+	VLD1R (R8), [V0.S4]
+	VFMLA V0.S4, V2.S4, V6.S4
+	VFMLA V0.S4, V4.S4, V1.S4
+	ADD $32, R1, R8
+	VLD1R (R8), [V0.S4]
+	VFMLA V0.S4, V8.S4, V6.S4
+	VFMLA V0.S4, V10.S4, V1.S4
+	ADD $36, R1, R8
+	VLD1R (R8), [V0.S4]
+	VFMLA V0.S4, V9.S4, V7.S4
+	VFMLA V0.S4, V11.S4, V3.S4
+	WORD $0x4e23d4c0 // fadd v0.4s, v6.4s, v3.4s
+	WORD $0x4ea3d4c2 // fsub v2.4s, v6.4s, v3.4s
+	WORD $0x4ea7d423 // fsub v3.4s, v1.4s, v7.4s
+	WORD $0x4e27d424 // fadd v4.4s, v1.4s, v7.4s
+	FMOVQ F3, 0(R10)
+	FMOVQ F0, 64(R10)
+	FMOVQ F4, 0(R9)
+	FMOVQ F2, 64(R9)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop36
+	ADD $64, R0
+	ADD $32, R5
+	SUBS $1, R6
+	BGT loop35
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop34
+	B done32
+skip33:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $4, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop37:
+	MOVD $4, R5
+loop38:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	ADD R4, R7, R8
+	ADD R4, R8, R9
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	FMOVQ 0(R9), F4
+	FMOVQ 64(R9), F5
+	WORD $0x4e25d466 // fadd v6.4s, v3.4s, v5.4s
+	WORD $0x4ea5d467 // fsub v7.4s, v3.4s, v5.4s
+	WORD $0x4e24d443 // fadd v3.4s, v2.4s, v4.4s
+	WORD $0x4ea4d445 // fsub v5.4s, v2.4s, v4.4s
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	FMOVQ 0(R7), F8
+	FMOVQ 64(R7), F9
+	FMOVQ 0(R8), F10
+	FMOVQ 64(R8), F11
+	WORD $0x4e2bd52c // fadd v12.4s, v9.4s, v11.4s
+	WORD $0x4eabd52d // fsub v13.4s, v9.4s, v11.4s
+	WORD $0x4e2ad509 // fadd v9.4s, v8.4s, v10.4s
+	WORD $0x4eaad50b // fsub v11.4s, v8.4s, v10.4s
+	WORD $0x4e2cd448 // fadd v8.4s, v2.4s, v12.4s
+	WORD $0x4e29d482 // fadd v2.4s, v4.4s, v9.4s
+	FMOVQ F2, 0(R0)
+	FMOVQ F8, 64(R0)
+	VMOV V1.B16, V2.B16
+	VMOV V0.B16, V4.B16
+	ADD $12, R1, R10
+	VLD1R (R10), [V8.S4]
+	WORD $0x6e28dcea // fmul v10.4s, v7.4s, v8.4s
+	WORD $0x6e28dcae // fmul v14.4s, v5.4s, v8.4s
+	ADD $8, R1, R10
+	VLD1R (R10), [V8.S4]
+	VFMLA V8.S4, V6.S4, V2.S4
+	VFMLA V8.S4, V3.S4, V4.S4
+	ADD $16, R1, R10
+	VLD1R (R10), [V8.S4]
+	VFMLA V8.S4, V12.S4, V2.S4
+	VFMLA V8.S4, V9.S4, V4.S4
+	ADD $20, R1, R10
+	VLD1R (R10), [V8.S4]
+	VFMLA V8.S4, V13.S4, V10.S4
+	VFMLA V8.S4, V11.S4, V14.S4
+	WORD $0x4e2ed448 // fadd v8.4s, v2.4s, v14.4s
+	WORD $0x4eaed44f // fsub v15.4s, v2.4s, v14.4s
+	WORD $0x4eaad482 // fsub v2.4s, v4.4s, v10.4s
+	WORD $0x4e2ad48e // fadd v14.4s, v4.4s, v10.4s
+	FMOVQ F2, 0(R9)
+	FMOVQ F8, 64(R9)
+	FMOVQ F14, 0(R6)
+	FMOVQ F15, 64(R6)
+	VMOV V1.B16, V2.B16
+	VMOV V0.B16, V1.B16
+	ADD $20, R1, R6
+	VLD1R (R6), [V0.S4]
+	WORD $0x6e20dce4 // fmul v4.4s, v7.4s, v0.4s
+	WORD $0x6e20dca7 // fmul v7.4s, v5.4s, v0.4s
+	ADD $16, R1, R6
+	VLD1R (R6), [V0.S4]
+	VFMLA V0.S4, V6.S4, V2.S4
+	VFMLA V0.S4, V3.S4, V1.S4
+	ADD $32, R1, R6
+	VLD1R (R6), [V0.S4]
+	VFMLA V0.S4, V12.S4, V2.S4
+	VFMLA V0.S4, V9.S4, V1.S4
+	ADD $36, R1, R6
+	VLD1R (R6), [V0.S4]
+	VFMLA V0.S4, V13.S4, V4.S4
+	VFMLA V0.S4, V11.S4, V7.S4
+	WORD $0x4e27d440 // fadd v0.4s, v2.4s, v7.4s
+	WORD $0x4ea7d443 // fsub v3.4s, v2.4s, v7.4s
+	WORD $0x4ea4d422 // fsub v2.4s, v1.4s, v4.4s
+	WORD $0x4e24d425 // fadd v5.4s, v1.4s, v4.4s
+	FMOVQ F2, 0(R8)
+	FMOVQ F0, 64(R8)
+	FMOVQ F5, 0(R7)
+	FMOVQ F3, 64(R7)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop38
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop37
+done32:
+done5:
+	B done3
+skip4:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip40
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $3, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop41:
+	MOVD twiddles_base+24(FP), R4
+	MOVD span+104(FP), R5
+loop42:
+	MOVD $4, R6
+loop43:
+	ADD R3, R0, R7
+	ADD R3, R7, R8
+	ADD R3, R8, R9
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R8), F2
+	FMOVQ 64(R8), F3
+	ADD $8, R4, R10
+	VLD1R (R10), [V4.S4]
+	ADD $12, R4, R10
+	VLD1R (R10), [V5.S4]
+	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
+	VFMLS V5.S4, V2.S4, V6.S4
+	WORD $0x6e25dc67 // fmul v7.4s, v3.4s, v5.4s
+	VFMLA V4.S4, V2.S4, V7.S4
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4ea6d423 // fsub v3.4s, v1.4s, v6.4s
+	WORD $0x4e27d401 // fadd v1.4s, v0.4s, v7.4s
+	WORD $0x4ea7d404 // fsub v4.4s, v0.4s, v7.4s
+	FMOVQ 0(R7), F0
+	FMOVQ 64(R7), F5
+	VLD1R (R4), [V6.S4]
+	ADD $4, R4, R10
+	VLD1R (R10), [V7.S4]
+	WORD $0x6e26dca8 // fmul v8.4s, v5.4s, v6.4s
+	VFMLS V7.S4, V0.S4, V8.S4
+	WORD $0x6e27dca9 // fmul v9.4s, v5.4s, v7.4s
+	VFMLA V6.S4, V0.S4, V9.S4
+	FMOVQ 0(R9), F0
+	FMOVQ 64(R9), F5
+	ADD $16, R4, R10
+	VLD1R (R10), [V6.S4]
+	ADD $20, R4, R10
+	VLD1R (R10), [V7.S4]
+	WORD $0x6e26dcaa // fmul v10.4s, v5.4s, v6.4s
+	VFMLS V7.S4, V0.S4, V10.S4
+	WORD $0x6e27dcab // fmul v11.4s, v5.4s, v7.4s
+	VFMLA V6.S4, V0.S4, V11.S4
+	WORD $0x4e2ad500 // fadd v0.4s, v8.4s, v10.4s
+	WORD $0x4eaad505 // fsub v5.4s, v8.4s, v10.4s
+	WORD $0x4e2bd526 // fadd v6.4s, v9.4s, v11.4s
+	WORD $0x4eabd527 // fsub v7.4s, v9.4s, v11.4s
+	WORD $0x4e20d448 // fadd v8.4s, v2.4s, v0.4s
+	WORD $0x4ea0d449 // fsub v9.4s, v2.4s, v0.4s
+	WORD $0x4e26d420 // fadd v0.4s, v1.4s, v6.4s
+	WORD $0x4ea6d422 // fsub v2.4s, v1.4s, v6.4s
+	FMOVQ F0, 0(R0)
+	FMOVQ F8, 64(R0)
+	FMOVQ F2, 0(R8)
+	FMOVQ F9, 64(R8)
+	WORD $0x4e27d460 // fadd v0.4s, v3.4s, v7.4s
+	WORD $0x4ea7d461 // fsub v1.4s, v3.4s, v7.4s
+	WORD $0x4ea5d482 // fsub v2.4s, v4.4s, v5.4s
+	WORD $0x4e25d483 // fadd v3.4s, v4.4s, v5.4s
+	FMOVQ F2, 0(R7)
+	FMOVQ F0, 64(R7)
+	FMOVQ F3, 0(R9)
+	FMOVQ F1, 64(R9)
+	ADD $16, R0
+	SUBS $1, R6
+	BGT loop43
+	ADD $64, R0
+	ADD $24, R4
+	SUBS $1, R5
+	BGT loop42
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop41
+	B done39
+skip40:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R1
+	MOVD span+104(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD $3, R1
+	MUL R3, R1, R2
+	MOVD groups+112(FP), R1
+loop44:
+	MOVD $4, R4
+loop45:
+	ADD R3, R0, R5
+	ADD R3, R5, R6
+	ADD R3, R6, R7
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R6), F2
+	FMOVQ 64(R6), F3
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4ea3d425 // fsub v5.4s, v1.4s, v3.4s
+	WORD $0x4e22d401 // fadd v1.4s, v0.4s, v2.4s
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	FMOVQ 0(R5), F0
+	FMOVQ 64(R5), F2
+	FMOVQ 0(R7), F6
+	FMOVQ 64(R7), F7
+	WORD $0x4e27d448 // fadd v8.4s, v2.4s, v7.4s
+	WORD $0x4ea7d449 // fsub v9.4s, v2.4s, v7.4s
+	WORD $0x4e26d402 // fadd v2.4s, v0.4s, v6.4s
+	WORD $0x4ea6d407 // fsub v7.4s, v0.4s, v6.4s
+	WORD $0x4e28d480 // fadd v0.4s, v4.4s, v8.4s
+	WORD $0x4ea8d486 // fsub v6.4s, v4.4s, v8.4s
+	WORD $0x4e22d424 // fadd v4.4s, v1.4s, v2.4s
+	WORD $0x4ea2d428 // fsub v8.4s, v1.4s, v2.4s
+	FMOVQ F4, 0(R0)
+	FMOVQ F0, 64(R0)
+	FMOVQ F8, 0(R6)
+	FMOVQ F6, 64(R6)
+	WORD $0x4e27d4a0 // fadd v0.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a1 // fsub v1.4s, v5.4s, v7.4s
+	WORD $0x4ea9d462 // fsub v2.4s, v3.4s, v9.4s
+	WORD $0x4e29d464 // fadd v4.4s, v3.4s, v9.4s
+	FMOVQ F2, 0(R5)
+	FMOVQ F0, 64(R5)
+	FMOVQ F4, 0(R7)
+	FMOVQ F1, 64(R7)
+	ADD $16, R0
+	SUBS $1, R4
+	BGT loop45
+	ADD $64, R0
+	ADD R2, R0
+	SUBS $1, R1
+	BGT loop44
+done39:
+done3:
+	B done1
+skip2:
+	MOVD span+104(FP), R0
+	SUB $1, R0, R1
+	CBZ R1, skip47
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $7, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop48:
+	MOVD twiddles_base+24(FP), R5
+	MOVD span+104(FP), R6
+loop49:
+	MOVD $4, R7
+loop50:
+	ADD R4, R0, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	ADD R4, R11, R12
+	ADD R4, R12, R13
+	ADD R4, R13, R14
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R11), F2
+	FMOVQ 64(R11), F3
+	ADD $24, R5, R15
+	VLD1R (R15), [V4.S4]
+	ADD $28, R5, R15
+	VLD1R (R15), [V5.S4]
+	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
+	VFMLS V5.S4, V2.S4, V6.S4
+	WORD $0x6e25dc67 // fmul v7.4s, v3.4s, v5.4s
+	VFMLA V4.S4, V2.S4, V7.S4
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4ea6d423 // fsub v3.4s, v1.4s, v6.4s
+	WORD $0x4e27d401 // fadd v1.4s, v0.4s, v7.4s
+	WORD $0x4ea7d404 // fsub v4.4s, v0.4s, v7.4s
+	FMOVQ 0(R9), F0
+	FMOVQ 64(R9), F5
+	ADD $8, R5, R15
+	VLD1R (R15), [V6.S4]
+	ADD $12, R5, R15
+	VLD1R (R15), [V7.S4]
+	WORD $0x6e26dca8 // fmul v8.4s, v5.4s, v6.4s
+	VFMLS V7.S4, V0.S4, V8.S4
+	WORD $0x6e27dca9 // fmul v9.4s, v5.4s, v7.4s
+	VFMLA V6.S4, V0.S4, V9.S4
+	FMOVQ 0(R13), F0
+	FMOVQ 64(R13), F5
+	ADD $40, R5, R15
+	VLD1R (R15), [V6.S4]
+	ADD $44, R5, R15
+	VLD1R (R15), [V7.S4]
+	WORD $0x6e26dcaa // fmul v10.4s, v5.4s, v6.4s
+	VFMLS V7.S4, V0.S4, V10.S4
+	WORD $0x6e27dcab // fmul v11.4s, v5.4s, v7.4s
+	VFMLA V6.S4, V0.S4, V11.S4
+	WORD $0x4e2ad500 // fadd v0.4s, v8.4s, v10.4s
+	WORD $0x4eaad505 // fsub v5.4s, v8.4s, v10.4s
+	WORD $0x4e2bd526 // fadd v6.4s, v9.4s, v11.4s
+	WORD $0x4eabd527 // fsub v7.4s, v9.4s, v11.4s
+	WORD $0x4e20d448 // fadd v8.4s, v2.4s, v0.4s
+	WORD $0x4ea0d449 // fsub v9.4s, v2.4s, v0.4s
+	WORD $0x4e26d420 // fadd v0.4s, v1.4s, v6.4s
+	WORD $0x4ea6d422 // fsub v2.4s, v1.4s, v6.4s
+	FMOVQ 0(R8), F1
+	FMOVQ 64(R8), F6
+	VLD1R (R5), [V10.S4]
+	ADD $4, R5, R15
+	VLD1R (R15), [V11.S4]
+	WORD $0x6e2adccc // fmul v12.4s, v6.4s, v10.4s
+	VFMLS V11.S4, V1.S4, V12.S4
+	WORD $0x6e2bdccd // fmul v13.4s, v6.4s, v11.4s
+	VFMLA V10.S4, V1.S4, V13.S4
+	FMOVQ 0(R12), F1
+	FMOVQ 64(R12), F6
+	ADD $32, R5, R15
+	VLD1R (R15), [V10.S4]
+	ADD $36, R5, R15
+	VLD1R (R15), [V11.S4]
+	WORD $0x6e2adcce // fmul v14.4s, v6.4s, v10.4s
+	VFMLS V11.S4, V1.S4, V14.S4
+	WORD $0x6e2bdccf // fmul v15.4s, v6.4s, v11.4s
+	VFMLA V10.S4, V1.S4, V15.S4
+	WORD $0x4e2ed581 // fadd v1.4s, v12.4s, v14.4s
+	WORD $0x4eaed586 // fsub v6.4s, v12.4s, v14.4s
+	WORD $0x4e2fd5aa // fadd v10.4s, v13.4s, v15.4s
+	WORD $0x4eafd5ab // fsub v11.4s, v13.4s, v15.4s
+	FMOVQ 0(R10), F12
+	FMOVQ 64(R10), F13
+	ADD $16, R5, R15
+	VLD1R (R15), [V14.S4]
+	ADD $20, R5, R15
+	VLD1R (R15), [V15.S4]
+	WORD $0x6e2eddb0 // fmul v16.4s, v13.4s, v14.4s
+	VFMLS V15.S4, V12.S4, V16.S4
+	WORD $0x6e2fddb1 // fmul v17.4s, v13.4s, v15.4s
+	VFMLA V14.S4, V12.S4, V17.S4
+	FMOVQ 0(R14), F12
+	FMOVQ 64(R14), F13
+	ADD $48, R5, R15
+	VLD1R (R15), [V14.S4]
+	ADD $52, R5, R15
+	VLD1R (R15), [V15.S4]
+	WORD $0x6e2eddb2 // fmul v18.4s, v13.4s, v14.4s
+	VFMLS V15.S4, V12.S4, V18.S4
+	WORD $0x6e2fddb3 // fmul v19.4s, v13.4s, v15.4s
+	VFMLA V14.S4, V12.S4, V19.S4
+	WORD $0x4e32d60c // fadd v12.4s, v16.4s, v18.4s
+	WORD $0x4eb2d60d // fsub v13.4s, v16.4s, v18.4s
+	WORD $0x4e33d62e // fadd v14.4s, v17.4s, v19.4s
+	WORD $0x4eb3d62f // fsub v15.4s, v17.4s, v19.4s
+	WORD $0x4e2cd430 // fadd v16.4s, v1.4s, v12.4s
+	WORD $0x4eacd431 // fsub v17.4s, v1.4s, v12.4s
+	WORD $0x4e2ed541 // fadd v1.4s, v10.4s, v14.4s
+	WORD $0x4eaed54c // fsub v12.4s, v10.4s, v14.4s
+	WORD $0x4e30d50a // fadd v10.4s, v8.4s, v16.4s
+	WORD $0x4eb0d50e // fsub v14.4s, v8.4s, v16.4s
+	WORD $0x4e21d408 // fadd v8.4s, v0.4s, v1.4s
+	WORD $0x4ea1d410 // fsub v16.4s, v0.4s, v1.4s
+	FMOVQ F8, 0(R0)
+	FMOVQ F10, 64(R0)
+	FMOVQ F16, 0(R11)
+	FMOVQ F14, 64(R11)
+	WORD $0x4e2cd520 // fadd v0.4s, v9.4s, v12.4s
+	WORD $0x4eacd521 // fsub v1.4s, v9.4s, v12.4s
+	WORD $0x4eb1d448 // fsub v8.4s, v2.4s, v17.4s
+	WORD $0x4e31d449 // fadd v9.4s, v2.4s, v17.4s
+	FMOVQ F8, 0(R9)
+	FMOVQ F0, 64(R9)
+	FMOVQ F9, 0(R13)
+	FMOVQ F1, 64(R13)
+	WORD $0x4e27d460 // fadd v0.4s, v3.4s, v7.4s
+	WORD $0x4ea7d461 // fsub v1.4s, v3.4s, v7.4s
+	WORD $0x4ea5d482 // fsub v2.4s, v4.4s, v5.4s
+	WORD $0x4e25d483 // fadd v3.4s, v4.4s, v5.4s
+	WORD $0x4e2fd4c4 // fadd v4.4s, v6.4s, v15.4s
+	WORD $0x4eafd4c5 // fsub v5.4s, v6.4s, v15.4s
+	WORD $0x4eadd566 // fsub v6.4s, v11.4s, v13.4s
+	WORD $0x4e2dd567 // fadd v7.4s, v11.4s, v13.4s
+	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
+	WORD $0x4ea4d4c9 // fsub v9.4s, v6.4s, v4.4s
+	ADD $8, R1, R9
+	VLD1R (R9), [V4.S4]
+	WORD $0x6e24dd06 // fmul v6.4s, v8.4s, v4.4s
+	WORD $0x6e24dd28 // fmul v8.4s, v9.4s, v4.4s
+	WORD $0x4e26d404 // fadd v4.4s, v0.4s, v6.4s
+	WORD $0x4ea6d409 // fsub v9.4s, v0.4s, v6.4s
+	WORD $0x4e28d440 // fadd v0.4s, v2.4s, v8.4s
+	WORD $0x4ea8d446 // fsub v6.4s, v2.4s, v8.4s
+	FMOVQ F0, 0(R8)
+	FMOVQ F4, 64(R8)
+	FMOVQ F6, 0(R12)
+	FMOVQ F9, 64(R12)
+	WORD $0x4e27d4a0 // fadd v0.4s, v5.4s, v7.4s
+	WORD $0x4ea5d4e2 // fsub v2.4s, v7.4s, v5.4s
+	ADD $8, R1, R8
+	VLD1R (R8), [V4.S4]
+	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
+	WORD $0x6e24dc40 // fmul v0.4s, v2.4s, v4.4s
+	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
+	WORD $0x4ea0d424 // fsub v4.4s, v1.4s, v0.4s
+	WORD $0x4ea5d460 // fsub v0.4s, v3.4s, v5.4s
+	WORD $0x4e25d461 // fadd v1.4s, v3.4s, v5.4s
+	FMOVQ F0, 0(R10)
+	FMOVQ F2, 64(R10)
+	FMOVQ F1, 0(R14)
+	FMOVQ F4, 64(R14)
+	ADD $16, R0
+	SUBS $1, R7
+	BGT loop50
+	ADD $64, R0
+	ADD $56, R5
+	SUBS $1, R6
+	BGT loop49
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop48
+	B done46
+skip47:
+	MOVD z_base+0(FP), R0
+	MOVD roots_base+48(FP), R1
+	MOVD work_base+72(FP), R2
+	MOVD span+104(FP), R2
+	MOVD $128, R3
+	MUL R2, R3, R4
+	MOVD $7, R2
+	MUL R4, R2, R3
+	MOVD groups+112(FP), R2
+loop51:
+	MOVD $4, R5
+loop52:
+	ADD R4, R0, R6
+	ADD R4, R6, R7
+	ADD R4, R7, R8
+	ADD R4, R8, R9
+	ADD R4, R9, R10
+	ADD R4, R10, R11
+	ADD R4, R11, R12
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 64(R9), F3
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4ea3d425 // fsub v5.4s, v1.4s, v3.4s
+	WORD $0x4e22d401 // fadd v1.4s, v0.4s, v2.4s
+	WORD $0x4ea2d403 // fsub v3.4s, v0.4s, v2.4s
+	FMOVQ 0(R7), F0
+	FMOVQ 64(R7), F2
+	FMOVQ 0(R11), F6
+	FMOVQ 64(R11), F7
+	WORD $0x4e27d448 // fadd v8.4s, v2.4s, v7.4s
+	WORD $0x4ea7d449 // fsub v9.4s, v2.4s, v7.4s
+	WORD $0x4e26d402 // fadd v2.4s, v0.4s, v6.4s
+	WORD $0x4ea6d407 // fsub v7.4s, v0.4s, v6.4s
+	WORD $0x4e28d480 // fadd v0.4s, v4.4s, v8.4s
+	WORD $0x4ea8d486 // fsub v6.4s, v4.4s, v8.4s
+	WORD $0x4e22d424 // fadd v4.4s, v1.4s, v2.4s
+	WORD $0x4ea2d428 // fsub v8.4s, v1.4s, v2.4s
+	FMOVQ 0(R6), F1
+	FMOVQ 64(R6), F2
+	FMOVQ 0(R10), F10
+	FMOVQ 64(R10), F11
+	WORD $0x4e2bd44c // fadd v12.4s, v2.4s, v11.4s
+	WORD $0x4eabd44d // fsub v13.4s, v2.4s, v11.4s
+	WORD $0x4e2ad422 // fadd v2.4s, v1.4s, v10.4s
+	WORD $0x4eaad42b // fsub v11.4s, v1.4s, v10.4s
+	FMOVQ 0(R8), F1
+	FMOVQ 64(R8), F10
+	FMOVQ 0(R12), F14
+	FMOVQ 64(R12), F15
+	WORD $0x4e2fd550 // fadd v16.4s, v10.4s, v15.4s
+	WORD $0x4eafd551 // fsub v17.4s, v10.4s, v15.4s
+	WORD $0x4e2ed42a // fadd v10.4s, v1.4s, v14.4s
+	WORD $0x4eaed42f // fsub v15.4s, v1.4s, v14.4s
+	WORD $0x4e30d581 // fadd v1.4s, v12.4s, v16.4s
+	WORD $0x4eb0d58e // fsub v14.4s, v12.4s, v16.4s
+	WORD $0x4e2ad44c // fadd v12.4s, v2.4s, v10.4s
+	WORD $0x4eaad450 // fsub v16.4s, v2.4s, v10.4s
+	WORD $0x4e21d402 // fadd v2.4s, v0.4s, v1.4s
+	WORD $0x4ea1d40a // fsub v10.4s, v0.4s, v1.4s
+	WORD $0x4e2cd480 // fadd v0.4s, v4.4s, v12.4s
+	WORD $0x4eacd481 // fsub v1.4s, v4.4s, v12.4s
+	FMOVQ F0, 0(R0)
+	FMOVQ F2, 64(R0)
+	FMOVQ F1, 0(R9)
+	FMOVQ F10, 64(R9)
+	WORD $0x4e30d4c0 // fadd v0.4s, v6.4s, v16.4s
+	WORD $0x4eb0d4c1 // fsub v1.4s, v6.4s, v16.4s
+	WORD $0x4eaed502 // fsub v2.4s, v8.4s, v14.4s
+	WORD $0x4e2ed504 // fadd v4.4s, v8.4s, v14.4s
+	FMOVQ F2, 0(R7)
+	FMOVQ F0, 64(R7)
+	FMOVQ F4, 0(R11)
+	FMOVQ F1, 64(R11)
+	WORD $0x4e27d4a0 // fadd v0.4s, v5.4s, v7.4s
+	WORD $0x4ea7d4a1 // fsub v1.4s, v5.4s, v7.4s
+	WORD $0x4ea9d462 // fsub v2.4s, v3.4s, v9.4s
+	WORD $0x4e29d464 // fadd v4.4s, v3.4s, v9.4s
+	WORD $0x4e2fd5a3 // fadd v3.4s, v13.4s, v15.4s
+	WORD $0x4eafd5a5 // fsub v5.4s, v13.4s, v15.4s
+	WORD $0x4eb1d566 // fsub v6.4s, v11.4s, v17.4s
+	WORD $0x4e31d567 // fadd v7.4s, v11.4s, v17.4s
+	WORD $0x4e26d468 // fadd v8.4s, v3.4s, v6.4s
+	WORD $0x4ea3d4c9 // fsub v9.4s, v6.4s, v3.4s
+	ADD $8, R1, R7
+	VLD1R (R7), [V3.S4]
+	WORD $0x6e23dd06 // fmul v6.4s, v8.4s, v3.4s
+	WORD $0x6e23dd28 // fmul v8.4s, v9.4s, v3.4s
+	WORD $0x4e26d403 // fadd v3.4s, v0.4s, v6.4s
+	WORD $0x4ea6d409 // fsub v9.4s, v0.4s, v6.4s
+	WORD $0x4e28d440 // fadd v0.4s, v2.4s, v8.4s
+	WORD $0x4ea8d446 // fsub v6.4s, v2.4s, v8.4s
+	FMOVQ F0, 0(R6)
+	FMOVQ F3, 64(R6)
+	FMOVQ F6, 0(R10)
+	FMOVQ F9, 64(R10)
+	WORD $0x4e27d4a0 // fadd v0.4s, v5.4s, v7.4s
+	WORD $0x4ea5d4e2 // fsub v2.4s, v7.4s, v5.4s
+	ADD $8, R1, R6
+	VLD1R (R6), [V3.S4]
+	WORD $0x6e23dc05 // fmul v5.4s, v0.4s, v3.4s
+	WORD $0x6e23dc40 // fmul v0.4s, v2.4s, v3.4s
+	WORD $0x4e20d422 // fadd v2.4s, v1.4s, v0.4s
+	WORD $0x4ea0d423 // fsub v3.4s, v1.4s, v0.4s
+	WORD $0x4ea5d480 // fsub v0.4s, v4.4s, v5.4s
+	WORD $0x4e25d481 // fadd v1.4s, v4.4s, v5.4s
+	FMOVQ F0, 0(R8)
+	FMOVQ F2, 64(R8)
+	FMOVQ F1, 0(R12)
+	FMOVQ F3, 64(R12)
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop52
+	ADD $64, R0
+	ADD R3, R0
+	SUBS $1, R2
+	BGT loop51
+done46:
+done1:
 	RET
 
 TEXT ·denoiseNEONF32(SB), NOSPLIT, $0-208
@@ -11121,6 +16693,96 @@ skip6:
 	MOVD R0, ret+56(FP)
 	RET
 
+TEXT ·mixNEONF32(SB), NOSPLIT, $0-104
+	MOVD dst_base+0(FP), R0
+	MOVD picks_base+48(FP), R1
+	MOVD rows+96(FP), R2
+loop1:
+	MOVD z_base+24(FP), R3
+	MOVW.P 4(R1), R4
+	MOVD $128, R5
+	MUL R4, R5, R6
+	ADD R6, R3
+	MOVD z_base+24(FP), R4
+	MOVW.P 4(R1), R5
+	MOVD $128, R6
+	MUL R5, R6, R7
+	ADD R7, R4
+	MOVD weights_base+72(FP), R5
+	MOVW.P 4(R1), R6
+	MOVD $32, R7
+	MUL R6, R7, R8
+	ADD R8, R5
+	VLD1R (R5), [V0.S4]
+	ADD $4, R5, R6
+	VLD1R (R6), [V1.S4]
+	ADD $8, R5, R6
+	VLD1R (R6), [V2.S4]
+	ADD $12, R5, R6
+	VLD1R (R6), [V3.S4]
+	ADD $16, R5, R6
+	VLD1R (R6), [V4.S4]
+	ADD $20, R5, R6
+	VLD1R (R6), [V5.S4]
+	ADD $24, R5, R6
+	VLD1R (R6), [V6.S4]
+	ADD $28, R5, R6
+	VLD1R (R6), [V7.S4]
+	MOVD $4, R5
+loop2:
+	FMOVQ 0(R3), F8
+	FMOVQ 64(R3), F9
+	FMOVQ 0(R4), F10
+	FMOVQ 64(R4), F11
+	WORD $0x6e20dd0c // fmul v12.4s, v8.4s, v0.4s
+	VFMLA V1.S4, V9.S4, V12.S4
+	VFMLA V2.S4, V10.S4, V12.S4
+	VFMLA V3.S4, V11.S4, V12.S4
+	WORD $0x6e24dd0d // fmul v13.4s, v8.4s, v4.4s
+	VFMLA V5.S4, V9.S4, V13.S4
+	VFMLA V6.S4, V10.S4, V13.S4
+	VFMLA V7.S4, V11.S4, V13.S4
+	FMOVQ F12, 0(R0)
+	FMOVQ F13, 64(R0)
+	ADD $16, R0
+	ADD $16, R3
+	ADD $16, R4
+	SUBS $1, R5
+	BGT loop2
+	ADD $64, R0
+	ADD $64, R3
+	ADD $64, R4
+	SUBS $1, R2
+	BGT loop1
+	RET
+
+TEXT ·modulateNEONF32(SB), NOSPLIT, $0-56
+	MOVD z_base+0(FP), R0
+	MOVD factors_base+24(FP), R1
+	MOVD rows+48(FP), R2
+loop1:
+	MOVD $4, R3
+loop2:
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 0(R1), F2
+	FMOVQ 64(R1), F3
+	WORD $0x6e22dc04 // fmul v4.4s, v0.4s, v2.4s
+	VFMLS V3.S4, V1.S4, V4.S4
+	WORD $0x6e23dc05 // fmul v5.4s, v0.4s, v3.4s
+	VFMLA V2.S4, V1.S4, V5.S4
+	FMOVQ F4, 0(R0)
+	FMOVQ F5, 64(R0)
+	ADD $16, R0
+	ADD $16, R1
+	SUBS $1, R3
+	BGT loop2
+	ADD $64, R0
+	ADD $64, R1
+	SUBS $1, R2
+	BGT loop1
+	RET
+
 TEXT ·multiplyNEONF32(SB), NOSPLIT, $0-104
 	MOVD dst_base+0(FP), R0
 	MOVD d_base+24(FP), R1
@@ -11355,6 +17017,130 @@ skip5:
 	WORD $0x4e61c402 // fmaxnm v2.2d, v0.2d, v1.2d
 	WORD $0x6e62c440 // fmaxnmp v0.2d, v2.2d, v2.2d
 	FMOVD F0, largest+40(FP)
+	RET
+
+TEXT ·oddButterfliesNEONF32(SB), NOSPLIT, $0-120
+	MOVD z_base+0(FP), R0
+	MOVD span+96(FP), R1
+	MOVD $128, R2
+	MUL R1, R2, R3
+	MOVD span+96(FP), R1
+	MOVD $-128, R2
+	MUL R1, R2, R4
+	MOVD count+104(FP), R1
+loop1:
+	MOVD $4, R2
+loop2:
+	FMOVQ 0(R0), F0
+	FMOVQ 64(R0), F1
+	MOVD work_base+48(FP), R5
+	MOVD R0, R6
+	MOVD R0, R7
+	MOVD radix+72(FP), R8
+	MUL R3, R8, R9
+	ADD R9, R7
+	MOVD roots_base+24(FP), R8
+	VLD1R (R8), [V2.S4]
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	MOVD half+80(FP), R8
+loop3:
+	ADD R3, R6
+	ADD R4, R7
+	FMOVQ 0(R6), F3
+	FMOVQ 64(R6), F4
+	FMOVQ 0(R7), F5
+	FMOVQ 64(R7), F6
+	WORD $0x4e25d467 // fadd v7.4s, v3.4s, v5.4s
+	WORD $0x4ea5d468 // fsub v8.4s, v3.4s, v5.4s
+	WORD $0x4e26d483 // fadd v3.4s, v4.4s, v6.4s
+	WORD $0x4ea6d485 // fsub v5.4s, v4.4s, v6.4s
+	FMOVQ F7, 32(R5)
+	FMOVQ F3, 48(R5)
+	FMOVQ F8, 64(R5)
+	FMOVQ F5, 80(R5)
+	VFMLA V2.S4, V7.S4, V0.S4
+	VFMLA V2.S4, V3.S4, V1.S4
+	ADD $64, R5
+	SUBS $1, R8
+	BGT loop3
+	FMOVQ F0, 0(R0)
+	FMOVQ F1, 64(R0)
+	MOVD roots_base+24(FP), R5
+	MOVD R0, R6
+	MOVD R0, R7
+	MOVD radix+72(FP), R8
+	MUL R3, R8, R9
+	ADD R9, R7
+	MOVD quarter+88(FP), R8
+loop4:
+	MOVD work_base+48(FP), R9
+	FMOVQ 0(R9), F0
+	FMOVQ 16(R9), F1
+	FMOVQ 0(R9), F2
+	FMOVQ 16(R9), F3
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	MOVD half+80(FP), R10
+loop5:
+	FMOVQ 32(R9), F8
+	FMOVQ 48(R9), F9
+	ADD $8, R5, R11
+	VLD1R (R11), [V10.S4]
+	VFMLA V10.S4, V8.S4, V0.S4
+	VFMLA V10.S4, V9.S4, V1.S4
+	ADD $16, R5, R11
+	VLD1R (R11), [V10.S4]
+	VFMLA V10.S4, V8.S4, V2.S4
+	VFMLA V10.S4, V9.S4, V3.S4
+	FMOVQ 64(R9), F8
+	FMOVQ 80(R9), F9
+	ADD $12, R5, R11
+	VLD1R (R11), [V10.S4]
+	VFMLA V10.S4, V8.S4, V4.S4
+	VFMLA V10.S4, V9.S4, V5.S4
+	ADD $20, R5, R11
+	VLD1R (R11), [V10.S4]
+	VFMLA V10.S4, V8.S4, V6.S4
+	VFMLA V10.S4, V9.S4, V7.S4
+	ADD $64, R9
+	ADD $16, R5
+	SUBS $1, R10
+	BGT loop5
+	ADD R3, R6
+	ADD R4, R7
+	WORD $0x4e25d408 // fadd v8.4s, v0.4s, v5.4s
+	WORD $0x4ea5d409 // fsub v9.4s, v0.4s, v5.4s
+	WORD $0x4ea4d420 // fsub v0.4s, v1.4s, v4.4s
+	WORD $0x4e24d425 // fadd v5.4s, v1.4s, v4.4s
+	FMOVQ F9, 0(R6)
+	FMOVQ F5, 64(R6)
+	FMOVQ F8, 0(R7)
+	FMOVQ F0, 64(R7)
+	ADD R3, R6
+	ADD R4, R7
+	WORD $0x4e27d440 // fadd v0.4s, v2.4s, v7.4s
+	WORD $0x4ea7d441 // fsub v1.4s, v2.4s, v7.4s
+	WORD $0x4ea6d462 // fsub v2.4s, v3.4s, v6.4s
+	WORD $0x4e26d464 // fadd v4.4s, v3.4s, v6.4s
+	FMOVQ F1, 0(R6)
+	FMOVQ F4, 64(R6)
+	FMOVQ F0, 0(R7)
+	FMOVQ F2, 64(R7)
+	SUBS $1, R8
+	BGT loop4
+	ADD $16, R0
+	SUBS $1, R2
+	BGT loop2
+	ADD $64, R0
+	MOVD gap+112(FP), R2
+	MOVD $128, R5
+	MUL R2, R5, R6
+	ADD R6, R0
+	SUBS $1, R1
+	BGT loop1
 	RET
 
 TEXT ·packNEONF32(SB), NOSPLIT, $0-112
@@ -14137,6 +19923,33 @@ skip1:
 	WORD $0x6e20d401 // faddp v1.4s, v0.4s, v0.4s
 	WORD $0x6e21d420 // faddp v0.4s, v1.4s, v1.4s
 	FMOVS F0, ret+56(FP)
+	RET
+
+TEXT ·rotateNEONF32(SB), NOSPLIT, $0-56
+	MOVD z_base+0(FP), R0
+	MOVD factors_base+24(FP), R1
+	MOVD rows+48(FP), R2
+loop1:
+	VLD1R (R1), [V0.S4]
+	ADD $4, R1, R3
+	VLD1R (R3), [V1.S4]
+	MOVD $4, R3
+loop2:
+	FMOVQ 0(R0), F2
+	FMOVQ 64(R0), F3
+	WORD $0x6e20dc44 // fmul v4.4s, v2.4s, v0.4s
+	VFMLS V1.S4, V3.S4, V4.S4
+	WORD $0x6e21dc45 // fmul v5.4s, v2.4s, v1.4s
+	VFMLA V0.S4, V3.S4, V5.S4
+	FMOVQ F4, 0(R0)
+	FMOVQ F5, 64(R0)
+	ADD $16, R0
+	SUBS $1, R3
+	BGT loop2
+	ADD $64, R0
+	ADD $8, R1
+	SUBS $1, R2
+	BGT loop1
 	RET
 
 TEXT ·scanNEONF32(SB), NOSPLIT, $0-72
@@ -17004,6 +22817,35 @@ skip9:
 skip7:
 	RET
 
+TEXT ·unzipNEONF32(SB), NOSPLIT, $0-64
+	MOVD z_base+0(FP), R0
+	MOVD x_base+24(FP), R1
+	MOVD stride+56(FP), R2
+	MOVD $4, R3
+	MUL R2, R3, R4
+	MOVD rows+48(FP), R2
+loop1:
+	MOVD R1, R3
+	PRFM 192(R3), PLDL2KEEP
+	PRFM 256(R3), PLDL2KEEP
+	MOVD $4, R5
+loop2:
+	FMOVQ 0(R3), F0
+	FMOVQ 16(R3), F1
+	VUZP1 V1.S4, V0.S4, V2.S4
+	VUZP2 V1.S4, V0.S4, V3.S4
+	FMOVQ F2, 0(R0)
+	FMOVQ F3, 64(R0)
+	ADD $32, R3
+	ADD $16, R0
+	SUBS $1, R5
+	BGT loop2
+	ADD $64, R0
+	ADD R4, R1
+	SUBS $1, R2
+	BGT loop1
+	RET
+
 TEXT ·updateNEONF32(SB), NOSPLIT, $0-48
 	MOVD $literals<>(SB), R0
 	MOVD v+0(FP), R1
@@ -17697,6 +23539,40 @@ skip3:
 	WORD $0x4e67d4c0 // fadd v0.2d, v6.2d, v7.2d
 	WORD $0x6e60d401 // faddp v1.2d, v0.2d, v0.2d
 	FMOVD F1, mismatch+144(FP)
+	RET
+
+TEXT ·zipNEONF32(SB), NOSPLIT, $0-88
+	MOVD order_base+48(FP), R0
+	MOVD x_base+0(FP), R1
+	MOVD stride+80(FP), R2
+	MOVD $4, R3
+	MUL R2, R3, R4
+	MOVD rows+72(FP), R2
+loop1:
+	MOVD z_base+24(FP), R3
+	MOVW.P 4(R0), R5
+	MOVD $128, R6
+	MUL R5, R6, R7
+	ADD R7, R3
+	MOVD R1, R5
+	PRFM 192(R5), PLDL2KEEP
+	PRFM 256(R5), PLDL2KEEP
+	MOVD $4, R6
+loop2:
+	FMOVQ 0(R3), F0
+	FMOVQ 64(R3), F1
+	VZIP1 V1.S4, V0.S4, V2.S4
+	VZIP2 V1.S4, V0.S4, V3.S4
+	FMOVQ F2, 0(R5)
+	FMOVQ F3, 16(R5)
+	ADD $32, R5
+	ADD $16, R3
+	SUBS $1, R6
+	BGT loop2
+	ADD $64, R3
+	ADD R4, R1
+	SUBS $1, R2
+	BGT loop1
 	RET
 
 DATA literals<>+0(SB)/8, $0xfff0000000000000

@@ -5,6 +5,7 @@ package simd
 import "unsafe"
 
 //go:generate go run -C gen ./scalar ../curves.go ../../../../kernel/cuda/device/curves.cuh
+//go:generate go run -C gen ./portable ..
 //go:generate go run -C gen . -set AVX2 -out ../avx2_amd64.s
 //go:generate go run -C gen . -set AVX512 -out ../avx512_amd64.s
 //go:generate go run -C gen ./neon ..
@@ -47,6 +48,15 @@ type Routines[T Float] struct {
 	Pack       func(dst, src, scales []T, rows, cols, srcStride, height, panel int)
 	Transpose  func(dst, src []T, rows, cols, dstStride, srcStride int)
 
+	Butterflies     func(z, twiddles, roots, work []T, radix, span, groups int)
+	ButterfliesBack func(z, twiddles, roots, work []T, radix, span, groups int)
+	OddButterflies  func(z, roots, work []T, radix, half, quarter, span, count, gap int)
+	Modulate        func(z, factors []T, rows int)
+	Rotate          func(z, factors []T, rows int)
+	Mix             func(dst, z []T, picks []int32, weights []T, rows int)
+	Unzip           func(z, x []T, rows, stride int)
+	Zip             func(x, z []T, order []int32, rows, stride int)
+
 	GroupSquares func(out []float64, starts []int, x []T)
 	GroupScale   func(dst, x []T, starts []int, factors []T)
 	GroupFactors func(squares, levels []float64, rule int)
@@ -80,6 +90,8 @@ func portable[T Float]() Routines[T] {
 		Discs: discs[T], Denoise: denoise[T], Variation: variation[T],
 		Slide: slide[T], SlideDown: slideDown[T],
 		Tiles: tiles[T], Substitute: substitute[T], Pack: pack[T], Transpose: transpose[T],
+		Butterflies: butterflies[T], ButterfliesBack: butterfliesBack[T], OddButterflies: oddButterflies[T],
+		Modulate: modulate[T], Rotate: rotate[T], Mix: mix[T], Unzip: unzip[T], Zip: zip[T],
 		Price: price[T], Flow: flow[T],
 		Keep: keep[T], AddRows: addRows[T], Gradient: gradient[T], Scatter: scatter[T], TapPairs: tapPairs[T],
 		Pointwise: pointwise[T], GroupSquares: groupSquares[T], GroupScale: groupScale[T], GroupFactors: groupFactors,

@@ -12,11 +12,13 @@ import (
 	"github.com/resolvent/resolvent/internal/cpu/simd/gen/contract"
 )
 
-// routines lists the fields of simd.Routines.
-var routines = []struct {
+type routine struct {
 	field string
 	emit  func(target)
-}{
+}
+
+// routines lists the fields of simd.Routines, but for those that a machine emits.
+var routines = []routine{
 	{"Update", update}, {"Multiply", multiply},
 	{"Dot", dot}, {"Norms", norms}, {"Probe", probe}, {"Above", above}, {"Keep", keep}, {"Scan", scan},
 	{"Dots", dots}, {"AddRows", addRows}, {"Gradient", gradient}, {"Picks", picks}, {"AddPicks", addPicks},
