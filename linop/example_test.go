@@ -1,12 +1,14 @@
 package linop_test
 
 import (
+	"errors"
 	"fmt"
 	"log"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/linop"
 )
@@ -58,4 +60,27 @@ func ExampleOperator_Norm() {
 	lower, upper, err := a.Norm()
 	fmt.Printf("%.1f %.1f %v\n", lower, upper, err)
 	// Output: 5.0 5.0 <nil>
+}
+
+func ExampleRealFFT() {
+	dev := cpu.New()
+	defer dev.Close()
+	f, err := linop.RealFFT(dev, 4)
+	if err != nil {
+		log.Fatal(err)
+	}
+	x, err1 := kernel.FromSlice(dev, []float64{4, 3, 2, 1})
+	spectrum, err2 := dev.NewVector(6) // the frequencies 0, 1 and 2
+	if err := errors.Join(err1, err2); err != nil {
+		log.Fatal(err)
+	}
+	f.Mul(spectrum, 1, x, kernel.Term{})
+	fmt.Printf("%.2f\n", kernel.ToSlice(dev, spectrum.Slice(0, 5)))
+
+	kernel.Fill(dev, spectrum.Slice(4, 6), 0) // a low-pass filter
+	f.MulTrans(x, 1, spectrum, kernel.Term{})
+	fmt.Printf("%.2f\n", kernel.ToSlice(dev, x))
+	// Output:
+	// [5.00 0.00 1.41 -1.41 1.00]
+	// [3.50 3.50 1.50 1.50]
 }

@@ -110,8 +110,10 @@ func (o options) runCase(r row, c workload.Case, py *python) ([]result, error) {
 	}
 	var backends []kernel.Backend
 	for _, set := range o.sets {
-		backends = append(backends, cpu.New(cpu.InstructionSet(set)))
-		if r.single {
+		if !r.inFloat32 {
+			backends = append(backends, cpu.New(cpu.InstructionSet(set)))
+		}
+		if r.single || r.inFloat32 {
 			backends = append(backends, cpu.New(cpu.InstructionSet(set), cpu.Float32()))
 		}
 	}

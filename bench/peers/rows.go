@@ -19,6 +19,8 @@ type row struct {
 	cases  []workload.Case
 	// single compares our float32 with our float64, in place of any peer.
 	single bool
+	// inFloat32 has our backends compute in single precision, as the peers do.
+	inFloat32 bool
 	// widest leaves out all instruction sets but the first.
 	widest bool
 	// afterCase, if not nil, follows the race of each case, for a peer that is too slow to take part.
@@ -52,7 +54,7 @@ func kernelRows() []row {
 
 // chooseRows returns the rows with the given names, or all of them if there are no names.
 func chooseRows(names []string) (chosen []row, err error) {
-	rows := slices.Concat(kernelRows(), lassoRows(), []row{deblurRow()}, transportRows(), []row{viRow(), lapackRow(), fillRow()}, sparseFactorRows())
+	rows := slices.Concat(kernelRows(), lassoRows(), []row{deblurRow()}, transportRows(), []row{viRow(), lapackRow(), fillRow()}, sparseFactorRows(), fourierRows())
 	if len(names) == 0 {
 		return rows, nil
 	}

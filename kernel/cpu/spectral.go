@@ -4,6 +4,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/resolvent/resolvent/internal/cpu/fft"
 	"github.com/resolvent/resolvent/internal/cpu/pool"
 	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
@@ -18,22 +19,24 @@ type patches struct{ height, width int }
 // choosePatches returns the cheapest cover, and its multiplications for each pixel. An image gets several patches if
 // it can, for the threads.
 func choosePatches(c kernel.Convolution) (best patches, cost float64) {
-	const inCache, overhead = 1 << 15, 40
-	sides := func(kernel int) (list []int) {
-		for n := (kernel + 15) &^ 15; n <= max(8*kernel, 256); n += 16 {
-			if radices(n) != nil {
-				list = append(list, n)
+	const inCache, perCycle = 1 << 15, 1.5 // multiplications by taps, for each cycle that a transform spends on a panel
+	type side struct {
+		length int
+		cost   float64 // for each entry
+	}
+	sides := func(kernel int) (list []side) {
+		for n := ceilDiv(kernel, fft.SideMultiple) * fft.SideMultiple; n <= max(8*kernel, 256); n += fft.SideMultiple {
+			if fft.Smooth(n) {
+				list = append(list, side{n, perCycle * fft.Cost(n) / float64(n)})
 			}
 		}
 		return list
 	}
 	cost = math.Inf(1)
-	for _, height := range sides(c.KernelHeight) {
-		for _, width := range sides(c.KernelWidth) {
-			perEntry := float64(overhead)
-			for _, radix := range radices(height * width) {
-				perEntry += float64(8*radix + 4)
-			}
+	widths := sides(c.KernelWidth)
+	for _, down := range sides(c.KernelHeight) {
+		for _, across := range widths {
+			height, width, perEntry := down.length, across.length, down.cost+across.cost
 			if height*width > inCache {
 				perEntry *= 1.3
 			}
@@ -55,16 +58,16 @@ type spectral[T simd.Float] struct {
 	pool          *pool.Pool
 	task          pool.Task
 	workspaces    []workspace[T]
-	planes        []*plane[T]
-	scratch, wide []T // the residual; the adjoint of a reflection, with its margins
+	planes        [][]T // a patch for each thread
+	scratch, wide []T   // the residual; the adjoint of a reflection, with its margins
 	current       *spectrum[T]
 }
 
 // spectra is the part that the engines of a matrix share.
 type spectra[T simd.Float] struct {
 	patches
-	down, across, backDown, backAcross transform[T]
-	forward, adjoint                   spectrum[T]
+	transform        *fft.Patch[T]
+	forward, adjoint spectrum[T]
 }
 
 // spectrum is one direction of the convolution.
@@ -78,17 +81,17 @@ type spectrum[T simd.Float] struct {
 
 func (b *backend[T]) spectral(p patches, forward, adjoint *stencil[T]) (factory[T], error) {
 	s := &spectra[T]{
-		patches: p, down: newTransform[T](p.height, -1), across: newTransform[T](p.width, -1),
-		backDown: newTransform[T](p.height, 1), backAcross: newTransform[T](p.width, 1),
+		patches: p, transform: fft.NewPatch(b.simd, p.height, p.width),
 		forward: spectrum[T]{stencil: forward, outHeight: forward.Height}, adjoint: spectrum[T]{stencil: adjoint, outHeight: forward.Height},
 	}
 	if c := forward.Convolution; c.Boundary == kernel.Reflect {
 		s.adjoint.top, s.adjoint.outHeight = forward.up, c.Height+c.KernelHeight-1
 		s.adjoint.rows, s.adjoint.cols = forward.folds()
 	}
+	planeLength, factorsLength := s.transform.Lengths()
 	for _, direction := range []*spectrum[T]{&s.forward, &s.adjoint} {
 		var scratch allocator[T]
-		direction.factors = scratch.array(planeLength(p.height * p.width))
+		direction.factors = scratch.array(factorsLength)
 		if scratch.err != nil {
 			return nil, scratch.err
 		}
@@ -96,7 +99,7 @@ func (b *backend[T]) spectral(p patches, forward, adjoint *stencil[T]) (factory[
 	return func(scratch *allocator[T]) engine[T] {
 		e := &spectral[T]{spectra: s, pool: b.pool, workspaces: newWorkspaces(b), scratch: scratch.array(forward.Height * forward.Width)}
 		for range e.workspaces {
-			e.planes = append(e.planes, newPlane(b.simd, scratch, p.height*p.width))
+			e.planes = append(e.planes, scratch.array(planeLength))
 		}
 		if forward.Boundary == kernel.Reflect {
 			e.wide = scratch.array(s.adjoint.outHeight * adjoint.outWidth)
@@ -106,10 +109,9 @@ func (b *backend[T]) spectral(p patches, forward, adjoint *stencil[T]) (factory[
 	}, nil
 }
 
-func (s *spectra[T]) analyse(z *plane[T]) {
-	z.apply(s.down)
-	z.transpose(s.height)
-	z.apply(s.across)
+// row returns one of the real or of the imaginary part of a plane.
+func (s *spectra[T]) row(plane []T, part, i int) []T {
+	return plane[part*s.transform.Imag+i*s.transform.Pitch:][:s.width]
 }
 
 func (e *spectral[T]) Mul()      { e.run(&e.forward) }
@@ -144,9 +146,6 @@ func (e *spectral[T]) grid() (rows, cols, across, count int) {
 
 func (e *spectral[T]) run(s *spectrum[T]) {
 	e.current = s
-	for _, z := range e.planes {
-		z.grace = e.grace
-	}
 	s.analysed.Do(e.analyseKernel)
 	_, _, _, count := e.grid()
 	e.pool.Run(ceilDiv(count, 2), e.task)
@@ -154,13 +153,12 @@ func (e *spectral[T]) run(s *spectrum[T]) {
 
 func (e *spectral[T]) analyseKernel() {
 	s, z := e.current, e.planes[0]
-	clear(z.data)
+	clear(z)
 	for k, value := range s.Kernel { // mirrored, which makes the product a correlation
 		i, j := (e.height-k/s.KernelWidth)%e.height, (e.width-k%s.KernelWidth)%e.width
-		z.data[i*e.width+j] = T(value / float64(z.size))
+		e.row(z, 0, i)[j] = T(value / float64(e.height*e.width))
 	}
-	e.analyse(z)
-	copy(s.factors, z.data)
+	e.transform.Analyse(s.factors, z, e.grace)
 }
 
 func (e *spectral[T]) pairOfPatches(pair, worker int) {
@@ -171,28 +169,24 @@ func (e *spectral[T]) pairOfPatches(pair, worker int) {
 	rows, cols, across, count := e.grid()
 	for k := range 2 {
 		patch := min(2*pair+k, count-1)
-		e.load(z.part(k), patch/across*rows-s.top-s.up, patch%across*cols-s.left)
+		e.load(z, k, patch/across*rows-s.top-s.up, patch%across*cols-s.left)
 	}
-	e.analyse(z)
-	z.multiply(s.factors)
-	z.apply(e.backAcross)
-	z.transpose(e.width)
-	z.apply(e.backDown)
+	e.transform.Convolve(z, s.factors, e.grace)
 	for patch := 2 * pair; patch < min(2*pair+2, count); patch++ {
 		top, left := patch/across*rows, patch%across*cols
 		for i := range min(rows, s.outHeight-top) {
 			lo := (top+i)*s.outWidth + left
 			hi := lo + min(cols, s.outWidth-left)
-			e.workspaces[worker].axpby(e.dst[lo:hi], e.alpha, z.part(patch % 2)[i*e.width:], window(e.add, lo, hi), e.beta)
+			e.workspaces[worker].axpby(e.dst[lo:hi], e.alpha, e.row(z, patch%2, i), window(e.add, lo, hi), e.beta)
 		}
 	}
 }
 
 // load copies the patch with its corner at a position of the padded image.
-func (e *spectral[T]) load(patch []T, top, left int) {
+func (e *spectral[T]) load(plane []T, part, top, left int) {
 	s := e.current
 	for i := range e.height {
-		dst, row := patch[i*e.width:][:e.width], s.Boundary.Source(top+i, s.Height)
+		dst, row := e.row(plane, part, i), s.Boundary.Source(top+i, s.Height)
 		if row < 0 || s.Boundary == kernel.Zero {
 			clear(dst)
 		}

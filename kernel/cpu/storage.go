@@ -10,6 +10,9 @@ import (
 // buffer is the handle behind a vector.
 type buffer[T simd.Float] struct{ data []T }
 
+// Entries lends the memory to code of this module that works at the backend's precision.
+func (b *buffer[T]) Entries() []T { return b.data }
+
 // hostBuffer is the handle behind a float64 vector, whose entries users may see.
 type hostBuffer struct{ data []float64 }
 

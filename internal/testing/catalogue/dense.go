@@ -64,6 +64,27 @@ func cosines(n int) *mat.Dense {
 	})
 }
 
+// fourier returns the unitary transform between interleaved complex arrays, or from a real one to half its spectrum.
+func fourier(sides []int, fromReal bool) *mat.Dense {
+	entries, last := 1, sides[len(sides)-1]
+	for _, n := range sides {
+		entries *= n
+	}
+	kept, parts := last, 2
+	if fromReal {
+		kept, parts = last/2+1, 1
+	}
+	return Tabulate(2*entries/last*kept, parts*entries, func(row, col int) float64 {
+		k, j := row/2/kept*last+row/2%kept, col/parts
+		mirrored, turns := fromReal && 2*k%last != 0, float64(row%2-col%parts)/4
+		for a := len(sides) - 1; a >= 0; a-- {
+			n := sides[a]
+			turns, k, j = turns+float64(k*j%n)/float64(n), k/n, j/n
+		}
+		return math.Sqrt((1+when(mirrored))/float64(entries)) * math.Cos(2*math.Pi*turns)
+	})
+}
+
 // bands returns the low and the high analysis matrix of one side, or the identity for a side of 1.
 func bands(n int, filter []float64) []*mat.Dense {
 	if n == 1 {

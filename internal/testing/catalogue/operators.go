@@ -65,10 +65,14 @@ func Operators(dev kernel.Backend) []Operator {
 		add(fmt.Sprint("Convolution1D, boundary ", boundary), convolution(1, 11, mat.NewDense(1, 4, d[:4]), boundary))(
 			linop.Convolution1D(dev, 11, d[:4], boundary))
 	}
-	for _, size := range [][2]int{{1, 1}, {1, 2}, {1, 13}, {12, 1}, {3, 10}} {
+	for _, size := range [][2]int{{1, 1}, {1, 2}, {1, 13}, {12, 1}, {3, 10}, {4, 5}} {
 		var dense mat.Dense
 		dense.Kronecker(cosines(size[0]), cosines(size[1]))
 		add(fmt.Sprint("DCT ", size), &dense)(linop.DCT(dev, size[0], size[1]))
+	}
+	for _, sides := range [][]int{{1}, {11}, {3, 4}, {2, 3, 5}} {
+		add(fmt.Sprint("FFT ", sides), fourier(sides, false))(linop.FFT(dev, sides...))
+		add(fmt.Sprint("RealFFT ", sides), fourier(sides, true))(linop.RealFFT(dev, sides...))
 	}
 	for _, w := range [][4]int{{1, 8, 1, 3}, {12, 1, 2, 2}, {1, 4, 4, 2}, {4, 8, 2, 2}, {6, 2, 3, 1}} {
 		height, width, filter, levels := w[0], w[1], Must(linop.Daubechies(w[2])), w[3]

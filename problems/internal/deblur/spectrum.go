@@ -4,8 +4,9 @@ import (
 	"math"
 	"math/cmplx"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-
+	"github.com/resolvent/resolvent/internal/cpu/fft"
+	"github.com/resolvent/resolvent/internal/cpu/pool"
+	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
 )
 
@@ -15,24 +16,21 @@ const frequencies = 32
 // spectrum samples the gains of a kernel whose origin is at the given tap.
 func spectrum(c kernel.Convolution, origin int) (gains []complex128) {
 	const side = frequencies
-	var folded [side][side]complex128 // folding samples the spectrum exactly
+	folded := make([]float64, 2*side*side) // folding samples the spectrum exactly
 	for i := range c.KernelHeight {
-		row := &folded[(i-origin/c.KernelWidth)&(side-1)]
+		row := folded[(i-origin/c.KernelWidth)&(side-1)*2*side:]
 		for j, tap := range c.Kernel[i*c.KernelWidth:][:c.KernelWidth] {
-			row[(j-origin%c.KernelWidth)&(side-1)] += complex(tap, 0)
+			row[(j-origin%c.KernelWidth)&(side-1)*2] += tap
 		}
 	}
-	transform := fourier.NewCmplxFFT(side)
-	for i := range folded {
-		transform.Coefficients(folded[i][:], folded[i][:])
+	transform, err := fft.Complex(&simd.Supported()[0].Float64, pool.New(1), side, side)
+	if err != nil { // memory is short, so assume the worst: that some frequency is lost
+		return []complex128{0, 1}
 	}
-	gains = make([]complex128, side*side)
-	for j := range side {
-		column := gains[j*side:][:side]
-		for i := range folded {
-			column[i] = folded[i][j]
-		}
-		transform.Coefficients(column, column)
+	unitary := make([]float64, len(folded))
+	transform.Forward(unitary, folded)
+	for k := range side * side {
+		gains = append(gains, complex(side*unitary[2*k], side*unitary[2*k+1]))
 	}
 	return gains
 }
