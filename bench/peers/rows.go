@@ -54,7 +54,7 @@ func kernelRows() []row {
 
 // chooseRows returns the rows with the given names, or all of them if there are no names.
 func chooseRows(names []string) (chosen []row, err error) {
-	rows := slices.Concat(kernelRows(), lassoRows(), []row{deblurRow()}, transportRows(), []row{viRow(), lapackRow(), fillRow()}, sparseFactorRows(), fourierRows())
+	rows := slices.Concat(kernelRows(), lassoRows(), []row{deblurRow()}, transportRows(), []row{viRow(), lapackRow(), fillRow(), krylovRow()}, sparseFactorRows(), fourierRows())
 	if len(names) == 0 {
 		return rows, nil
 	}

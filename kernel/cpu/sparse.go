@@ -63,6 +63,11 @@ func scatteringBlocks(s kernel.CSR) int {
 }
 
 func (b *backend[T]) sparse(s kernel.CSR) (factory[T], error) {
+	if !s.SingleCopy {
+		if diagonals := b.multidiagonal(s); diagonals != nil {
+			return diagonals, nil
+		}
+	}
 	if !s.SingleCopy && scattered(s, simd.SizeOf[T]()) {
 		if tiled := b.tiled(s); tiled != nil {
 			return tiled, nil

@@ -23,6 +23,7 @@ func (s *suite) everyStructure() []kernel.Structure {
 	scattered, _ := s.randomCSR(4000, 9000, func(int) int { return 40 })
 	return []kernel.Structure{
 		rowMajor, columnMajor, fewRows, fewColumns, tall, wide, scattered, small,
+		s.bandedCSR(20011, 20011, false, -141, -1, 0, 1, 141),
 		kernel.Diagonal{Entries: s.random(40000)},
 		kernel.RunningSum{N: 40000, Below: 1, Diagonal: 0.5},
 		kernel.ImageGradient{Height: 100, Width: 190, Planes: 1},

@@ -60,8 +60,32 @@ func (s *suite) randomCSR(rows, cols int, length func(row int) int) (kernel.CSR,
 		m.RowStart = append(m.RowStart, len(m.Columns))
 	}
 	m.Values = s.random(len(m.Columns))
-	return m, func(visit func(i, j int, a float64)) {
-		for i := range rows {
+	return m, entriesOfCSR(m)
+}
+
+// bandedCSR has entries on the given diagonals, but for every 37th row and column.
+func (s *suite) bandedCSR(rows, cols int, symmetric bool, offsets ...int) kernel.CSR {
+	m, values := kernel.CSR{Rows: rows, Cols: cols, RowStart: []int{0}}, s.random(1009)
+	for i := range rows {
+		for _, offset := range offsets {
+			j := i + offset
+			if j < 0 || j >= cols || offset != 0 && (i%37 == 0 || j%37 == 0) {
+				continue
+			}
+			at := i + j
+			if !symmetric {
+				at += j
+			}
+			m.Columns, m.Values = append(m.Columns, j), append(m.Values, values[at%len(values)])
+		}
+		m.RowStart = append(m.RowStart, len(m.Columns))
+	}
+	return m
+}
+
+func entriesOfCSR(m kernel.CSR) entries {
+	return func(visit func(i, j int, a float64)) {
+		for i := range m.Rows {
 			for k := m.RowStart[i]; k < m.RowStart[i+1]; k++ {
 				visit(i, m.Columns[k], m.Values[k])
 			}
@@ -94,6 +118,17 @@ func (s *suite) sparse() {
 		s.verifyMatrix(c.name, structure, a)
 		structure.SingleCopy = true
 		s.verifyMatrix(c.name+", single copy", structure, a)
+	}
+	for _, c := range []struct {
+		name string
+		kernel.CSR
+	}{
+		{"symmetric stencil", s.bandedCSR(8101, 8101, true, -90, -1, 0, 1, 90)},
+		{"stencil", s.bandedCSR(2501, 2501, false, -2500, -50, -1, 0, 1, 50, 2499)},
+		{"tall band", s.bandedCSR(3001, 1100, true, -1950, -1500, -3, 0, 3)},
+		{"wide band", s.bandedCSR(700, 4099, false, -1, 1, 2000, 3700)},
+	} {
+		s.verifyMatrix(c.name, c.CSR, entriesOfCSR(c.CSR))
 	}
 }
 
