@@ -1,12 +1,22 @@
 package dataio
 
 import (
+	"errors"
 	"fmt"
 	"io/fs"
 	"math"
 	"os"
 	"strconv"
 )
+
+// ErrNoRows is matched by the error for a sound file without rows: an array of length 0, or blank text.
+var ErrNoRows = errors.New("the file has no rows")
+
+// noRows is an error that matches [ErrNoRows].
+type noRows string
+
+func (e noRows) Error() string      { return string(e) }
+func (noRows) Is(target error) bool { return target == ErrNoRows }
 
 // inFile puts the user's name for the file on err, in place of the name that
 // the operating system reported, which may be that of a temporary file.

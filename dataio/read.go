@@ -42,6 +42,12 @@ func Until(ctx context.Context) Option {
 	return func(s *settings) { s.ctx = cmp.Or(ctx, s.ctx) }
 }
 
+// RawIndices is for a LIBSVM file that holds a part of a data set, and so cannot tell the index base. Column j of the
+// matrix is then index j, and samples may all lack features. The reader sets isLIBSVM if it meets such a file.
+func RawIndices(isLIBSVM *bool) Option {
+	return func(s *settings) { s.rawIndices = isLIBSVM }
+}
+
 // ReadMatrix reads a matrix. A dense format gives a *mat.Dense, or the
 // transpose of one when the file is column-major. A sparse format gives a
 // *sparse.CSR with sorted rows and duplicate entries summed. A one-dimensional
