@@ -2,6 +2,7 @@ package cpu
 
 import (
 	"math"
+	"slices"
 
 	"github.com/resolvent/resolvent/internal/cpu/pool"
 	"github.com/resolvent/resolvent/internal/cpu/simd"
@@ -10,7 +11,7 @@ import (
 )
 
 func (b *backend[T]) marginals(s kernel.Marginals) factory[T] {
-	ones := filledWith[T](max(s.Targets, maxPanel), 1)
+	ones := slices.Repeat([]T{1}, max(s.Targets, maxPanel))
 	blocks := blockCount(s.Sources*s.Targets, s.Sources/16)
 	return func(scratch *allocator[T]) engine[T] {
 		e := &marginals[T]{

@@ -83,10 +83,10 @@ func (b *backend[T]) NewMatrix(s kernel.Structure) (kernel.Matrix, error) {
 	if dense, ok := first.(*grouped[T]); ok && max(m.rows, m.cols) <= maxSmallSide {
 		return newSmallMatrix(m, dense.lines), nil
 	}
-	if _, ok := s.(kernel.ImageGradient); ok {
+	switch s.(type) {
+	case kernel.ImageGradient:
 		return variationMatrix[T]{m}, nil
-	}
-	if _, ok := s.(kernel.Marginals); ok {
+	case kernel.Marginals:
 		return planMatrix[T]{m}, nil
 	}
 	return m, nil

@@ -1,6 +1,8 @@
 package cpu
 
 import (
+	"slices"
+
 	"github.com/resolvent/resolvent/internal/cpu/pool"
 	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/kernel"
@@ -10,18 +12,10 @@ func (b *backend[T]) runningSum(s kernel.RunningSum) factory[T] {
 	return func(scratch *allocator[T]) engine[T] {
 		e := &runningSum[T]{RunningSum: s, backend: b, workspaces: newWorkspaces(b), length: blockLength(s.N), scratch: scratch.array(s.N)}
 		e.carries = make([]float64, ceilDiv(s.N, e.length))
-		e.ones = filledWith[T](cachedPiece, 1)
+		e.ones = slices.Repeat([]T{1}, cachedPiece)
 		e.totalTask, e.scanTask = e.totalBlock, e.scanBlock
 		return e
 	}
-}
-
-func filledWith[T simd.Float](n int, value T) []T {
-	x := make([]T, n)
-	for i := range x {
-		x[i] = value
-	}
-	return x
 }
 
 // runningSum totals each block, then scans each from the total of those before it. The transpose scans backward.

@@ -161,7 +161,7 @@ func (s *stencil[T]) horizontal(row []float64) []stage[T] {
 		return []stage[T]{direct}
 	}
 	q := n / p
-	neighbours := stage[T]{direct.offsets[:p], filledWith[T](p, 1), s.outWidth + p*(q-1)}
+	neighbours := stage[T]{direct.offsets[:p], slices.Repeat([]T{1}, p), s.outWidth + p*(q-1)}
 	strided := stage[T]{slices.Clone(direct.offsets[p*q:]), direct.coefs[:q+n%p], s.outWidth}
 	for k := range q {
 		strided.offsets = append(strided.offsets, s.between()+k*p)

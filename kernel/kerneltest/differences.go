@@ -41,14 +41,6 @@ func ontoDiscs(z []float64, radius float64) []float64 {
 	return x
 }
 
-func within(values []float64, slack float64) []estimate {
-	want := exactly(values)
-	for i := range want {
-		want[i].slack = slack
-	}
-	return want
-}
-
 func (s *suite) differences() {
 	type shape struct{ height, width, planes, steps int }
 	shapes := []shape{{1, 1, 1, 1}, {1, 9, 2, 3}, {9, 1, 2, 3}, {5, 7, 1, kernel.MaxDenoisingSteps}, {90, 70, 1, 5}, {7, 1301, 1, 4}}
@@ -139,10 +131,7 @@ func (s *suite) denoise(what string, m kernel.VariationMatrix, a entries, d kern
 func (s *suite) discs() {
 	for _, n := range lengths() {
 		a, b := s.operand(s.random(2*n)), s.operand(s.random(2*n))
-		z := make([]float64, 2*n)
-		for i := range z {
-			z[i] = s.round(a.host[i] - b.host[i])
-		}
+		z := s.difference(1, a, b)
 		dst := s.stale(2 * n)
 		if n%2 == 1 {
 			dst = a

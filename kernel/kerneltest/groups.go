@@ -93,10 +93,7 @@ func (s *suite) groups() {
 func (s *suite) verifyGroups(set kernel.Groups, scale float64) {
 	n := set.Starts[len(set.Starts)-1]
 	a, b := s.operand(s.random(n)), s.operand(s.random(n))
-	z, sum := make([]float64, n), kernel.Sum{a.Times(scale), b.Times(-scale)}
-	for i := range z {
-		z[i] = s.round(scale * (a.host[i] - b.host[i]))
-	}
+	z, sum := s.difference(scale, a, b), kernel.Sum{a.Times(scale), b.Times(-scale)}
 	var projected, shortened []estimate
 	for g := range len(set.Starts) - 1 {
 		group, size := z[set.Starts[g]:set.Starts[g+1]], 0.0

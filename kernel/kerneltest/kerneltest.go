@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"testing"
 
@@ -116,6 +117,15 @@ func (s *suite) round(x float64) float64 {
 	return x
 }
 
+// difference returns scale·(a − b) at the backend's precision.
+func (s *suite) difference(scale float64, a, b operand) []float64 {
+	z := make([]float64, len(a.host))
+	for i := range z {
+		z[i] = s.round(scale * (a.host[i] - b.host[i]))
+	}
+	return z
+}
+
 func (s *suite) scalar() float64 { return s.round(s.rng.NormFloat64()) }
 
 // normals is drawn once, because drawing would take longer than the operations under test. Its length is prime.
@@ -140,13 +150,7 @@ func (s *suite) random(n int) []float64 {
 	return x
 }
 
-func filled(n int, value float64) []float64 {
-	x := make([]float64, n)
-	for i := range x {
-		x[i] = value
-	}
-	return x
-}
+func filled(n int, value float64) []float64 { return slices.Repeat([]float64{value}, n) }
 
 // operand is a vector that starts at a random offset in an allocation otherwise full of NaN, so that a read outside
 // it spoils the result and a write outside it shows.
@@ -207,10 +211,12 @@ func (s *suite) expectVector(what string, v operand, want []estimate) {
 	}
 }
 
-func exactly(values []float64) []estimate {
+func exactly(values []float64) []estimate { return within(values, 0) }
+
+func within(values []float64, slack float64) []estimate {
 	want := make([]estimate, len(values))
 	for i, x := range values {
-		want[i].value = x
+		want[i] = estimate{x, slack}
 	}
 	return want
 }

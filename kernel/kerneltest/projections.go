@@ -53,12 +53,8 @@ func project(set kernel.Set, z []float64) []float64 {
 			x[i] = math.Copysign(x[i], v)
 		}
 	case kernel.L2Ball:
-		var norm float64
-		for _, v := range z {
-			norm = math.Hypot(norm, v)
-		}
-		for i := range x {
-			if norm > set.Radius {
+		if norm := euclidean(z); norm > set.Radius {
+			for i := range x {
 				x[i] *= set.Radius / norm
 			}
 		}
@@ -93,19 +89,13 @@ func (s *suite) projections() {
 				// One projector meets inputs of very different scale, so its warm start is wrong in both directions.
 				for round, scale := range []float64{1, 8, 0.25} {
 					a, b := s.operand(s.random(n)), s.operand(s.random(n))
-					z := make([]float64, n)
-					for i := range z {
-						z[i] = s.round(scale * (a.host[i] - b.host[i]))
-					}
+					z := s.difference(scale, a, b)
 					dst := s.stale(n)
 					if round == 1 {
 						dst = a
 					}
 					p.Project(dst.Vector, kernel.Sum{a.Times(scale), b.Times(-scale)})
-					want := exactly(project(set, z))
-					for i := range want {
-						want[i].slack = (8*s.eps + math.Sqrt(float64(n))*0x1p-52) * (8*scale + size/float64(n))
-					}
+					want := within(project(set, z), (8*s.eps+math.Sqrt(float64(n))*0x1p-52)*(8*scale+size/float64(n)))
 					s.expectVector(fmt.Sprintf("%#v at scale %g", set, scale), dst, want)
 				}
 			}
@@ -142,10 +132,8 @@ func (s *suite) longProjections() {
 				dst = x
 			}
 			p.Project(dst.Vector, kernel.Sum{x.Times(1)})
-			want, largest := exactly(project(set, z)), max(slices.Max(z), -slices.Min(z), 40./n)
-			for i := range want {
-				want[i].slack = (8*s.eps + math.Sqrt(n)*0x1p-52) * largest
-			}
+			largest := max(slices.Max(z), -slices.Min(z), 40./n)
+			want := within(project(set, z), (8*s.eps+math.Sqrt(n)*0x1p-52)*largest)
 			s.expectVector(fmt.Sprintf("%#v of input %d", set, kind), dst, want)
 		}
 		for _, bad := range notFinite {
