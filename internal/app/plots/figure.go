@@ -4,14 +4,20 @@
 package plots
 
 import (
+	"bytes"
+	"cmp"
 	"fmt"
+	"image"
 	"image/color"
+	"image/png"
 	"io"
 	"path/filepath"
 	"strings"
 
+	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
@@ -56,10 +62,7 @@ const (
 
 // Write draws the figure.
 func (f Figure) Write(w io.Writer, format Format) error {
-	columns := f.Columns
-	if columns == 0 {
-		columns = max(1, len(f.Panels))
-	}
+	columns := cmp.Or(f.Columns, len(f.Panels), 1)
 	var cell vg.Point
 	for _, p := range f.Panels {
 		cell = vg.Point{X: max(cell.X, p.size().X), Y: max(cell.Y, p.size().Y)}
@@ -85,4 +88,47 @@ func (f Figure) Write(w io.Writer, format Format) error {
 	key.draw(draw.Crop(c, margin, -margin, margin, 0))
 	_, err := canvas.WriteTo(w)
 	return err
+}
+
+// raster is a canvas that is written as a PNG file.
+type raster struct{ *vgimg.Canvas }
+
+func newRaster(width, height vg.Length) raster {
+	const dotsPerInch = 120
+	return raster{vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dotsPerInch))}
+}
+
+// FillString draws a question mark for a letter that the font lacks, which would otherwise vanish.
+func (r raster) FillString(face font.Face, at vg.Point, text string) {
+	r.Canvas.FillString(face, at, strings.Map(func(letter rune) rune {
+		if index, err := face.Face.GlyphIndex(nil, letter); err != nil || index == 0 {
+			return '?'
+		}
+		return letter
+	}, text))
+}
+
+func (r raster) WriteTo(w io.Writer) (int64, error) {
+	var file bytes.Buffer
+	if err := png.Encode(&file, compact(r.Image())); err != nil {
+		return 0, err
+	}
+	return file.WriteTo(w)
+}
+
+// compact returns a drawing without colour as a grey image, whose file is about half as large.
+func compact(drawing image.Image) image.Image {
+	rgba, ok := drawing.(*image.RGBA)
+	if !ok {
+		return drawing
+	}
+	grey := image.NewGray(rgba.Rect)
+	for k := range grey.Pix {
+		pixel := rgba.Pix[4*k:]
+		if pixel[0] != pixel[1] || pixel[0] != pixel[2] {
+			return drawing
+		}
+		grey.Pix[k] = pixel[0]
+	}
+	return grey
 }

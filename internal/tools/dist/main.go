@@ -3,11 +3,16 @@
 package main
 
 import (
+	"archive/tar"
+	"archive/zip"
 	"cmp"
+	"compress/gzip"
 	"crypto/sha256"
 	"debug/buildinfo"
 	"errors"
 	"fmt"
+	"io"
+	"io/fs"
 	"log"
 	"os"
 	"os/exec"
@@ -121,4 +126,15 @@ func copyInto(dir string, paths ...string) error {
 		}
 	}
 	return nil
+}
+
+func writeTarball(w io.Writer, files fs.FS) error {
+	compressed := gzip.NewWriter(w)
+	archive := tar.NewWriter(compressed)
+	return cmp.Or(archive.AddFS(files), archive.Close(), compressed.Close())
+}
+
+func writeZip(w io.Writer, files fs.FS) error {
+	archive := zip.NewWriter(w)
+	return cmp.Or(archive.AddFS(files), archive.Close())
 }
