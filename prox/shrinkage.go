@@ -171,10 +171,7 @@ func (g shrinkage) Bind(dev kernel.Backend, n int) (Resolvent, error) {
 	r.unit.Threshold = g.l1
 	var strengths []float64
 	if g.weights != nil {
-		r.unit.Threshold, strengths = 1, make([]float64, n)
-		for i := range strengths {
-			strengths[i] = g.strength(i)
-		}
+		r.unit.Threshold, strengths = 1, mapped(g.weights, func(i int, _ float64) float64 { return g.strength(i) })
 	}
 	var err error
 	upload := func(values []float64) (v kernel.Vector) {

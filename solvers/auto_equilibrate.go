@@ -40,11 +40,7 @@ func (m *model) equilibrateBlocks(blocks []linop.Block, data func() []float64) (
 		blocks = append(slices.Clip(blocks), linop.Block{Operator: diagonal})
 	}
 	if m.constraints() > 0 {
-		k := m.problem.Coupling
-		if k == nil {
-			k = identity
-		}
-		blocks = append(slices.Clip(blocks), linop.Block{Operator: k, Row: n})
+		blocks = append(slices.Clip(blocks), linop.Block{Operator: cmp.Or(m.problem.Coupling, identity), Row: n})
 	}
 	e, err := linop.Equilibrate(m.setUp, n+m.constraints(), data, blocks...)
 	if errors.Is(err, linop.ErrNoEntries) {

@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -266,10 +267,7 @@ func (u *dataUnits) estimate() {
 	kernel.Fill(dev, u.unit, 1)
 	for round := range 8 {
 		u.trusted = round == 0
-		length := max(u.relativeSize(u.point), u.distance(u.start))
-		if length == 0 {
-			length = 1
-		}
+		length := cmp.Or(max(u.relativeSize(u.point), u.distance(u.start)), 1)
 		dev.Combine(reach, kernel.Sum{u.unit.Times(length)})
 		kernel.Fill(dev, norms, 0)
 		for index := range probes {

@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/resolvent/resolvent/internal/num/host"
@@ -48,13 +49,9 @@ func (m *model) sampleAt(u, fu, near, fnear kernel.Vector, fallback float64) loc
 	if !host.Finite(v.size + v.force) {
 		return localScales{step: 1, residual: math.NaN()}
 	}
-	length := v.size
-	if length == 0 {
-		length = 1
-	}
 	v.step = 1
 	if v.force > 0 {
-		v.step = length / v.force
+		v.step = cmp.Or(v.size, 1) / v.force
 	}
 	if v.force > 0 && !m.traits.Constant {
 		if slope, ok := m.slopeAt(u, fu, near, fnear, v.step/100); ok {

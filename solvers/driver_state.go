@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -66,9 +67,7 @@ func (s *State) newVector(n int) kernel.Vector {
 
 // Fail ends the run with an error.
 func (s *State) Fail(err error) {
-	if s.err == nil {
-		s.err = err
-	}
+	s.err = cmp.Or(s.err, err)
 	s.status = Failed
 }
 

@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/resolvent/resolvent/kernel"
@@ -126,8 +127,5 @@ func (m *model) stiffness() (lipschitz, coupling float64, err error) {
 	if lipschitz, err = m.safeLipschitz(); err == nil {
 		_, norm, err = m.couplingNorm()
 	}
-	if norm == 0 {
-		norm = 1 // any dual step will do
-	}
-	return lipschitz, norm * norm, err
+	return lipschitz, square(cmp.Or(norm, 1)), err // for K = 0 any dual step will do
 }
