@@ -91,12 +91,12 @@ func (b *Matrix) Load(a stored.Matrix) {
 		values, given, top := b.Values[first:][:len(columns)], a.Values[a.Start[from]:], 0.0
 		for k, j := range columns {
 			values[k] = given[k] * initial[j]
-			top = max(top, math.Abs(values[k]))
+			top = larger(top, values[k])
 		}
 		scale := reciprocalPower(top)
 		for k, j := range columns {
 			values[k] *= scale
-			largest[j] = max(largest[j], math.Abs(values[k]))
+			largest[j] = larger(largest[j], values[k])
 		}
 		b.RowScales[from] = scale
 	}
@@ -107,6 +107,11 @@ func (b *Matrix) Load(a stored.Matrix) {
 	for k, j := range b.Index {
 		b.Values[k] *= largest[j]
 	}
+}
+
+// larger returns max(top, |x|). Magnitudes are ordered as their bits are, which are compared several times faster.
+func larger(top, x float64) float64 {
+	return math.Float64frombits(max(math.Float64bits(top), math.Float64bits(x)&^(1<<63)))
 }
 
 // reciprocalPower returns the power of two that brings x to [1, 2), as far as that is a normal number, and 1 for zero.

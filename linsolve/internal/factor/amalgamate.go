@@ -18,9 +18,9 @@ func (p *partition) height(s int) int { return p.width(s) + int(p.below[s]) }
 
 // The cost of a supernode, in the operations of a large matrix product.
 var (
-	nodeCost    = 15000.0 // for its calls
+	nodeCost    = 10000.0 // for its calls
 	rowCost     = 600.0   // for indexing a row below it
-	entryCost   = 150.0   // for clearing and solving with an entry of its panel
+	entryCost   = 200.0   // for clearing and solving with an entry of its panel
 	scatterCost = 40.0    // for adding an entry of its update to an ancestor
 )
 

@@ -30,7 +30,8 @@ func (l *layout) rowsBelow(s int) []int32 { return l.rows[l.rowStart[s]:l.rowSta
 type sizes struct {
 	entries, rows float64
 	links         float64 // at most
-	tallest       int
+	// The largest height, width and number of rows below.
+	tallest, widest, deepest int
 }
 
 func (p *partition) sizes() (total sizes) {
@@ -42,7 +43,8 @@ func (p *partition) sizes() (total sizes) {
 		total.entries += float64(p.width(s)) * float64(p.height(s))
 		total.rows += float64(p.below[s])
 		total.links += float64(min(p.below[s], ancestors[s]))
-		total.tallest = max(total.tallest, p.height(s))
+		total.tallest, total.widest = max(total.tallest, p.height(s)), max(total.widest, p.width(s))
+		total.deepest = max(total.deepest, int(p.below[s]))
 	}
 	return total
 }

@@ -52,7 +52,7 @@ type Plan struct {
 }
 
 // supernodalFrom is the mean length of a column, weighted by its entries, from which dense blocks pay.
-var supernodalFrom = 20.0
+var supernodalFrom = 36.0
 
 // NewPlan chooses how to compute the factor that the tree predicts.
 func NewPlan(kind Kind, pairs stored.Pairs, tree order.Tree) (*Plan, error) {
@@ -81,20 +81,11 @@ func (p *Plan) Bytes(threads int) float64 {
 }
 
 // offDiagonal counts the entries that a factorisation reads from the values.
-func (p *Plan) offDiagonal() (count int) {
-	for i := range p.Order {
-		columns, first := p.pairs.Row(i)
-		for k, j := range columns {
-			if p.reads(first+k, i, j) {
-				count++
-			}
-		}
+func (p *Plan) offDiagonal() int {
+	if p.kind == LU {
+		return p.pairs.OffDiagonal
 	}
-	return count
-}
-
-func (p *Plan) reads(k, i int, j int32) bool {
-	return p.pairs.Leads(k, i, j) || p.kind == LU && int(j) != i
+	return p.pairs.Edges()
 }
 
 // New allocates a factor.
@@ -107,57 +98,6 @@ func (p *Plan) New(ctx context.Context, machine host.Machine) (Factor, error) {
 		return newUpLooking(p, a)
 	}
 	return newSupernodal(ctx, p, a, machine)
-}
-
-// lowerRows lists the entries off the diagonal by the later of their row and column.
-type lowerRows struct {
-	start   []int32
-	earlier []int32
-	// source is the position among the values, complemented for an entry of U.
-	source []int32
-}
-
-func (p *Plan) permute() (lowerRows, error) {
-	n := len(p.Order)
-	var heap allocator
-	place, next := take[int32](&heap, n), take[int32](&heap, n+2)
-	if heap.err != nil {
-		return lowerRows{}, heap.err
-	}
-	for k, v := range p.Order {
-		place[v] = int32(k)
-	}
-	for i, row := range place {
-		columns, first := p.pairs.Row(i)
-		for k, j := range columns {
-			if p.reads(first+k, i, j) {
-				next[max(row, place[j])+2]++
-			}
-		}
-	}
-	for i := range n {
-		next[i+2] += next[i+1]
-	}
-	a := lowerRows{next[:n+1], take[int32](&heap, int(next[n+1])), take[int32](&heap, int(next[n+1]))}
-	if heap.err != nil {
-		return lowerRows{}, heap.err
-	}
-	for i, row := range place {
-		columns, first := p.pairs.Row(i)
-		for k, j := range columns {
-			if !p.reads(first+k, i, j) {
-				continue
-			}
-			column, source := place[j], int32(first+k)
-			if p.kind == LU && column > row {
-				source = ^source
-			}
-			cursor := &next[max(row, column)+1]
-			a.earlier[*cursor], a.source[*cursor] = min(row, column), source
-			*cursor++
-		}
-	}
-	return a, nil
 }
 
 // allocator keeps the first error of several allocations.

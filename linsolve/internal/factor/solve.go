@@ -1,13 +1,11 @@
 package factor
 
 import (
+	"math"
 	"slices"
 
 	"github.com/resolvent/resolvent/internal/cpu/pool"
 )
-
-// group is the number of columns that the vector routines take at once.
-const group = 4
 
 // sweep holds the arguments of the solve under way, which goes down one triangle and up the other.
 type sweep struct {
@@ -34,6 +32,7 @@ func (f *supernodal) Solve(x, b []float64, transposed bool) {
 	for _, s := range f.trunk {
 		f.forward(int(s), w)
 	}
+	w.fetched = f.uncached()
 	for _, s := range slices.Backward(f.trunk) {
 		f.backward(int(s), w)
 	}
@@ -47,6 +46,14 @@ func (f *supernodal) overBranches(task pool.Task) {
 	} else {
 		f.machine.Pool.Alternate(&f.direction, len(f.branches), task)
 	}
+}
+
+// uncached returns the entry from which the panels count as fetched when a backward solve starts: 0 if they fit the cache.
+func (f *supernodal) uncached() int {
+	if len(f.triangles[0]) < wakeFrom {
+		return 0
+	}
+	return len(f.triangles[0])
 }
 
 func (f *supernodal) load(nodes span) {
@@ -65,6 +72,7 @@ func (f *supernodal) forwardBranch(branch, thread int) {
 }
 
 func (f *supernodal) backwardBranch(branch, thread int) {
+	f.workers[thread].fetched = f.uncached()
 	for s := f.branches[branch].hi - 1; s >= f.branches[branch].lo; s-- {
 		f.backward(s, &f.workers[thread])
 	}
@@ -79,8 +87,8 @@ func (f *supernodal) forward(s int, w *worker) {
 			own[j], own[i] = own[i], own[j]
 		}
 	}
-	if len(own) == 1 {
-		subtractScattered(work, targets, panel[1:], own[0])
+	if isSmall(len(own), len(targets)) {
+		forwardSmall(work, own, targets, panel)
 		return
 	}
 	y := w.gathered[:len(own)+len(targets)]
@@ -91,67 +99,48 @@ func (f *supernodal) forward(s int, w *worker) {
 	subtractScattered(work, targets, y[len(own):], -1)
 }
 
-// substituteForward applies to y the inverse of the unit lower triangle whose first columns are the panel.
-func (w *worker) substituteForward(y, panel []float64, width int) {
-	height, j := len(y), 0
-	for ; j+group <= width; j += group {
-		c0, c1, c2, v := panel[j*height+j:][:group], panel[(j+1)*height+j:][:group], panel[(j+2)*height+j:][:group], y[j:][:group]
-		v[1] -= c0[1] * v[0]
-		v[2] -= c0[2]*v[0] + c1[2]*v[1]
-		v[3] -= c0[3]*v[0] + c1[3]*v[1] + c2[3]*v[2]
-		if j+group < height {
-			w.four = [group]float64{-v[0], -v[1], -v[2], -v[3]}
-			w.vector.AddRows(y[j+group:], panel[j*height+j+group:], 1, height, 1, 0, w.four[:])
-		}
-	}
-	for ; j < width; j++ {
-		subtractMultiple(y[j+1:], panel[j*height+j+1:], y[j])
-	}
-}
-
 // backward finds the unknowns of s from those below.
 func (f *supernodal) backward(s int, w *worker) {
 	first, end, rows := f.first[s], f.first[s+1], f.rowsBelow(s)
 	work, own, panel := f.work, f.work[first:end], f.triangles[f.sweep.up][f.panelStart[s]:]
-	y := w.gathered[:len(own)+len(rows)]
-	for j, pivot := range f.d[first:end] {
-		y[j] = own[j] / pivot
+	if f.panelStart[s] < w.fetched && len(own)+len(rows) < longColumn {
+		w.fetch(f.triangles[f.sweep.up][:f.panelStart[s+1]], f.panelStart[s])
 	}
-	if len(own) == 1 {
-		y[0] -= dotGathered(work, rows, panel[1:])
+	for j, pivot := range f.d[first:end] {
+		own[j] /= pivot
+	}
+	if isSmall(len(own), len(rows)) {
+		backwardSmall(work, own, rows, panel)
 	} else {
-		known := y[len(own):][:len(rows)]
+		y := w.gathered[:len(own)+len(rows)]
+		known := y[copy(y, own):][:len(rows)]
 		for k, i := range rows {
 			known[k] = work[i]
 		}
 		w.substituteBackward(y, panel, len(own))
+		copy(own, y)
 	}
 	if f.kind == LU && f.sweep.up == 0 {
 		for j, i := range slices.Backward(f.swaps[first:end]) {
-			y[j], y[i] = y[i], y[j]
+			own[j], own[i] = own[i], own[j]
 		}
 	}
 	for j, v := range f.order[first:end] {
-		own[j], f.sweep.x[v] = y[j], y[j]
+		f.sweep.x[v] = own[j]
 	}
 }
 
-// substituteBackward is the transpose of substituteForward.
-func (w *worker) substituteBackward(y, panel []float64, width int) {
-	height, j := len(y), width
-	for j%group != 0 {
-		j--
-		y[j] -= w.vector.Dot(y[j+1:], panel[j*height+j+1:(j+1)*height])
+// longColumn is a height from which the processor fetches ahead within a column.
+const longColumn = 512
+
+// fetch reads the end of the panels into the cache, at least from the given entry on. The processor does not foresee
+// a walk down through short columns that are each read upwards.
+func (w *worker) fetch(panels []float64, from int) {
+	const line, stretch = 8, 1 << 15
+	w.fetched = max(min(from, len(panels)-stretch), 0)
+	var bits uint64
+	for k := w.fetched; k < len(panels); k += line {
+		bits |= math.Float64bits(panels[k])
 	}
-	for j -= group; j >= 0; j -= group {
-		sums := &w.four
-		if *sums = [group]float64{}; j+group < height {
-			w.vector.Dots(sums[:], panel[j*height+j+group:], height, y[j+group:])
-		}
-		c0, c1, c2, v := panel[j*height+j:][:group], panel[(j+1)*height+j:][:group], panel[(j+2)*height+j:][:group], y[j:][:group]
-		v[3] -= sums[3]
-		v[2] -= sums[2] + c2[3]*v[3]
-		v[1] -= sums[1] + c1[3]*v[3] + c1[2]*v[2]
-		v[0] -= sums[0] + c0[3]*v[3] + c0[2]*v[2] + c0[1]*v[1]
-	}
+	w.sink = bits
 }

@@ -2,7 +2,6 @@ package factor
 
 import (
 	"context"
-	"errors"
 
 	"github.com/resolvent/resolvent/internal/cpu/blas"
 	"github.com/resolvent/resolvent/internal/cpu/pool"
@@ -61,15 +60,27 @@ type worker struct {
 	local, relative []int32
 	product, scaled []float64
 	gathered        []float64
-	four            [group]float64
-	_               [64]byte // keeps the next worker off this cache line
+	// four holds the operand of a vector routine, which would escape from the stack.
+	four [group]float64
+	// fetched is the lowest entry of the panels that fetch has read, into sink.
+	fetched int
+	sink    uint64
+	_       [64]byte // keeps the next worker off this cache line
+}
+
+// updateSizes returns the lengths of a worker's arrays for one update.
+func (total sizes) updateSizes() (rows, product, scaled int) {
+	rows = min(total.deepest, widestTile)
+	columns := min(rows, total.widest)
+	return rows, rows * columns, columns * min(total.widest, scaledDepth)
 }
 
 func (p *partition) bytes(kind Kind, threads int) float64 {
 	total, n := p.sizes(), float64(p.first[p.len()])
-	side, tallest := float64(min(total.tallest, widestTile)), float64(total.tallest)
+	rows, product, scaled := total.updateSizes()
+	tallest := float64(total.tallest)
 	layout := 8*total.rows + 4*linkWords*total.links + 56*float64(p.len()) + 4*n
-	worker := 4*n + 8*side*(side+min(side, scaledDepth)+1) + 8*tallest + 1024
+	worker := 4*n + float64(4*rows+8*(product+scaled)) + 8*tallest + 1024
 	return layout + 8*float64(kind)*total.entries + 20*n + 8*blockWidth*tallest + float64(threads)*worker + blas.Bytes(threads, total.tallest)
 }
 
@@ -94,11 +105,11 @@ func newSupernodal(ctx context.Context, p *Plan, a lowerRows, machine host.Machi
 	} else {
 		f.triangles[1], f.block = f.triangles[0], take[float64](&heap, blockWidth*total.tallest)
 	}
-	side := min(total.tallest, widestTile)
+	rows, product, scaled := total.updateSizes()
 	for i := range f.workers {
 		f.workers[i] = worker{
-			engine: engine.Worker(i), vector: &machine.Set.Float64, local: take[int32](&heap, n), relative: take[int32](&heap, side),
-			product: take[float64](&heap, side*side), scaled: take[float64](&heap, side*min(side, scaledDepth)),
+			engine: engine.Worker(i), vector: &machine.Set.Float64, local: take[int32](&heap, n), relative: take[int32](&heap, rows),
+			product: take[float64](&heap, product), scaled: take[float64](&heap, scaled),
 			gathered: take[float64](&heap, total.tallest+simd.Padded(1)),
 		}
 	}
@@ -161,82 +172,4 @@ func (f *supernodal) factoriseBranch(branch, thread int) {
 
 func (f *supernodal) updateSharedTile(t, thread int) {
 	f.updateTile(f.job.shared, f.tiling(f.job.shared, true), t, f.workers[0].local, &f.workers[thread])
-}
-
-// assemble sets the panels of s to the entries of A, and numbers its rows.
-func (f *supernodal) assemble(s int, w *worker) {
-	first, width, height := int(f.first[s]), f.width(s), f.height(s)
-	lower, upper := f.triangles[0][f.panelStart[s]:f.panelStart[s+1]], f.triangles[1][f.panelStart[s]:f.panelStart[s+1]]
-	clear(lower)
-	if f.kind == LU {
-		clear(upper)
-	}
-	for j, v := range f.job.diagonal[first:][:width] {
-		lower[j*height+j], w.local[first+j] = v, int32(j)
-	}
-	for k, i := range f.rowsBelow(s) {
-		w.local[i] = int32(width + k)
-	}
-	for k := f.entryStart[s]; k < f.entryStart[s+1]; k++ {
-		if source := f.sources[k]; source >= 0 {
-			lower[f.places[k]] = f.job.values[source]
-		} else {
-			upper[f.places[k]] = f.job.values[^source]
-		}
-	}
-}
-
-// eliminate factorises a supernode that has all its updates.
-func (f *supernodal) eliminate(s int, engine *blas.Engine) (replaced int, err error) {
-	if err := f.job.ctx.Err(); err != nil {
-		return 0, err
-	}
-	first, end, rule := f.first[s], f.first[s+1], f.job.rule
-	if rule.Signs != nil {
-		rule.Signs = rule.Signs[first:end]
-	}
-	if f.kind == LU {
-		replaced, err = eliminateLU(engine, f.panel(0, s), f.panel(1, s), f.d[first:end], f.swaps[first:end], rule)
-	} else {
-		replaced, err = engine.LDL(f.panel(0, s), blas.Matrix{}, f.d[first:end], rule)
-	}
-	if err != nil {
-		if bad, ok := errors.AsType[*blas.PivotError](err); ok {
-			bad.Index += int(first)
-		}
-	}
-	return replaced, err
-}
-
-// eliminateLU pivots within the square at the top of the panels, of which each holds one triangle. It leaves Uᵀ with a
-// unit diagonal, so that updates and solves treat it as they treat L.
-func eliminateLU(engine *blas.Engine, lower, upper blas.Matrix, d []float64, swaps []int32, rule blas.Pivots) (int, error) {
-	height, width := lower.Rows, lower.Cols
-	mirror(lower.T(), upper)
-	replaced, err := engine.LU(lower, upper.Block(width, 0, height-width, width).T(), blas.Matrix{}, swaps, rule)
-	if err != nil {
-		return replaced, err
-	}
-	mirror(upper, lower.T())
-	for j := range d {
-		d[j] = lower.Data[j*height+j]
-		column, scale := upper.Data[j*height:][j+1:height], 1/d[j]
-		for i := range column {
-			column[i] *= scale
-		}
-	}
-	return replaced, nil
-}
-
-// mirror copies what is below the diagonal of the leading square.
-func mirror(dst, src blas.Matrix) {
-	const strip = 16 // columns at a time, for the sake of the one that is read by rows
-	n := min(src.Rows, src.Cols)
-	for lo := 0; lo < n; lo += strip {
-		for i := lo + 1; i < n; i++ {
-			for j := lo; j < min(i, lo+strip); j++ {
-				dst.Data[i*dst.Down+j*dst.Across] = src.Data[i*src.Down+j*src.Across]
-			}
-		}
-	}
 }

@@ -9,6 +9,9 @@ import (
 // widestTile is the side of a block of a panel that stays in the cache while all descendants update it.
 const widestTile = 384
 
+// fewPairs is the size of an update that is done before a matrix product would have started.
+const fewPairs = 128
+
 // scaledDepth is the most columns of a descendant that are multiplied by their pivots at once.
 const scaledDepth = 192
 
@@ -97,11 +100,8 @@ type update struct {
 
 func (u *update) subtractFrom(panel []float64, w *worker) {
 	m, n, depth := len(u.rows), len(u.columns), len(u.d)
-	if depth == 1 {
-		for j := range n {
-			column, skip := u.target(panel, j)
-			subtractScattered(column, u.rows[skip:], u.a[skip:], u.d[0]*u.b[j])
-		}
+	if depth == 1 || m*n*((depth+1)/2) <= fewPairs {
+		u.subtractInPairs(panel)
 		return
 	}
 	c, mode := blas.Columns(w.product, m, n, m), blas.SetNegated
@@ -122,6 +122,22 @@ func (u *update) subtractFrom(panel []float64, w *worker) {
 	for j := range n {
 		column, skip := u.target(panel, j)
 		subtractScattered(column, u.rows[skip:], w.product[j*m+skip:], -1)
+	}
+}
+
+// subtractInPairs goes straight to the panel, with two of the descendant's columns at a time.
+func (u *update) subtractInPairs(panel []float64) {
+	for j := range u.columns {
+		column, skip := u.target(panel, j)
+		rows, k := u.rows[skip:], 0
+		for ; k+1 < len(u.d); k += 2 {
+			at := k * u.stride
+			left, right := u.a[at+skip:][:len(rows)], u.a[at+u.stride+skip:][:len(rows)]
+			subtractPair(column, rows, left, right, u.d[k]*u.b[at+j], u.d[k+1]*u.b[at+u.stride+j])
+		}
+		if k < len(u.d) {
+			subtractScattered(column, rows, u.a[k*u.stride+skip:], u.d[k]*u.b[k*u.stride+j])
+		}
 	}
 }
 

@@ -94,24 +94,6 @@ func (f *upLooking) eliminate(i int32, columns []int32) (taken float64) {
 	return taken
 }
 
-// subtractScattered takes factor·values from the given rows of x.
-func subtractScattered(x []float64, rows []int32, values []float64, factor float64) {
-	values = values[:len(rows)]
-	for k, i := range rows {
-		x[i] -= factor * values[k]
-	}
-}
-
-// dotGathered returns the inner product of values with the given rows of x.
-func dotGathered(x []float64, rows []int32, values []float64) (sum float64) {
-	values = values[:len(rows)]
-	// The first rows are the last to have been computed, so they come last.
-	for k := len(rows) - 1; k >= 0; k-- {
-		sum += values[k] * x[rows[k]]
-	}
-	return sum
-}
-
 func (f *upLooking) column(j int) (rows []int32, values []float64) {
 	return f.rows[f.start[j]:f.start[j+1]], f.values[f.start[j]:]
 }
@@ -150,12 +132,5 @@ func (f *upLooking) SolveMany(x blas.Matrix) {
 		for k, i := range rows {
 			subtractMultiple(unknown, row(i), values[k])
 		}
-	}
-}
-
-func subtractMultiple(y, x []float64, factor float64) {
-	x = x[:len(y)]
-	for i := range y {
-		y[i] -= factor * x[i]
 	}
 }

@@ -16,6 +16,8 @@ type Pairs struct {
 	Mirror, Diagonal []int32
 	// Triangle says that one side of the diagonal has no entries.
 	Triangle bool
+	// OffDiagonal counts the entries off the diagonal, and Lone those of them that have no mirror image.
+	OffDiagonal, Lone int
 }
 
 // Pair finds the mirror images.
@@ -27,44 +29,63 @@ func (p *Pattern) Pair() (Pairs, error) {
 	if err := errors.Join(err1, err2, err3); err != nil {
 		return Pairs{}, err
 	}
-	var below, above bool
+	var below, above, paired int
 	for i := range int32(n) {
 		diagonal[i], cursor[i] = Absent, p.Start[i]
 		for k := p.Start[i]; k < p.Start[i+1]; k++ {
 			mirror[k] = Absent
 			switch j := p.Index[k]; {
 			case j > i:
-				above = true
+				above++
 			case j == i:
 				diagonal[i], mirror[k] = k, k
 			default:
-				below = true
+				below++
 				c, end := cursor[j], p.Start[j+1]
 				for c < end && p.Index[c] < i {
 					c++
 				}
 				if c < end && p.Index[c] == i {
 					mirror[k], mirror[c] = c, k
-					c++
+					c, paired = c+1, paired+2
 				}
 				cursor[j] = c
 			}
 		}
 	}
-	return Pairs{p, mirror, diagonal, !below || !above}, nil
+	return Pairs{p, mirror, diagonal, below == 0 || above == 0, below + above, below + above - paired}, nil
 }
 
 // Leads reports whether entry k, at (i, j), is the one that stands for a pair off the diagonal.
 func (p *Pairs) Leads(k, i int, j int32) bool { return int(j) < i || p.Mirror[k] == Absent }
 
+// Edges counts the entries that lead.
+func (p *Pairs) Edges() int { return (p.OffDiagonal + p.Lone) / 2 }
+
 // Graph returns the pattern of A + Aᵀ.
 func (p *Pairs) Graph() (order.Graph, error) {
 	n := p.Dim()
-	// Counting two places ahead lets next[v+1] serve as the cursor of v and end up as its end.
-	next, err := memory.New[int](n + 2)
-	if err != nil {
+	next, err1 := memory.New[int](n + 2)
+	adjacent, err2 := memory.New[int32](2 * p.Edges())
+	if err := errors.Join(err1, err2); err != nil {
 		return order.Graph{}, err
 	}
+	graph := order.Graph{Start: next[:n+1], Adjacent: adjacent}
+	if p.Lone == 0 {
+		end := 0
+		for i := range n {
+			columns, _ := p.Row(i)
+			for _, j := range columns {
+				if int(j) != i {
+					adjacent[end] = j
+					end++
+				}
+			}
+			next[i+1] = end
+		}
+		return graph, nil
+	}
+	// Counting two places ahead lets next[v+1] serve as the cursor of v and end up as its end.
 	for i := range n {
 		columns, first := p.Row(i)
 		for k, j := range columns {
@@ -77,10 +98,6 @@ func (p *Pairs) Graph() (order.Graph, error) {
 	for i := range n {
 		next[i+2] += next[i+1]
 	}
-	adjacent, err := memory.New[int32](next[n+1])
-	if err != nil {
-		return order.Graph{}, err
-	}
 	for i := range n {
 		columns, first := p.Row(i)
 		for k, j := range columns {
@@ -91,7 +108,7 @@ func (p *Pairs) Graph() (order.Graph, error) {
 			}
 		}
 	}
-	return order.Graph{Start: next[:n+1], Adjacent: adjacent}, nil
+	return graph, nil
 }
 
 // RowGraph returns the pattern of AAᵀ, without the dense columns of A, each of which would fill it.

@@ -96,7 +96,9 @@ func (r *Refiner) measure(x []float64, system System) (backward, overall float64
 	r.subtractProduct(x, system)
 	size := 0.0
 	for j, v := range x {
-		size = max(size, math.Abs(v)/system.unit(j))
+		if v = math.Abs(v) / system.unit(j); v > size || math.IsNaN(v) {
+			size = v
+		}
 	}
 	if !(size <= math.MaxFloat64) {
 		return math.Inf(1), math.Inf(1)
