@@ -9,7 +9,7 @@ ARM64_GO := CGO_ENABLED=0 GOARCH=arm64 RESOLVENT_KERNEL=neon go
 
 # Each must pass at both precisions, under the name of the instruction set that ran it.
 ARM64_TESTS := TestRoutinesStayInBoundsAndEqualThePortableLoops TestConformance/[A-Za-z]+ TestSameBitsAtAnyThreadCount \
-	TestDecayEndsAtZero TestGoldenIterates
+	TestDecayEndsAtZero TestGoldenIterates TestPlansAgreeWithTheDefinition TestPatchesConvolve
 
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64 linux/386 linux/arm
 
@@ -18,7 +18,7 @@ PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 arm64-test: ## Test the NEON kernels, under qemu-user unless the host is arm64
 	$(if $(ARM64_EXEC),command -v qemu-aarch64 || $(call APT_INSTALL,qemu-user))
 	@mkdir -p $(dir $(ARM64_LOG))
-	$(ARM64_GO) test $(ARM64_EXEC) -vet=off -count=1 -short -v ./internal/cpu/simd ./kernel/cpu ./solvers \
+	$(ARM64_GO) test $(ARM64_EXEC) -vet=off -count=1 -short -v ./internal/cpu/simd ./internal/cpu/fft ./kernel/cpu ./solvers \
 		-run '$(subst $() ,|,$(ARM64_TESTS:=/neon))|TestGuardPages' > $(ARM64_LOG) || { grep -Ev '^=== |--- PASS' $(ARM64_LOG); exit 1; }
 	@for test in $(ARM64_TESTS:%='%'); do for bits in 64 32; do \
 		grep -Eq -e "--- PASS: $$test/neon/float$$bits " $(ARM64_LOG) || { echo "$$test did not run on neon at float$$bits" >&2; exit 1; }; \

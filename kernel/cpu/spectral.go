@@ -10,8 +10,8 @@ import (
 	"github.com/resolvent/resolvent/kernel"
 )
 
-// minSpectralTaps is the number of taps below which no transform is faster.
-const minSpectralTaps = 300
+// minSpectralTaps is the number of taps below which a transform gains too little to be worth its coarser rounding.
+const minSpectralTaps = 200
 
 // patches is a cover of an image by overlapping patches, each small enough to transform in cache.
 type patches struct{ height, width int }
@@ -19,7 +19,7 @@ type patches struct{ height, width int }
 // choosePatches returns the cheapest cover, and its multiplications for each pixel. An image gets several patches if
 // it can, for the threads.
 func choosePatches(c kernel.Convolution) (best patches, cost float64) {
-	const inCache, perCycle = 1 << 15, 1.5 // multiplications by taps, for each cycle that a transform spends on a panel
+	const inCache, perCycle = 1 << 15, 5 // multiplications by taps, for each cycle that a transform spends on a panel
 	type side struct {
 		length int
 		cost   float64 // for each entry

@@ -13,6 +13,7 @@ type builder[T simd.Float] struct {
 	pool   *pool.Pool
 	width  int
 	lines  map[int]*line[T]
+	chirps map[int]chirpTables[T]
 	passes []pass[T]
 	err    error
 
@@ -43,6 +44,13 @@ func (b *builder[T]) fits(numbers float64) bool {
 		b.err = memory.Fits(numbers * float64(simd.SizeOf[T]()))
 	}
 	return b.err == nil
+}
+
+// table makes a long one on all threads.
+func (b *builder[T]) table(n int, entry func(k int) complex128) []T {
+	all := make([]T, 2*n)
+	b.pool.Run(ceilDiv(n, taskEntries), func(block, _ int) { fill(all, block*taskEntries, min((block+1)*taskEntries, n), entry) })
+	return all
 }
 
 // line returns nil once planning has failed.

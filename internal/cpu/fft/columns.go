@@ -1,7 +1,5 @@
 package fft
 
-import "github.com/resolvent/resolvent/internal/cpu/simd"
-
 // leadingSides transforms along all sides but the last, of a complex array with that many entries. dst may be src.
 func (b *builder[T]) leadingSides(dst, src *[]T, sides []int, entries int, d direction) {
 	count := 1
@@ -45,7 +43,7 @@ func (b *builder[T]) gather(w *workspace[T], x []T, height, lanes, stride int) {
 	clear(w.work[:min(height, stagedRows)*row])
 	for lo := 0; lo < height; lo += stagedRows {
 		rows := min(stagedRows, height-lo)
-		copyRows(b.Routines, w.work, x[lo*stride:], 2*lanes, rows, row, stride)
+		b.copyRows(w.work, x[lo*stride:], 2*lanes, rows, row, stride)
 		b.Unzip(w.panel[lo*row:], w.work, rows, row)
 	}
 }
@@ -58,13 +56,13 @@ func (b *builder[T]) scatter(w *workspace[T], x []T, order []int32, lanes, strid
 	for lo := 0; lo < len(order); lo += stagedRows {
 		rows := min(stagedRows, len(order)-lo)
 		b.Zip(w.work, w.panel, order[lo:], rows, 2*b.width)
-		copyRows(b.Routines, x[lo*stride:], w.work, 2*lanes, rows, stride, 2*b.width)
+		b.copyRows(x[lo*stride:], w.work, 2*lanes, rows, stride, 2*b.width)
 	}
 }
 
 // copyRows copies some rows of a length.
-func copyRows[T simd.Float](routines *simd.Routines[T], dst, src []T, length, rows, dstStride, srcStride int) {
-	routines.Pack(dst, src, nil, length, rows, srcStride, dstStride, 0)
+func (b *builder[T]) copyRows(dst, src []T, length, rows, dstStride, srcStride int) {
+	b.Pack(dst, src, nil, length, rows, srcStride, dstStride, 0)
 }
 
 // narrowColumns makes rows of columns that would leave most of a long panel empty.

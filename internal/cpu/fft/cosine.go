@@ -17,8 +17,8 @@ func Cosine[T simd.Float](routines *simd.Routines[T], threads *pool.Pool, sides 
 		if !b.fits(float64(c.height)*2 + float64(c.width)) {
 			return 0
 		}
-		c.down = table[T](c.height, func(k int) complex128 { return Root(int64(k), 4*int64(c.height)) * evenGain(k > 0) / 2 })
-		c.across = table[T](c.width/2+1, func(k int) complex128 { return Root(int64(k), 4*int64(c.width)) * evenGain(2*k == c.width) })
+		c.down = b.table(c.height, func(k int) complex128 { return unitRoot(int64(k), 4*int64(c.height)) * rootTwoIf(k > 0) / 2 })
+		c.across = b.table(c.width/2+1, func(k int) complex128 { return unitRoot(int64(k), 4*int64(c.width)) * rootTwoIf(2*k == c.width) })
 		spectrum := b.scratch(2 * s.halfSpectrum())
 		if d == forward {
 			b.each(c.height, ceilDiv(c.width, 2), func(i, lo, hi int) { c.reorder(*dst, *src, i, lo, hi, d) })
@@ -40,7 +40,7 @@ type cosine[T simd.Float] struct {
 	down, across  []T
 }
 
-func evenGain(applies bool) complex128 {
+func rootTwoIf(applies bool) complex128 {
 	if applies {
 		return math.Sqrt2
 	}

@@ -75,7 +75,8 @@ func chirpLength(n int) (best int) {
 // lineCost returns the cost of a panel of sequences of length n, and the rows that it needs: more than n for a chirp.
 func lineCost(n int) (cost float64, rows int) {
 	cost, rows = mixedRadixCost(n), n
-	if m := chirpLength(n); !Smooth(n) {
+	if !Smooth(n) {
+		m := chirpLength(n)
 		if byChirp := 2*mixedRadixCost(m) + multiplyCost*float64(m+2*n); byChirp < cost {
 			cost, rows = byChirp, m
 		}
@@ -115,8 +116,11 @@ func longChirpCost(n, width int) float64 {
 
 // sideBySide reports whether some sequences are best transformed with a lane for each.
 func sideBySide(count, n, width int) bool {
+	if n <= width*width {
+		return true
+	}
 	_, folded := bestFold(n, width)
-	return n <= width*width || panelsCost(count, n, width) <= float64(count)*min(folded, longChirpCost(n, width))
+	return panelsCost(count, n, width) <= float64(count)*min(folded, longChirpCost(n, width))
 }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }

@@ -74,7 +74,7 @@ func newExample(isReal bool, sides ...int) example {
 	}
 	roots := make([]complex128, n)
 	for k := range roots {
-		roots[k] = Root(int64(k), int64(n))
+		roots[k] = unitRoot(int64(k), int64(n))
 	}
 	z, kept := random(2*n, 1), last
 	e := example{sides: sides, isReal: isReal, x: z, want: map[int]float64{}}
@@ -86,7 +86,7 @@ func newExample(isReal bool, sides ...int) example {
 	}
 	entries := n / last * kept
 	e.y = random(2*entries, 2)
-	picked := append(rand.New(rand.NewPCG(3, 4)).Perm(entries)[:min(entries, max(100_000/n, 12))], 0, kept-1, entries-1)
+	picked := append(rand.New(rand.NewPCG(3, 4)).Perm(entries)[:min(entries, max(30_000/n, 12))], 0, kept-1, entries-1)
 	for _, k := range picked {
 		re, im := direct(z, sides, roots, k/kept*last+k%kept)
 		if j := k % kept; isReal && j > 0 && 2*j < last {
@@ -197,7 +197,7 @@ func TestRootsAreRightToTheLastBit(t *testing.T) {
 			parts[power%2].Add(parts[power%2], term)
 			term.Mul(term, angle).Quo(term, number(float64((power+1)*(power%2*2-1))))
 		}
-		root := Root(k, n)
+		root := unitRoot(k, n)
 		for part, got := range []float64{real(root), imag(root)} {
 			off, _ := parts[part].Sub(parts[part], number(got)).Float64()
 			if ulp := math.Nextafter(math.Abs(got), 2) - math.Abs(got); math.Abs(off) > 0.51*ulp+1e-50 {

@@ -66,7 +66,7 @@ func newStage[T simd.Float](radix, span int) stage[T] {
 
 func (l *line[T]) planChirp() {
 	row := rowEntries[T]()
-	l.chirp = table[T](l.n, func(j int) complex128 { return forward.chirp(j, l.n) })
+	l.chirp = table[T](l.n, func(j int) complex128 { return chirp(j, l.n) })
 	z := make([]T, l.rows*row)
 	for j := range l.n {
 		l.position[j] = int32(j)

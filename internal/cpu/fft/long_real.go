@@ -16,7 +16,7 @@ func (b *builder[T]) longRealRows(dst, src *[]T, count, n int, scale float64, d 
 	if !b.fits(float64(half)) {
 		return
 	}
-	shares, packed := table[T](half/2+1, func(k int) complex128 { return evenShare(k, n, d) }), b.scratch(count*n)
+	shares, packed := b.table(half/2+1, func(k int) complex128 { return evenShare(k, n, d) }), b.scratch(count*n)
 	if d == forward {
 		b.rows(packed, src, count, half, scale*math.Sqrt2, d)
 	}

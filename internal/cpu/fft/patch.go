@@ -54,17 +54,13 @@ func (p *Patch[T]) columns(z []T, back bool, period *grace.Period) {
 	l, lanes := p.down, simd.PanelWidth[T]()
 	panel, work := p.workspace(z)
 	for j := 0; j < p.across.n && !period.Over(); j += lanes {
-		for part := range 2 {
-			copyRows(l.Routines, panel[part*lanes:], z[part*p.Imag+j:], lanes, l.n, 2*lanes, p.Pitch)
-		}
+		l.Carry(panel, z[j:], l.n, lanes, 0, p.Imag, p.Pitch-2*lanes)
 		if back {
 			l.merge(panel, work, l.stages)
 		} else {
 			l.split(panel, work, l.stages)
 		}
-		for part := range 2 {
-			copyRows(l.Routines, z[part*p.Imag+j:], panel[part*lanes:], lanes, l.n, p.Pitch, 2*lanes)
-		}
+		l.Carry(z[j:], panel, l.n, p.Imag, p.Pitch-2*lanes, lanes, 0)
 	}
 }
 

@@ -114,7 +114,7 @@ func newPlan[T simd.Float](routines *simd.Routines[T], threads *pool.Pool, sides
 	last := len(sides) - 1
 	p, s := &Plan[T]{pool: threads}, shape{sides[:last], entries / sides[last], sides[last]}
 	p.task = p.runTask
-	b := &builder[T]{Routines: routines, pool: threads, width: simd.PanelWidth[T](), lines: map[int]*line[T]{}}
+	b := &builder[T]{Routines: routines, pool: threads, width: simd.PanelWidth[T](), lines: map[int]*line[T]{}, chirps: map[int]chirpTables[T]{}}
 	p.spectrum = passes(b, &p.output, &p.input, s, forward)
 	p.forward = b.finish()
 	p.signal = passes(b, &p.output, &p.input, s, backward)

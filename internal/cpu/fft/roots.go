@@ -6,9 +6,9 @@ import (
 	"github.com/resolvent/resolvent/internal/cpu/simd"
 )
 
-// Root returns exp(−2πik/n), with both parts within 0.51 of a unit in the last place. Integer arithmetic takes the angle
+// unitRoot returns exp(−2πik/n), with both parts within 0.51 of a unit in the last place. Integer arithmetic takes the angle
 // to the first octant, so the symmetries of the circle hold exactly.
-func Root(k, n int64) complex128 {
+func unitRoot(k, n int64) complex128 {
 	k = (k%n + n) % n
 	quadrant := (4*k + n/2) / n
 	rest := float64(4*k - quadrant*n) // the angle is a quarter turn times quadrant + rest/n
@@ -59,17 +59,23 @@ type direction int
 const forward, backward direction = 1, -1
 
 // root returns the power jk of the n-th root of unity.
-func (d direction) root(j, k, n int) complex128 { return Root(int64(d)*int64(j)*int64(k), int64(n)) }
+func (d direction) root(j, k, n int) complex128 {
+	return unitRoot(int64(d)*int64(j)*int64(k), int64(n))
+}
 
-// chirp returns exp(−πij²/n) when going forward.
-func (d direction) chirp(j, n int) complex128 { return Root(int64(d)*int64(j)*int64(j), 2*int64(n)) }
+// chirp returns exp(−πij²/n).
+func chirp(j, n int) complex128 { return unitRoot(int64(j)*int64(j), 2*int64(n)) }
 
 // table returns n complex numbers, interleaved.
 func table[T simd.Float](n int, entry func(k int) complex128) []T {
 	all := make([]T, 2*n)
-	for k := range n {
-		z := entry(k)
-		all[2*k], all[2*k+1] = T(real(z)), T(imag(z))
-	}
+	fill(all, 0, n, entry)
 	return all
+}
+
+func fill[T simd.Float](table []T, lo, hi int, entry func(k int) complex128) {
+	for k := lo; k < hi; k++ {
+		z := entry(k)
+		table[2*k], table[2*k+1] = T(real(z)), T(imag(z))
+	}
 }

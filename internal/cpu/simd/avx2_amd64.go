@@ -75,6 +75,7 @@ func useAVX2(set *Set) {
 	set.Float64.Mix = mixAVX2F64
 	set.Float64.Unzip = unzipAVX2F64
 	set.Float64.Zip = zipAVX2F64
+	set.Float64.Carry = carryAVX2F64
 	set.Float32.Update = updateAVX2F32
 	set.Float32.Multiply = multiplyAVX2F32
 	set.Float32.Dot = dotAVX2F32
@@ -117,6 +118,7 @@ func useAVX2(set *Set) {
 	set.Float32.Mix = mixAVX2F32
 	set.Float32.Unzip = unzipAVX2F32
 	set.Float32.Zip = zipAVX2F32
+	set.Float32.Carry = carryAVX2F32
 }
 
 // updateAVX2F64 equals update in portable Go.
@@ -329,6 +331,11 @@ func unzipAVX2F64(z []float64, x []float64, rows int, stride int)
 //go:noescape
 func zipAVX2F64(x []float64, z []float64, order []int32, rows int, stride int)
 
+// carryAVX2F64 equals carry in portable Go.
+//
+//go:noescape
+func carryAVX2F64(dst []float64, src []float64, rows int, dstImag int, dstGap int, srcImag int, srcGap int)
+
 // updateAVX2F32 equals update in portable Go.
 //
 //go:noescape
@@ -538,3 +545,8 @@ func unzipAVX2F32(z []float32, x []float32, rows int, stride int)
 //
 //go:noescape
 func zipAVX2F32(x []float32, z []float32, order []int32, rows int, stride int)
+
+// carryAVX2F32 equals carry in portable Go.
+//
+//go:noescape
+func carryAVX2F32(dst []float32, src []float32, rows int, dstImag int, dstGap int, srcImag int, srcGap int)

@@ -11586,6 +11586,52 @@ loop2:
 	VZEROUPPER
 	RET
 
+// func carryAVX2F64(dst []float64, src []float64, rows int, dstImag int, dstGap int, srcImag int, srcGap int)
+// Requires: AVX
+TEXT ·carryAVX2F64(SB), NOSPLIT, $0-88
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   dst_base+0(FP), CX
+	MOVQ   dstImag+56(FP), DX
+	IMUL3Q $+8, DX, DX
+	ADDQ   DX, CX
+	MOVQ   dstGap+64(FP), DX
+	IMUL3Q $+8, DX, DX
+	MOVQ   src_base+24(FP), BX
+	MOVQ   src_base+24(FP), SI
+	MOVQ   srcImag+72(FP), DI
+	IMUL3Q $+8, DI, DI
+	ADDQ   DI, SI
+	MOVQ   srcGap+80(FP), DI
+	IMUL3Q $+8, DI, DI
+	MOVQ   rows+48(FP), R8
+
+loop1:
+	MOVQ $+2, R9
+
+loop2:
+	VMOVUPS (BX), Y0
+	VMOVUPS Y0, (AX)
+	VMOVUPS (SI), Y0
+	VMOVUPS Y0, (CX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+32, BX
+	ADDQ    $+32, SI
+	DECQ    R9
+	JG      loop2
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+64, BX
+	ADDQ    $+64, SI
+	ADDQ    DX, AX
+	ADDQ    DX, CX
+	ADDQ    DI, BX
+	ADDQ    DI, SI
+	DECQ    R8
+	JG      loop1
+	VZEROUPPER
+	RET
+
 // func updateAVX2F32(v *[11][]float32, k *[11]float32, lo int, hi int, flags int) float64
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·updateAVX2F32(SB), NOSPLIT, $8-48
@@ -23229,5 +23275,51 @@ loop2:
 	ADDQ      DX, CX
 	DECQ      BX
 	JG        loop1
+	VZEROUPPER
+	RET
+
+// func carryAVX2F32(dst []float32, src []float32, rows int, dstImag int, dstGap int, srcImag int, srcGap int)
+// Requires: AVX
+TEXT ·carryAVX2F32(SB), NOSPLIT, $0-88
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   dst_base+0(FP), CX
+	MOVQ   dstImag+56(FP), DX
+	IMUL3Q $+4, DX, DX
+	ADDQ   DX, CX
+	MOVQ   dstGap+64(FP), DX
+	IMUL3Q $+4, DX, DX
+	MOVQ   src_base+24(FP), BX
+	MOVQ   src_base+24(FP), SI
+	MOVQ   srcImag+72(FP), DI
+	IMUL3Q $+4, DI, DI
+	ADDQ   DI, SI
+	MOVQ   srcGap+80(FP), DI
+	IMUL3Q $+4, DI, DI
+	MOVQ   rows+48(FP), R8
+
+loop1:
+	MOVQ $+2, R9
+
+loop2:
+	VMOVUPS (BX), Y0
+	VMOVUPS Y0, (AX)
+	VMOVUPS (SI), Y0
+	VMOVUPS Y0, (CX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+32, BX
+	ADDQ    $+32, SI
+	DECQ    R9
+	JG      loop2
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+64, BX
+	ADDQ    $+64, SI
+	ADDQ    DX, AX
+	ADDQ    DX, CX
+	ADDQ    DI, BX
+	ADDQ    DI, SI
+	DECQ    R8
+	JG      loop1
 	VZEROUPPER
 	RET

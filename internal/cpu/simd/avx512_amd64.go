@@ -75,6 +75,7 @@ func useAVX512(set *Set) {
 	set.Float64.Mix = mixAVX512F64
 	set.Float64.Unzip = unzipAVX512F64
 	set.Float64.Zip = zipAVX512F64
+	set.Float64.Carry = carryAVX512F64
 	set.Float32.Update = updateAVX512F32
 	set.Float32.Multiply = multiplyAVX512F32
 	set.Float32.Dot = dotAVX512F32
@@ -117,6 +118,7 @@ func useAVX512(set *Set) {
 	set.Float32.Mix = mixAVX512F32
 	set.Float32.Unzip = unzipAVX512F32
 	set.Float32.Zip = zipAVX512F32
+	set.Float32.Carry = carryAVX512F32
 }
 
 // updateAVX512F64 equals update in portable Go.
@@ -329,6 +331,11 @@ func unzipAVX512F64(z []float64, x []float64, rows int, stride int)
 //go:noescape
 func zipAVX512F64(x []float64, z []float64, order []int32, rows int, stride int)
 
+// carryAVX512F64 equals carry in portable Go.
+//
+//go:noescape
+func carryAVX512F64(dst []float64, src []float64, rows int, dstImag int, dstGap int, srcImag int, srcGap int)
+
 // updateAVX512F32 equals update in portable Go.
 //
 //go:noescape
@@ -538,3 +545,8 @@ func unzipAVX512F32(z []float32, x []float32, rows int, stride int)
 //
 //go:noescape
 func zipAVX512F32(x []float32, z []float32, order []int32, rows int, stride int)
+
+// carryAVX512F32 equals carry in portable Go.
+//
+//go:noescape
+func carryAVX512F32(dst []float32, src []float32, rows int, dstImag int, dstGap int, srcImag int, srcGap int)

@@ -12040,6 +12040,43 @@ DATA words04152637<>+48(SB)/8, $0x0000000000000003
 DATA words04152637<>+56(SB)/8, $0x0000000000000007
 GLOBL words04152637<>(SB), RODATA|NOPTR, $64
 
+// func carryAVX512F64(dst []float64, src []float64, rows int, dstImag int, dstGap int, srcImag int, srcGap int)
+// Requires: AVX, AVX512F
+TEXT ·carryAVX512F64(SB), NOSPLIT, $0-88
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   dst_base+0(FP), CX
+	MOVQ   dstImag+56(FP), DX
+	IMUL3Q $+8, DX, DX
+	ADDQ   DX, CX
+	MOVQ   dstGap+64(FP), DX
+	IMUL3Q $+8, DX, DX
+	MOVQ   src_base+24(FP), BX
+	MOVQ   src_base+24(FP), SI
+	MOVQ   srcImag+72(FP), DI
+	IMUL3Q $+8, DI, DI
+	ADDQ   DI, SI
+	MOVQ   srcGap+80(FP), DI
+	IMUL3Q $+8, DI, DI
+	MOVQ   rows+48(FP), R8
+
+loop1:
+	VMOVUPS (BX), Z0
+	VMOVUPS Z0, (AX)
+	VMOVUPS (SI), Z0
+	VMOVUPS Z0, (CX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	ADDQ    $+128, BX
+	ADDQ    $+128, SI
+	ADDQ    DX, AX
+	ADDQ    DX, CX
+	ADDQ    DI, BX
+	ADDQ    DI, SI
+	DECQ    R8
+	JG      loop1
+	VZEROUPPER
+	RET
+
 // func updateAVX512F32(v *[11][]float32, k *[11]float32, lo int, hi int, flags int) float64
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2, MMX+
 TEXT ·updateAVX512F32(SB), NOSPLIT, $8-48
@@ -23844,5 +23881,42 @@ loop1:
 	ADDQ       DX, CX
 	DECQ       BX
 	JG         loop1
+	VZEROUPPER
+	RET
+
+// func carryAVX512F32(dst []float32, src []float32, rows int, dstImag int, dstGap int, srcImag int, srcGap int)
+// Requires: AVX, AVX512F
+TEXT ·carryAVX512F32(SB), NOSPLIT, $0-88
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   dst_base+0(FP), CX
+	MOVQ   dstImag+56(FP), DX
+	IMUL3Q $+4, DX, DX
+	ADDQ   DX, CX
+	MOVQ   dstGap+64(FP), DX
+	IMUL3Q $+4, DX, DX
+	MOVQ   src_base+24(FP), BX
+	MOVQ   src_base+24(FP), SI
+	MOVQ   srcImag+72(FP), DI
+	IMUL3Q $+4, DI, DI
+	ADDQ   DI, SI
+	MOVQ   srcGap+80(FP), DI
+	IMUL3Q $+4, DI, DI
+	MOVQ   rows+48(FP), R8
+
+loop1:
+	VMOVUPS (BX), Z0
+	VMOVUPS Z0, (AX)
+	VMOVUPS (SI), Z0
+	VMOVUPS Z0, (CX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	ADDQ    $+128, BX
+	ADDQ    $+128, SI
+	ADDQ    DX, AX
+	ADDQ    DX, CX
+	ADDQ    DI, BX
+	ADDQ    DI, SI
+	DECQ    R8
+	JG      loop1
 	VZEROUPPER
 	RET

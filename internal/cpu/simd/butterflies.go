@@ -2303,3 +2303,37 @@ func zip[T Float](x []T, z []T, order []int32, rows int, stride int) {
 		v2 += v3
 	}
 }
+
+func carry[T Float](dst []T, src []T, rows int, dstImag int, dstGap int, srcImag int, srcGap int) {
+	width := PanelWidth[T]()
+	v1 := 0
+	v2 := 0
+	v3 := dstImag * 1
+	v2 += v3
+	v4 := dstGap * 1
+	v5 := 0
+	v6 := 0
+	v7 := srcImag * 1
+	v6 += v7
+	v8 := srcGap * 1
+	for range rows {
+		for range width {
+			v9 := src[v5]
+			dst[v1] = v9
+			v10 := src[v6]
+			dst[v2] = v10
+			v1 += 1
+			v2 += 1
+			v5 += 1
+			v6 += 1
+		}
+		v1 += width
+		v2 += width
+		v5 += width
+		v6 += width
+		v1 += v4
+		v2 += v4
+		v5 += v8
+		v6 += v8
+	}
+}

@@ -110,7 +110,7 @@ func calls[T Float]() map[string]call[T] {
 		"Butterflies":     func(r *Routines[T], a *arena, n int) { callButterflies(r, a, n, false) },
 		"ButterfliesBack": func(r *Routines[T], a *arena, n int) { callButterflies(r, a, n, true) },
 		"OddButterflies":  callOddButterflies[T], "Modulate": callModulate[T], "Rotate": callRotate[T],
-		"Mix": callMix[T], "Unzip": callUnzip[T], "Zip": callZip[T],
+		"Mix": callMix[T], "Unzip": callUnzip[T], "Zip": callZip[T], "Carry": callCarry[T],
 		"Slide": callSlide[T], "SlideDown": callSlideDown[T],
 		"Discs": callDiscs[T], "Denoise": callDenoise[T], "Variation": callVariation[T],
 		"Read": func(r *Routines[T], a *arena, n int) {

@@ -21,6 +21,9 @@ package simd
 //
 // Unzip fills a panel from rows of PanelWidth interleaved complex numbers, which are stride entries apart in x. Zip
 // stores row order[k] of a panel as such a row k.
+//
+// Carry copies rows between panels that may lie within larger arrays. On each side, the imaginary parts are Imag entries
+// after the real ones, and the rows are Gap entries further apart than in a panel of its own.
 
 // PanelBytes is the size of the real parts of a row of a panel: a cache line, on every instruction set.
 const PanelBytes = 64

@@ -53,3 +53,15 @@ func callZip[T Float](r *Routines[T], a *arena, n int) {
 	x, stride := matrix[T](a, 2*PanelWidth[T](), rows)
 	r.Zip(x, panel[T](a, 3), indicesBelow(a, 3, rows), rows, stride)
 }
+
+func callCarry[T Float](r *Routines[T], a *arena, n int) {
+	rows, width := 1+n%5, PanelWidth[T]()
+	side := func() (z []T, imag, gap int) {
+		imag = width + a.rng.IntN(3)
+		gap = imag - width + a.rng.IntN(3)
+		return numbers[T](a, (rows-1)*(2*width+gap)+imag+width), imag, gap
+	}
+	dst, dstImag, dstGap := side()
+	src, srcImag, srcGap := side()
+	r.Carry(dst, src, rows, dstImag, dstGap, srcImag, srcGap)
+}

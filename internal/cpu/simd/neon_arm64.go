@@ -56,6 +56,7 @@ func useNEON(set *Set) {
 	set.Float64.AddRows = addRowsNEONF64
 	set.Float64.Butterflies = butterfliesNEONF64
 	set.Float64.ButterfliesBack = butterfliesBackNEONF64
+	set.Float64.Carry = carryNEONF64
 	set.Float64.Denoise = denoiseNEONF64
 	set.Float64.Discs = discsNEONF64
 	set.Float64.Dot = dotNEONF64
@@ -97,6 +98,7 @@ func useNEON(set *Set) {
 	set.Float32.AddRows = addRowsNEONF32
 	set.Float32.Butterflies = butterfliesNEONF32
 	set.Float32.ButterfliesBack = butterfliesBackNEONF32
+	set.Float32.Carry = carryNEONF32
 	set.Float32.Denoise = denoiseNEONF32
 	set.Float32.Discs = discsNEONF32
 	set.Float32.Dot = dotNEONF32
@@ -159,6 +161,11 @@ func butterfliesNEONF64(z []float64, twiddles []float64, roots []float64, work [
 //
 //go:noescape
 func butterfliesBackNEONF64(z []float64, twiddles []float64, roots []float64, work []float64, radix int, span int, groups int)
+
+// carryNEONF64 equals carry in portable Go.
+//
+//go:noescape
+func carryNEONF64(dst []float64, src []float64, rows int, dstImag int, dstGap int, srcImag int, srcGap int)
 
 // denoiseNEONF64 equals denoise in portable Go.
 //
@@ -364,6 +371,11 @@ func butterfliesNEONF32(z []float32, twiddles []float32, roots []float32, work [
 //
 //go:noescape
 func butterfliesBackNEONF32(z []float32, twiddles []float32, roots []float32, work []float32, radix int, span int, groups int)
+
+// carryNEONF32 equals carry in portable Go.
+//
+//go:noescape
+func carryNEONF32(dst []float32, src []float32, rows int, dstImag int, dstGap int, srcImag int, srcGap int)
 
 // denoiseNEONF32 equals denoise in portable Go.
 //

@@ -3121,6 +3121,51 @@ done46:
 done1:
 	RET
 
+TEXT ·carryNEONF64(SB), NOSPLIT, $0-88
+	MOVD dst_base+0(FP), R0
+	MOVD dst_base+0(FP), R1
+	MOVD dstImag+56(FP), R2
+	MOVD $8, R3
+	MUL R2, R3, R4
+	ADD R4, R1
+	MOVD dstGap+64(FP), R2
+	MOVD $8, R3
+	MUL R2, R3, R4
+	MOVD src_base+24(FP), R2
+	MOVD src_base+24(FP), R3
+	MOVD srcImag+72(FP), R5
+	MOVD $8, R6
+	MUL R5, R6, R7
+	ADD R7, R3
+	MOVD srcGap+80(FP), R5
+	MOVD $8, R6
+	MUL R5, R6, R7
+	MOVD rows+48(FP), R5
+loop1:
+	MOVD $4, R6
+loop2:
+	FMOVQ 0(R2), F0
+	FMOVQ F0, 0(R0)
+	FMOVQ 0(R3), F0
+	FMOVQ F0, 0(R1)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	SUBS $1, R6
+	BGT loop2
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD R4, R0
+	ADD R4, R1
+	ADD R7, R2
+	ADD R7, R3
+	SUBS $1, R5
+	BGT loop1
+	RET
+
 TEXT ·denoiseNEONF64(SB), NOSPLIT, $0-208
 	MOVD $literals<>(SB), R0
 	MOVD k+200(FP), R1
@@ -15051,6 +15096,51 @@ loop52:
 	BGT loop51
 done46:
 done1:
+	RET
+
+TEXT ·carryNEONF32(SB), NOSPLIT, $0-88
+	MOVD dst_base+0(FP), R0
+	MOVD dst_base+0(FP), R1
+	MOVD dstImag+56(FP), R2
+	MOVD $4, R3
+	MUL R2, R3, R4
+	ADD R4, R1
+	MOVD dstGap+64(FP), R2
+	MOVD $4, R3
+	MUL R2, R3, R4
+	MOVD src_base+24(FP), R2
+	MOVD src_base+24(FP), R3
+	MOVD srcImag+72(FP), R5
+	MOVD $4, R6
+	MUL R5, R6, R7
+	ADD R7, R3
+	MOVD srcGap+80(FP), R5
+	MOVD $4, R6
+	MUL R5, R6, R7
+	MOVD rows+48(FP), R5
+loop1:
+	MOVD $4, R6
+loop2:
+	FMOVQ 0(R2), F0
+	FMOVQ F0, 0(R0)
+	FMOVQ 0(R3), F0
+	FMOVQ F0, 0(R1)
+	ADD $16, R0
+	ADD $16, R1
+	ADD $16, R2
+	ADD $16, R3
+	SUBS $1, R6
+	BGT loop2
+	ADD $64, R0
+	ADD $64, R1
+	ADD $64, R2
+	ADD $64, R3
+	ADD R4, R0
+	ADD R4, R1
+	ADD R7, R2
+	ADD R7, R3
+	SUBS $1, R5
+	BGT loop1
 	RET
 
 TEXT ·denoiseNEONF32(SB), NOSPLIT, $0-208

@@ -56,6 +56,7 @@ type Routines[T Float] struct {
 	Mix             func(dst, z []T, picks []int32, weights []T, rows int)
 	Unzip           func(z, x []T, rows, stride int)
 	Zip             func(x, z []T, order []int32, rows, stride int)
+	Carry           func(dst, src []T, rows, dstImag, dstGap, srcImag, srcGap int)
 
 	GroupSquares func(out []float64, starts []int, x []T)
 	GroupScale   func(dst, x []T, starts []int, factors []T)
@@ -91,7 +92,7 @@ func portable[T Float]() Routines[T] {
 		Slide: slide[T], SlideDown: slideDown[T],
 		Tiles: tiles[T], Substitute: substitute[T], Pack: pack[T], Transpose: transpose[T],
 		Butterflies: butterflies[T], ButterfliesBack: butterfliesBack[T], OddButterflies: oddButterflies[T],
-		Modulate: modulate[T], Rotate: rotate[T], Mix: mix[T], Unzip: unzip[T], Zip: zip[T],
+		Modulate: modulate[T], Rotate: rotate[T], Mix: mix[T], Unzip: unzip[T], Zip: zip[T], Carry: carry[T],
 		Price: price[T], Flow: flow[T],
 		Keep: keep[T], AddRows: addRows[T], Gradient: gradient[T], Scatter: scatter[T], TapPairs: tapPairs[T],
 		Pointwise: pointwise[T], GroupSquares: groupSquares[T], GroupScale: groupScale[T], GroupFactors: groupFactors,

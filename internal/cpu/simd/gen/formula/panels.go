@@ -6,12 +6,12 @@ func Fourier[V, P, I any](field string, machine Machine[V, P, I]) {
 	map[string]func(){
 		"Butterflies": func() { m.butterflies(false) }, "ButterfliesBack": func() { m.butterflies(true) },
 		"OddButterflies": m.oddButterflies,
-		"Modulate":       m.modulate, "Rotate": m.rotate, "Mix": m.mix, "Unzip": m.unzip, "Zip": m.zip,
+		"Modulate":       m.modulate, "Rotate": m.rotate, "Mix": m.mix, "Unzip": m.unzip, "Zip": m.zip, "Carry": m.carry,
 	}[field]()
 }
 
 // FourierFields lists what [Fourier] emits.
-var FourierFields = []string{"Butterflies", "ButterfliesBack", "OddButterflies", "Modulate", "Rotate", "Mix", "Unzip", "Zip"}
+var FourierFields = []string{"Butterflies", "ButterfliesBack", "OddButterflies", "Modulate", "Rotate", "Mix", "Unzip", "Zip", "Carry"}
 
 func (m panels[V, P, I]) modulate() {
 	z, factors := m.Array("z"), m.Array("factors")
@@ -76,5 +76,25 @@ func (m panels[V, P, I]) zip() {
 		first, second := m.Zip(v.re, v.im)
 		m.Store(x, 0, first)
 		m.Store(x, m.Lanes(), second)
+	})
+}
+
+func (m panels[V, P, I]) carry() {
+	parts := func(array string) (re, im P, gap I) {
+		re, im = m.Array(array), m.Array(array)
+		m.Skip(im, m.Distance(m.Integer(array+"Imag"), 1))
+		return re, im, m.Distance(m.Integer(array+"Gap"), 1)
+	}
+	toRe, toIm, toGap := parts("dst")
+	fromRe, fromIm, fromGap := parts("src")
+	m.Times(m.Integer("rows"), func() {
+		m.acrossRow(func() {
+			m.Store(toRe, 0, m.Load(fromRe, 0))
+			m.Store(toIm, 0, m.Load(fromIm, 0))
+		}, toRe, toIm, fromRe, fromIm)
+		m.Skip(toRe, toGap)
+		m.Skip(toIm, toGap)
+		m.Skip(fromRe, fromGap)
+		m.Skip(fromIm, fromGap)
 	})
 }
