@@ -21,7 +21,7 @@ type Gram struct {
 	lower   blas.Matrix
 	matrix  mat.SymDense
 
-	// A small product has too few entries to divide among threads, so each slab of A's rows has its own.
+	// Threads that divided a small product would each read all of a tall A, so each slab of its rows has its own product.
 	slabs    int
 	partial  blas.Matrix // side by side
 	input    blas.Matrix
@@ -67,14 +67,16 @@ func (g *Gram) Update(ctx context.Context, a mat.Matrix) error {
 }
 
 func (g *Gram) allocate(rows, n int) (err error) {
-	const smallOrder, slabRows, mostSlabs = 256, 2048, 32
+	const largestOrder, mostSlabs = 1024, 32
+	slabRows := max(2048, 4*n) // so the partial products are small beside A
 	if g.lower, err = newColumns(n, n); err != nil {
 		return err
 	}
 	g.matrix.SetRawSymmetric(blas64.Symmetric{N: n, Stride: g.lower.Across, Data: g.lower.Data, Uplo: gonum.Upper})
 	g.input = blas.Matrix{Rows: rows, Cols: n}
-	if n <= smallOrder && rows >= 2*slabRows {
-		g.slabs, g.slabTask = min(rows/slabRows&^1, mostSlabs), g.multiplySlab
+	if n <= largestOrder && rows >= 2*slabRows {
+		g.slabs = min(rows/slabRows&^1, mostSlabs)
+		g.slabTask = func(slab, worker int) { g.multiplySlab(slab, g.engine.Worker(worker)) }
 		if g.partial, err = newColumns(n, g.slabs*n); err != nil {
 			return err
 		}
@@ -93,9 +95,7 @@ func (g *Gram) compute(ctx context.Context, in denseInput) error {
 	if g.slabs == 0 {
 		g.engine.RankUpdate(g.lower, blas.Set, a.T(), nil)
 	} else {
-		g.input = a
-		g.machine.Pool.Run(g.slabs, g.slabTask)
-		g.input.Data = nil
+		g.multiplySlabs(a)
 		g.addSlabs()
 	}
 	if err := ctx.Err(); err != nil {
@@ -109,11 +109,25 @@ func (g *Gram) compute(ctx context.Context, in denseInput) error {
 	return nil
 }
 
-func (g *Gram) multiplySlab(slab, worker int) {
+// multiplySlabs gives each thread whole slabs, unless they are wide and too few to keep all threads busy.
+func (g *Gram) multiplySlabs(a blas.Matrix) {
+	const wide = 256
+	g.input = a
+	if a.Cols > wide && g.slabs < g.machine.Pool.Threads() {
+		for slab := range g.slabs {
+			g.multiplySlab(slab, g.engine)
+		}
+	} else {
+		g.machine.Pool.Run(g.slabs, g.slabTask)
+	}
+	g.input.Data = nil
+}
+
+func (g *Gram) multiplySlab(slab int, engine *blas.Engine) {
 	a, n := g.input, g.input.Cols
 	height := (a.Rows + g.slabs - 1) / g.slabs
 	rows := a.Block(slab*height, 0, min(height, a.Rows-slab*height), n)
-	g.engine.Worker(worker).RankUpdate(g.partial.Block(0, slab*n, n, n), blas.Set, rows.T(), nil)
+	engine.RankUpdate(g.partial.Block(0, slab*n, n, n), blas.Set, rows.T(), nil)
 }
 
 func (g *Gram) addSlabs() {

@@ -213,8 +213,8 @@ func TestGramEqualsGonums(t *testing.T) {
 }
 
 func TestDenseRepeatsBitForBitWithoutAllocating(t *testing.T) {
-	const n = 260
-	ctx, b, tall := t.Context(), gaussianDense(n, 70), gaussianDense(8200, 20)
+	const n = 340
+	ctx, b, tall, wide := t.Context(), gaussianDense(n, 70), gaussianDense(8200, 20), gaussianDense(4100, 257)
 	var want []float64
 	for _, threads := range []int{1, 4} {
 		dev := cpu.New(cpu.Threads(threads))
@@ -234,7 +234,7 @@ func TestDenseRepeatsBitForBitWithoutAllocating(t *testing.T) {
 			}
 			got = slices.Concat(got, x.RawMatrix().Data, y)
 		}
-		for _, a := range []mat.Matrix{b.T(), tall} {
+		for _, a := range []mat.Matrix{b.T(), tall, wide} {
 			g, err := linsolve.NewGram(ctx, a, linsolve.OnThreadsOf(dev))
 			if err != nil {
 				t.Fatal(err)

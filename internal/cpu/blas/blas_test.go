@@ -24,6 +24,9 @@ func newEngine(t testing.TB, set *simd.Set, threads, order int) *Engine {
 	if err != nil {
 		t.Fatal(err)
 	}
+	if _, timed := t.(*testing.B); !timed {
+		e.taskWork = 1 << 12 // so that threads divide even small shapes
+	}
 	return e
 }
 

@@ -26,8 +26,8 @@ const (
 	// blocksAtOnce blocks of A are packed together, so that memory is read in longer runs.
 	blocksAtOnce = 4
 
-	// taskWork is the fewest multiply-adds that are worth handing to another thread.
-	taskWork = 1 << 17
+	// taskWork is the fewest multiply-adds that are worth handing to another thread, whose cache lacks the operands.
+	taskWork = 1 << 20
 	// moveWork is how many multiply-adds take as long as moving one entry on its own.
 	moveWork = 32
 )
@@ -40,9 +40,10 @@ type Engine struct {
 	ctx      context.Context
 	workspace
 
-	pool    *pool.Pool // nil in a worker
-	workers []Engine
-	shared  shared
+	pool     *pool.Pool // nil in a worker
+	workers  []Engine
+	shared   shared
+	taskWork float64
 }
 
 // workspace is what one thread needs.
@@ -82,7 +83,7 @@ func New(set *simd.Set, threads *pool.Pool, order int) (*Engine, error) {
 		w.workspace = workspace{take(sizes[0]), take(sizes[1]), take(sizes[2]), take(sizes[3])}
 	}
 	e := workers[0]
-	e.pool, e.workers, e.shared.task = threads, workers, e.runPart
+	e.pool, e.workers, e.shared.task, e.taskWork = threads, workers, e.runPart, taskWork
 	return &e, nil
 }
 

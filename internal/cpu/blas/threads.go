@@ -23,11 +23,11 @@ type shared struct {
 // several only if they are large. That lets the others help out one that is held up.
 func (e *Engine) partsFor(work float64) int {
 	threads := len(e.workers)
-	if threads < 2 || work < 2*taskWork {
+	if threads < 2 || work < 2*e.taskWork {
 		return 1
 	}
-	if work < float64(threads)*taskWork {
-		return int(work / taskWork)
+	if work < float64(threads)*e.taskWork {
+		return int(work / e.taskWork)
 	}
 	return threads * int(min(1+work/float64(threads)/(1<<26), 16))
 }
