@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -33,13 +32,8 @@ func lapackRow() row {
 
 // lapackWork times the routine alone, into memory that is kept. Its result is A⁻¹b, or the product times b.
 func lapackWork(routine string, rows, cols int) workload.Work {
-	rng, a := rand.New(rand.NewPCG(1, 2)), mat.NewDense(rows, cols, nil)
-	values, b := a.RawMatrix().Data, make([]float64, min(rows, cols))
-	for _, x := range [][]float64{values, b} {
-		for i := range x {
-			x[i] = rng.NormFloat64()
-		}
-	}
+	values, b := workload.Normal(rows*cols, 1), workload.Normal(min(rows, cols), 2)
+	a := mat.NewDense(rows, cols, values)
 	var input mat.Matrix = a
 	switch routine {
 	case "cholesky":

@@ -27,7 +27,7 @@ const (
 	blocksAtOnce = 4
 
 	// taskWork is the fewest multiply-adds that are worth handing to another thread, whose cache lacks the operands.
-	taskWork = 1 << 20
+	taskWork = 1 << 18
 	// moveWork is how many multiply-adds take as long as moving one entry on its own.
 	moveWork = 32
 )
