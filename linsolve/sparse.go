@@ -88,6 +88,9 @@ type sparseAnalysis struct {
 	cost    Cost
 }
 
+// alignmentBytes bounds what a few dozen arrays lose to alignment and to the allocator's sizes.
+const alignmentBytes = 1 << 18
+
 func analyseSparse(ctx context.Context, kind factor.Kind, pattern *stored.Pattern, given []int, options []FactorOption) (sparseAnalysis, error) {
 	settings := newFactorSettings(options)
 	machine := settings.machine()
@@ -100,7 +103,7 @@ func analyseSparse(ctx context.Context, kind factor.Kind, pattern *stored.Patter
 		return sparseAnalysis{}, err
 	}
 	n := pattern.Dim()
-	bytes := plan.Bytes(machine.Pool.Threads()) + 8*float64(len(pattern.Index)) + stored.RefinerBytes(n) + 9*float64(n)
+	bytes := plan.Bytes(machine.Pool.Threads()) + 8*float64(len(pattern.Index)) + stored.RefinerBytes(n) + 9*float64(n) + alignmentBytes
 	return sparseAnalysis{machine, pairs, plan, Cost{plan.Entries, plan.Flops, bytes}}, nil
 }
 

@@ -114,7 +114,7 @@ func (f *SparseLDL) Factorise(ctx context.Context, a mat.Matrix, r Regularisatio
 	f.shiftDiagonal(r)
 	s.replaced, err = s.factor.Factorise(ctx, m.Values, s.diagonal, blas.Pivots{Signs: f.signs, Threshold: r.Threshold, Replacement: r.Dynamic})
 	if err != nil {
-		return f.explain(err)
+		return f.explain(err, r)
 	}
 	s.ready = true
 	return nil
@@ -141,7 +141,7 @@ func (f *SparseLDL) shiftDiagonal(r Regularisation) {
 }
 
 // explain names a bad pivot in the caller's numbering.
-func (f *SparseLDL) explain(err error) error {
+func (f *SparseLDL) explain(err error, r Regularisation) error {
 	bad, ok := errors.AsType[*blas.PivotError](err)
 	if !ok {
 		return err
@@ -150,6 +150,8 @@ func (f *SparseLDL) explain(err error) error {
 	switch sign := f.signs[bad.Index]; {
 	case !(math.Abs(bad.Value) <= math.MaxFloat64):
 		cause = "the factorisation overflowed"
+	case bad.Value != 0 && math.Abs(bad.Value) <= r.Threshold:
+		cause = "it is within the threshold"
 	case sign > 0 && bad.Value < 0:
 		cause = "it should be positive, so the matrix is neither definite nor quasi-definite at this precision"
 	case sign < 0 && bad.Value > 0:

@@ -98,3 +98,60 @@ func TestSparseLDLTakesEveryFormOfAMatrix(t *testing.T) {
 		}
 	}
 }
+
+func TestSparseInertiaCountsEigenvalues(t *testing.T) {
+	shifted := withDiagonal(flowOnGrid(0, 6, 6, 7), func(_ int, v float64) float64 { return v - 2.345 })
+	for _, a := range []*sparse.CSR{shifted, randomQuasiDefinite(1, 40, 1, 0.3), randomQuasiDefinite(2, 200, 5, 0.6)} {
+		n, _ := a.Dims()
+		var eigen mat.EigenSym
+		if !eigen.Factorize(mat.NewSymDense(n, a.ToDense().RawMatrix().Data), false) {
+			t.Fatal("gonum found no eigenvalues")
+		}
+		negative, _ := slices.BinarySearch(eigen.Values(nil), 0)
+		got := sparseLDL(t, a, linsolve.Regularisation{Signs: make([]int8, n)}).Inertia()
+		if want := (linsolve.Inertia{Positive: n - negative, Negative: negative}); got != want {
+			t.Errorf("the inertia is %+v, want %+v", got, want)
+		}
+	}
+}
+
+func TestRefinementUndoesRegularisation(t *testing.T) {
+	// The projection onto constraints that each come twice. The last two set an unknown to zero.
+	const n, m = 300, 120
+	entries, rows, signs := make(triplets, n+m), randomUnsymmetric(1, n, 4, false), slices.Repeat([]int8{-1}, n+m)
+	for i := range n {
+		entries.add(i, i, 1)
+		signs[i] = 1
+	}
+	for i := range m - 2 {
+		rows.DoRowNonZero(i/2, func(_, j int, v float64) { entries.addPair(n+i, j, v, v) })
+	}
+	entries.addPair(n+m-2, 5, 1, 1)
+	entries.addPair(n+m-1, 5, 1, 1)
+	a, point, x := entries.csr(), normalEntries(1, n+m), make([]float64, n+m)
+	point[5] = 0
+	b := timesSparse(a, point)
+
+	f := sparseLDL(t, a, linsolve.Regularisation{Signs: signs, Static: 1e-7})
+	f.Solve(x, b)
+	shifted := slices.Clone(b)
+	for i, sign := range signs {
+		shifted[i] -= 1e-7 * float64(sign) * x[i]
+	}
+	_, plain := sparseErrors(a, x, b)
+	if _, regularised := sparseErrors(a, x, shifted); regularised > plain/5 {
+		t.Errorf("Solve has the backward error %g for the regularised matrix and %g for the plain one", regularised, plain)
+	}
+	accuracy := f.SolveRefined(x, b, 0)
+	if !(accuracy.BackwardError <= sparseRounding) || !floats.EqualApprox(x[:n], point[:n], 1e-13) {
+		t.Errorf("the refined solution is %g away, with %+v", floats.Distance(x[:n], point[:n], 2), accuracy)
+	}
+	if loose := f.SolveRefined(x, b, 2); loose.Steps != 0 {
+		t.Errorf("a tolerance that is met at once gives %+v", loose)
+	}
+	b[n]++
+	accuracy = f.SolveRefined(x, b, 0)
+	if !(accuracy.BackwardError > 1e-3) {
+		t.Errorf("contradictory equations are solved with %+v", accuracy)
+	}
+}

@@ -19,7 +19,7 @@ type Choice struct {
 	columnScales []float64
 }
 
-// weakDiagonal is the share of its row's largest entry below which a diagonal entry is not trusted. It is small, since
+// weakDiagonal is the share of its column's largest entry below which a diagonal entry is not trusted. It is small, since
 // moving rows spoils a symmetric pattern, and a monotone matrix has its factors in any symmetric order.
 const weakDiagonal = 0x1p-10
 
@@ -28,32 +28,43 @@ const weakDiagonal = 0x1p-10
 func Choose(ctx context.Context, m stored.Matrix) (*Choice, error) {
 	rows, err1 := memory.New[int32](m.Dim())
 	scales, err2 := memory.New[float64](m.Dim())
-	if err := errors.Join(err1, err2); err != nil {
+	scratch, err3 := memory.New[float64](2 * m.Dim())
+	if err := errors.Join(err1, err2, err3); err != nil {
 		return nil, err
 	}
 	for i := range rows {
 		rows[i], scales[i] = int32(i), 1
 	}
 	c := &Choice{m.Pattern, rows, scales}
-	b, err := c.New()
-	if err != nil {
-		return nil, err
-	}
-	b.Load(m)
-	if hasStrongDiagonal(b.Matrix) {
+	if hasStrongDiagonal(m, scratch) {
 		return c, nil
 	}
 	if err := match(ctx, m, c.Rows, c.columnScales); err != nil {
 		return nil, err
 	}
+	var err error
 	c.Pattern, err = m.PermuteRows(c.Rows)
 	return c, err
 }
 
-// hasStrongDiagonal takes a matrix whose rows and columns have largest entries near 1.
-func hasStrongDiagonal(m stored.Matrix) bool {
-	for i := range m.Dim() {
-		if math.Abs(m.At(m.Find(i, i))) < weakDiagonal {
+// hasStrongDiagonal compares the entries of each column once the rows are scaled. It overwrites two zeros for each row.
+func hasStrongDiagonal(m stored.Matrix, scratch []float64) bool {
+	diagonal, largest := scratch[:m.Dim()], scratch[m.Dim():]
+	for i := range diagonal {
+		columns, first := m.Row(i)
+		values, top := m.Values[first:][:len(columns)], 0.0
+		for _, v := range values {
+			top = larger(top, v)
+		}
+		scale := reciprocalPower(top)
+		for k, j := range columns {
+			if largest[j] = larger(largest[j], scale*values[k]); int(j) == i {
+				diagonal[i] = scale * math.Abs(values[k])
+			}
+		}
+	}
+	for j, v := range diagonal {
+		if v <= weakDiagonal*largest[j] {
 			return false
 		}
 	}

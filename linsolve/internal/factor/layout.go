@@ -89,7 +89,7 @@ func (l *layout) findRows(ctx context.Context, a lowerRows, supernode, filled, v
 		next[s+2] += next[s+1]
 	}
 	for row, own := range supernode {
-		if row%1024 == 0 && ctx.Err() != nil {
+		if row%64 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		i := int32(row)

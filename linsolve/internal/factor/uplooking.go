@@ -41,7 +41,7 @@ func (f *upLooking) Pivots() []float64 { return f.d }
 func (f *upLooking) Factorise(ctx context.Context, values, diagonal []float64, rule blas.Pivots) (replaced int, err error) {
 	clear(f.work)
 	for i, pivot := range diagonal {
-		if i%1024 == 0 && ctx.Err() != nil {
+		if i%64 == 0 && ctx.Err() != nil {
 			return replaced, ctx.Err()
 		}
 		pivot -= f.eliminate(int32(i), f.scatterRow(int32(i), values))
