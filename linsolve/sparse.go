@@ -119,8 +119,11 @@ type sparseFactors struct {
 
 // allocate keeps a matrix with the caller's pattern.
 func (s *sparseAnalysis) allocate(ctx context.Context, pattern *stored.Pattern) (f sparseFactors, err error) {
-	if err := memory.Fits(s.cost.Bytes); err != nil {
-		return f, fmt.Errorf("a factor with %d entries: %w", s.cost.Entries, err)
+	// Each array is checked too. Asking for the sum refuses a large factor before any of it is made.
+	if s.cost.Bytes > 64*alignmentBytes {
+		if err := memory.Fits(s.cost.Bytes); err != nil {
+			return f, fmt.Errorf("a factor with %d entries: %w", s.cost.Entries, err)
+		}
 	}
 	if f.factor, err = s.plan.New(ctx, s.machine); err != nil {
 		return f, err

@@ -30,18 +30,18 @@ func (p *Plan) permute() (lowerRows, error) {
 // gather is for a symmetric pattern, where each row has all that it needs. It writes every entry and keeps the earlier
 // ones, since a branch on that could not be predicted.
 func (p *Plan) gather(a lowerRows, place []int32) {
-	end, step := int32(0), int32(p.kind)
+	start, index, mirror, earlier, source := p.pairs.Start, p.pairs.Index, p.pairs.Mirror, a.earlier, a.source[:len(a.earlier)]
+	end, step := 0, int(p.kind)
 	for row, i := range p.Order {
-		columns, first := p.pairs.Row(int(i))
-		for k, j := range columns {
-			column := place[j]
-			a.earlier[end], a.source[end] = column, int32(first+k)
-			if p.kind == LU {
-				a.earlier[end+1], a.source[end+1] = column, ^p.pairs.Mirror[first+k]
+		for k, last := start[i], start[i+1]; k < last; k++ {
+			column := place[index[k]]
+			earlier[end], source[end] = column, k
+			if step == int(LU) {
+				earlier[end+1], source[end+1] = column, ^mirror[k]
 			}
-			end += step & ((column - int32(row)) >> 31)
+			end += step & ((int(column) - row) >> 63)
 		}
-		a.start[row+1] = end
+		a.start[row+1] = int32(end)
 	}
 }
 

@@ -59,12 +59,12 @@ func (f *upLooking) Factorise(ctx context.Context, values, diagonal []float64, r
 // scatterRow puts row i of A into the work vector. It returns the columns of that row of L, which lie on the paths
 // from its entries up the tree, each before its ancestors.
 func (f *upLooking) scatterRow(i int32, values []float64) []int32 {
-	visited, reach, parent := f.visited, f.reach, f.parent
+	visited, reach, parent := f.visited, f.reach, f.parent[:len(f.visited)]
 	visited[i], f.filled[i] = i, 0
-	top := len(reach)
-	for k := f.a.start[i]; k < f.a.start[i+1]; k++ {
-		j := f.a.earlier[k]
-		f.work[j] = values[f.a.source[k]]
+	first, end, top := f.a.start[i], f.a.start[i+1], len(reach)
+	sources := f.a.source[first:end]
+	for k, j := range f.a.earlier[first:end] {
+		f.work[j] = values[sources[k]]
 		length := 0
 		for ; visited[j] != i; j = parent[j] {
 			visited[j], reach[length] = i, j
@@ -80,15 +80,16 @@ func (f *upLooking) scatterRow(i int32, values []float64) []int32 {
 
 // eliminate appends row i to L, and returns what it takes from the diagonal.
 func (f *upLooking) eliminate(i int32, columns []int32) (taken float64) {
-	work := f.work
+	work, rows := f.work, f.rows
+	values, start, filled, d := f.values[:len(rows)], f.start[:len(work)], f.filled[:len(work)], f.d[:len(work)]
 	for _, j := range columns {
-		y, first, count := work[j], f.start[j], int(f.filled[j])
-		rows, values := f.rows[first:first+count+1], f.values[first:first+count+1]
-		l := y / f.d[j]
-		subtractScattered(work, rows[:count], values, y)
-		rows[count], values[count] = i, l
-		work[j] = 0
-		f.filled[j]++
+		y, k := work[j], start[j]
+		l := y / d[j]
+		for end := k + int(filled[j]); k < end; k++ {
+			work[rows[k]] -= y * values[k]
+		}
+		rows[k], values[k], work[j] = i, l, 0
+		filled[j]++
 		taken += l * y
 	}
 	return taken
@@ -99,18 +100,27 @@ func (f *upLooking) column(j int) (rows []int32, values []float64) {
 }
 
 func (f *upLooking) Solve(x, b []float64, _ bool) {
-	work := f.work
-	for j, v := range f.order {
+	work, rows := f.work, f.rows
+	values, start, order, d := f.values[:len(rows)], f.start[:len(work)+1], f.order[:len(work)], f.d[:len(work)]
+	for j, v := range order {
 		work[j] = b[v]
 	}
-	for j := range work {
-		rows, values := f.column(j)
-		subtractScattered(work, rows, values, work[j])
+	// The columns are short, and one cursor runs through them all.
+	k := 0
+	for j, end := range start[1:] {
+		known := work[j]
+		for ; k < end; k++ {
+			work[rows[k]] -= known * values[k]
+		}
+		work[j] = known / d[j]
 	}
 	for j := len(work) - 1; j >= 0; j-- {
-		rows, values := f.column(j)
-		work[j] = work[j]/f.d[j] - dotGathered(work, rows, values)
-		x[f.order[j]] = work[j]
+		sum := work[j]
+		for first := start[j]; k > first; {
+			k--
+			sum -= values[k] * work[rows[k]]
+		}
+		work[j], x[order[j]] = sum, sum
 	}
 }
 

@@ -29,29 +29,32 @@ func (p *Pattern) Pair() (Pairs, error) {
 	if err := errors.Join(err1, err2, err3); err != nil {
 		return Pairs{}, err
 	}
+	start, index := p.Start, p.Index
+	for k := range mirror {
+		mirror[k] = Absent
+	}
 	var below, above, paired int
 	for i := range int32(n) {
-		diagonal[i], cursor[i] = Absent, p.Start[i]
-		for k := p.Start[i]; k < p.Start[i+1]; k++ {
-			mirror[k] = Absent
-			switch j := p.Index[k]; {
-			case j > i:
-				above++
-			case j == i:
-				diagonal[i], mirror[k] = k, k
-			default:
-				below++
-				c, end := cursor[j], p.Start[j+1]
-				for c < end && p.Index[c] < i {
-					c++
-				}
-				if c < end && p.Index[c] == i {
-					mirror[k], mirror[c] = c, k
-					c, paired = c+1, paired+2
-				}
-				cursor[j] = c
+		k, end := start[i], start[i+1]
+		// The rows come in order, so each cursor only moves right, from the diagonal on.
+		for ; k < end && index[k] < i; k++ {
+			j := index[k]
+			c, last := cursor[j], start[j+1]
+			for c < last && index[c] < i {
+				c++
 			}
+			if c < last && index[c] == i {
+				mirror[k], mirror[c] = c, k
+				c, paired = c+1, paired+2
+			}
+			cursor[j] = c
 		}
+		below += int(k - start[i])
+		if diagonal[i] = Absent; k < end && index[k] == i {
+			diagonal[i], mirror[k] = k, k
+			k++
+		}
+		cursor[i], above = k, above+int(end-k)
 	}
 	return Pairs{p, mirror, diagonal, below == 0 || above == 0, below + above, below + above - paired}, nil
 }

@@ -137,8 +137,9 @@ func (p *Pairs) CheckSymmetric(m Matrix) error {
 	if p.Triangle {
 		return nil
 	}
+	mirror := p.Mirror[:len(m.Values)]
 	for k, v := range m.Values {
-		w := m.At(p.Mirror[k])
+		w := m.At(mirror[k])
 		if v == w {
 			continue
 		}
