@@ -131,10 +131,10 @@ func TestRookBoundsItsFactor(t *testing.T) {
 				}
 				s.requireSum("Rook", i, j, *a.At(i, j), 3*(j+1), func(term int) float64 {
 					p := term / 3
-					switch {
-					case term%3 == 0:
+					switch term % 3 {
+					case 0:
 						return unitLower(l, i, p) * d.Diagonal[p] * unitLower(l, j, p)
-					case term%3 == 1:
+					case 1:
 						return unitLower(l, i, p+1) * d.Below[p] * unitLower(l, j, p)
 					}
 					return unitLower(l, i, p) * d.Below[p] * unitLower(l, j, p+1)
