@@ -34,7 +34,8 @@ const asymmetryAllowed = 1e-10
 
 // lower returns a column-major matrix with the lower triangle of a square input, which must be symmetric.
 func (in denseInput) lower(ctx context.Context) (m blas.Matrix, err error) {
-	if m = in.byColumns(); in.halved {
+	m = in.byColumns()
+	if in.halved {
 		return m, nil
 	}
 	root := func(i int) float64 { return math.Sqrt(math.Abs(m.Data[i+i*m.Across])) }

@@ -186,7 +186,8 @@ func TestDenseScalesToTheEndsOfTheRange(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if f.Solve(x, x); want == nil {
+			f.Solve(x, x)
+			if want == nil {
 				want = x
 			} else if !slices.Equal(x, want) {
 				t.Errorf("%s: scaling by %g changes the solution", kind.name, scale)
@@ -317,7 +318,8 @@ func TestDenseRefusesBadInput(t *testing.T) {
 			requireErrorWith(t, f.Factorise(ctx, c.a), c.want)
 			requireErrorWith(t, f.SolveMatrix(ctx, &mat.Dense{}, gaussianDense(2, 1)), "no factors")
 			x := []float64{1, 1}
-			if f.Solve(x, x); !math.IsNaN(x[0]) {
+			f.Solve(x, x)
+			if !math.IsNaN(x[0]) {
 				t.Errorf("%s solves without factors: %v", kind.name, x)
 			}
 		}
@@ -352,7 +354,8 @@ func TestDenseWorkCanBeCancelled(t *testing.T) {
 		} else {
 			_, err = linsolve.NewGram(ctx, a, linsolve.OnThreadsOf(dev))
 		}
-		if stop(); !errors.Is(err, context.DeadlineExceeded) {
+		stop()
+		if !errors.Is(err, context.DeadlineExceeded) {
 			t.Errorf("case %d: got the error %v", k, err)
 		}
 	}

@@ -208,7 +208,8 @@ func TestCopiesAndExchanges(t *testing.T) {
 					s.Fatalf("%d × %d: entry (%d, %d) is wrong", m, n, i, j)
 				}
 			})
-			if UnswapRows(to, swaps); !same(to.Data, copied.Data) {
+			UnswapRows(to, swaps)
+			if !same(to.Data, copied.Data) {
 				s.Fatalf("%d × %d: the exchanges were not undone", m, n)
 			}
 		}
@@ -266,7 +267,8 @@ type endsAfter struct {
 }
 
 func (c *endsAfter) Err() error {
-	if c.polls--; c.polls < 0 {
+	c.polls--
+	if c.polls < 0 {
 		return context.Canceled
 	}
 	return nil
