@@ -1,5 +1,7 @@
 package fft
 
+import "github.com/resolvent/resolvent/internal/cpu/simd"
+
 // leadingSides transforms along all sides but the last, of a complex array with that many entries. dst may be src.
 func (b *builder[T]) leadingSides(dst, src *[]T, sides []int, entries int, d direction) {
 	count := 1
@@ -27,42 +29,42 @@ func (b *builder[T]) columns(dst, src *[]T, count, height, across int, d directi
 	b.add(count*panels, 2*height*b.width, func(block int, w *workspace[T]) {
 		first := block % panels * b.width
 		at, lanes := 2*(block/panels*height*across+first), min(b.width, across-first)
-		b.gather(w, (*src)[at:], height, lanes, 2*across)
+		l.gather(w, (*src)[at:], height, lanes, 2*across)
 		l.transform(w.panel, w.work)
-		b.scatter(w, (*dst)[at:], order, lanes, 2*across)
+		l.scatter(w, (*dst)[at:], order, lanes, 2*across)
 	})
 }
 
 // gather fills the panel from some columns of x. If they are too few, they pass through rows that are padded with zeros.
-func (b *builder[T]) gather(w *workspace[T], x []T, height, lanes, stride int) {
-	if lanes == b.width {
-		b.Unzip(w.panel, x, height, stride)
+func (l *line[T]) gather(w *workspace[T], x []T, height, lanes, stride int) {
+	if lanes == simd.PanelWidth[T]() {
+		l.Unzip(w.panel, x, height, stride)
 		return
 	}
-	row := 2 * b.width
+	row := rowEntries[T]()
 	clear(w.work[:min(height, stagedRows)*row])
 	for lo := 0; lo < height; lo += stagedRows {
 		rows := min(stagedRows, height-lo)
-		b.copyRows(w.work, x[lo*stride:], 2*lanes, rows, row, stride)
-		b.Unzip(w.panel[lo*row:], w.work, rows, row)
+		l.copyRows(w.work, x[lo*stride:], 2*lanes, rows, row, stride)
+		l.Unzip(w.panel[lo*row:], w.work, rows, row)
 	}
 }
 
-func (b *builder[T]) scatter(w *workspace[T], x []T, order []int32, lanes, stride int) {
-	if lanes == b.width {
-		b.Zip(x, w.panel, order, len(order), stride)
+func (l *line[T]) scatter(w *workspace[T], x []T, order []int32, lanes, stride int) {
+	if lanes == simd.PanelWidth[T]() {
+		l.Zip(x, w.panel, order, len(order), stride)
 		return
 	}
 	for lo := 0; lo < len(order); lo += stagedRows {
 		rows := min(stagedRows, len(order)-lo)
-		b.Zip(w.work, w.panel, order[lo:], rows, 2*b.width)
-		b.copyRows(x[lo*stride:], w.work, 2*lanes, rows, stride, 2*b.width)
+		l.Zip(w.work, w.panel, order[lo:], rows, rowEntries[T]())
+		l.copyRows(x[lo*stride:], w.work, 2*lanes, rows, stride, rowEntries[T]())
 	}
 }
 
 // copyRows copies some rows of a length.
-func (b *builder[T]) copyRows(dst, src []T, length, rows, dstStride, srcStride int) {
-	b.Pack(dst, src, nil, length, rows, srcStride, dstStride, 0)
+func (l *line[T]) copyRows(dst, src []T, length, rows, dstStride, srcStride int) {
+	l.Pack(dst, src, nil, length, rows, srcStride, dstStride, 0)
 }
 
 // narrowColumns makes rows of columns that would leave most of a long panel empty.

@@ -114,6 +114,12 @@ func longChirpCost(n, width int) float64 {
 	return 2*cost + scalarCost*float64(m+2*n)
 }
 
+// folds reports whether one sequence is cheaper as a matrix than by a chirp.
+func folds(n, width int) bool {
+	_, cost := bestFold(n, width)
+	return cost <= longChirpCost(n, width)
+}
+
 // sideBySide reports whether some sequences are best transformed with a lane for each.
 func sideBySide(count, n, width int) bool {
 	if n <= width*width {

@@ -100,7 +100,7 @@ func newExample(isReal bool, sides ...int) example {
 func examples() (all []example) {
 	shapes := [][]int{
 		{1, 1}, {2, 1}, {1, 1, 5}, {3, 1, 4}, {16, 16}, {33, 17}, {35, 18}, {40, 2}, {2, 3, 5}, {9, 20, 37}, {17, 11, 32},
-		{1024}, {1009}, {2 * 1009}, {11 * 13 * 17}, {4096}, {3, 2310}, {2, 2003}, {2003, 1}, {3, 1200, 2}, {33, 331}, {331, 18}, {17, 1144}, {2100, 9},
+		{1024}, {1009}, {2 * 1009}, {11 * 13 * 17}, {2, 3375}, {4096}, {3, 2310}, {2, 2003}, {2003, 1}, {3, 1200, 2}, {33, 331}, {331, 18}, {17, 1144}, {2100, 9},
 	}
 	lengths := 40
 	if !testing.Short() {
@@ -208,7 +208,7 @@ func TestRootsAreRightToTheLastBit(t *testing.T) {
 }
 
 func TestThreadsChangeNoBitAndNothingIsAllocated(t *testing.T) {
-	for _, sides := range [][]int{{300, 301}, {41, 43, 46}, {70001}, {1 << 17}, {40000, 2}, {64, 64}} {
+	for _, sides := range [][]int{{300, 301}, {41, 43, 46}, {70001}, {3 * 33333}, {1 << 17}, {40000, 2}, {64, 64}} {
 		var want []float64
 		for _, count := range []int{1, 2, 5} {
 			threads := pool.New(count)
@@ -238,7 +238,7 @@ func TestThreadsChangeNoBitAndNothingIsAllocated(t *testing.T) {
 }
 
 func TestANaNDoesNotOutliveItsCall(t *testing.T) {
-	for _, sides := range [][]int{{5, 7}, {3, 10}, {1009}} {
+	for _, sides := range [][]int{{5, 7}, {3, 10}, {1009}, {1155}} {
 		p, _ := Real(&simd.Supported()[0].Float64, pool.New(1), sides...)
 		n, m := p.Lengths()
 		x, y := slices.Repeat([]float64{math.NaN()}, n), make([]float64, m)
@@ -267,7 +267,7 @@ func TestBadSizesAreRefused(t *testing.T) {
 }
 
 func BenchmarkReal(b *testing.B) {
-	for _, sides := range [][]int{{256, 256}, {1024, 1024}, {4096, 4096}, {1000, 1000}, {1009, 1013}, {128, 128, 128}, {1 << 20}, {1000003}} {
+	for _, sides := range [][]int{{256, 256}, {1024, 1024}, {4096, 4096}, {1000, 1000}, {1009, 1013}, {128, 128, 128}, {1 << 20}, {999999}, {1000003}} {
 		set := simd.Supported()[0]
 		b.Run(fmt.Sprint(sides, "/float64"), func(b *testing.B) { benchmark(b, &set.Float64, sides) })
 		b.Run(fmt.Sprint(sides, "/float32"), func(b *testing.B) { benchmark(b, &set.Float32, sides) })

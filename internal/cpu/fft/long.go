@@ -1,98 +1,63 @@
 package fft
 
 import (
-	"math"
-
 	"github.com/resolvent/resolvent/internal/cpu/simd"
 )
 
 // longRows is rows for sequences that are too few to fill a panel, or too long for it to stay in the cache.
 func (b *builder[T]) longRows(dst, src *[]T, count, n int, scale float64, d direction) {
-	if _, cost := bestFold(n, b.width); cost <= longChirpCost(n, b.width) {
+	if folds(n, b.width) {
 		b.folded(dst, src, count, n, scale, d)
 	} else {
 		b.longChirp(dst, src, count, n, scale, d)
 	}
 }
 
-// folded reads each sequence as a matrix. It transforms the columns, turns entry (k, j) by the root to the power jk, and
-// stores the transpose, whose columns it transforms in turn. The root is the product of one for the panel and one for the lane.
+// turns has the factors between the two steps of a folded transform: the root to the power jk for entry (k, j). Each is the
+// product of one for the lane and one for the panel, which keeps the tables small.
+type turns[T simd.Float] struct {
+	*simd.Routines[T]
+	height          int
+	byLane, byPanel []T
+}
+
+func (b *builder[T]) turns(n, height, across int, d direction) *turns[T] {
+	t, entries := &turns[T]{Routines: b.Routines, height: height}, ceilDiv(across, b.width)*height
+	if !b.fits(2 * float64(entries)) {
+		return t
+	}
+	t.byPanel = b.table(entries, func(at int) complex128 { return d.root(at/height*b.width, at%height, n) })
+	t.byLane = b.array(2 * b.width * height)
+	for at := range len(t.byLane) / 2 {
+		k, lane := at/b.width, at%b.width
+		root := d.root(k, lane, n)
+		t.byLane[2*k*b.width+lane], t.byLane[(2*k+1)*b.width+lane] = T(real(root)), T(imag(root))
+	}
+	return t
+}
+
+// apply multiplies z, which has some rows of a panel from the first on.
+func (t *turns[T]) apply(z []T, panel, first, rows int) {
+	t.Modulate(z, t.byLane[first*rowEntries[T]():], rows)
+	t.Rotate(z, t.byPanel[2*(panel*t.height+first):], rows)
+}
+
+// folded reads each sequence as a matrix. It transforms the columns, turns the entries, and stores the transpose, whose
+// columns it transforms next.
 func (b *builder[T]) folded(dst, src *[]T, count, n int, scale float64, d direction) {
 	height, _ := bestFold(n, b.width)
 	across, l := n/height, b.line(height)
-	panels := ceilDiv(across, b.width)
-	if l == nil || !b.fits(2*float64(panels*height)) {
+	if l == nil {
 		return
 	}
-	byRow := b.table(panels*height, func(at int) complex128 { return d.root(at/height*b.width, at%height, n) })
-	byEntry, inOrder := b.array(2*b.width*height), newMixture[T](scaling(height, scale), l.order(d))
-	for at := range len(byEntry) / 2 {
-		k, lane := at/b.width, at%b.width
-		root := d.root(k, lane, n)
-		byEntry[2*k*b.width+lane], byEntry[(2*k+1)*b.width+lane] = T(real(root)), T(imag(root))
-	}
+	panels, t, inOrder := ceilDiv(across, b.width), b.turns(n, height, across, d), newMixture[T](scaling(height, scale), l.order(d))
 	b.add(count*panels, 2*height*b.width, func(block int, w *workspace[T]) {
 		start, panel := block/panels*n, block%panels
 		first := panel * b.width
 		lanes := min(b.width, across-first)
-		b.gather(w, (*src)[2*(start+first):], height, lanes, 2*across)
+		l.gather(w, (*src)[2*(start+first):], height, lanes, 2*across)
 		l.transform(w.panel, w.work)
-		l.store(w, (*dst)[2*(start+first*height):], lanes, 2*height, &inOrder, byEntry, byRow[2*panel*height:])
+		l.store(w, (*dst)[2*(start+first*height):], lanes, 2*height, &inOrder, t, panel)
 	})
 	b.columns(dst, dst, count, across, height, d)
-}
-
-// chirpTables are those of the forward transform. The inverse takes their conjugates.
-type chirpTables[T simd.Float] struct{ chirp, gains []T }
-
-func (b *builder[T]) chirpTables(n, m int) (t chirpTables[T]) {
-	if t, known := b.chirps[n]; known || !b.fits(2*float64(n)+4*float64(m)) {
-		return t
-	}
-	var plan *Plan[T]
-	if plan, b.err = Complex(b.Routines, b.pool, m); b.err != nil {
-		return t
-	}
-	t.chirp, t.gains = b.table(n, func(j int) complex128 { return chirp(j, n) }), make([]T, 2*m)
-	taps := make([]T, 2*m)
-	for j := range n {
-		for _, at := range [2]int{2 * j, 2 * ((m - j) % m)} {
-			taps[at], taps[at+1] = t.chirp[2*j], -t.chirp[2*j+1]
-		}
-	}
-	plan.Forward(t.gains, taps)
-	b.chirps[n] = t
-	return t
-}
-
-// longChirp is Bluestein's method, as in [line], on whole arrays.
-func (b *builder[T]) longChirp(dst, src *[]T, count, n int, scale float64, d direction) {
-	m := chirpLength(n)
-	t := b.chirpTables(n, m)
-	padded, spectrum := b.scratch(2*count*m), b.scratch(2*count*m)
-	b.each(count, m, func(k, lo, hi int) {
-		to, from, end := (*padded)[2*k*m:], (*src)[2*k*n:], max(lo, min(hi, n))
-		if lo < end {
-			multiply(to[2*lo:2*end], from[2*lo:], t.chirp[2*lo:], d)
-		}
-		clear(to[2*end : 2*hi])
-	})
-	b.folded(spectrum, padded, count, m, scale, forward)
-	b.each(count, m, func(k, lo, hi int) {
-		z := (*spectrum)[2*(k*m+lo) : 2*(k*m+hi)]
-		multiply(z, z, t.gains[2*lo:], d)
-	})
-	b.folded(padded, spectrum, count, m, 1/math.Sqrt(float64(m)), backward)
-	b.each(count, n, func(k, lo, hi int) {
-		multiply((*dst)[2*(k*n+lo):2*(k*n+hi)], (*padded)[2*(k*m+lo):], t.chirp[2*lo:], d)
-	})
-}
-
-// multiply works on interleaved complex numbers. Going backward, it conjugates y.
-func multiply[T simd.Float](dst, x, y []T, d direction) {
-	x, y, sign := x[:len(dst)], y[:len(dst)], T(d)
-	for k := 1; k < len(dst); k += 2 {
-		re, im, cos, sin := x[k-1], x[k], y[k-1], sign*y[k]
-		dst[k-1], dst[k] = re*cos-im*sin, re*sin+im*cos
-	}
 }

@@ -6,12 +6,20 @@ import (
 	"github.com/resolvent/resolvent/internal/cpu/simd"
 )
 
-// longRealRows is realRows around a complex transform of whole sequences.
+// longRealRows is to realRows as longRows is to rows.
 func (b *builder[T]) longRealRows(dst, src *[]T, count, n int, scale float64, d direction) {
-	if n%2 == 1 {
-		b.longOddRows(dst, src, count, n, scale, d)
-		return
+	switch {
+	case n%2 == 0:
+		b.longEvenRows(dst, src, count, n, scale, d)
+	case folds(n, b.width):
+		b.foldedOddRows(dst, src, count, n, scale, d)
+	default:
+		b.widenedRows(dst, src, count, n, scale, d)
 	}
+}
+
+// longEvenRows reads the sequences as complex ones of half the length.
+func (b *builder[T]) longEvenRows(dst, src *[]T, count, n int, scale float64, d direction) {
 	half := n / 2
 	if !b.fits(float64(half)) {
 		return
@@ -54,8 +62,8 @@ func untangle[T simd.Float](dst, z, shares []T, half, lo, hi int) {
 	}
 }
 
-// longOddRows gives the sequences imaginary parts, and drops half of each spectrum.
-func (b *builder[T]) longOddRows(dst, src *[]T, count, n int, scale float64, d direction) {
+// widenedRows gives the sequences imaginary parts, and drops half of each spectrum.
+func (b *builder[T]) widenedRows(dst, src *[]T, count, n int, scale float64, d direction) {
 	before, after := b.scratch(2*count*n), b.scratch(2*count*n)
 	b.each(count, n, func(k, lo, hi int) {
 		z := (*before)[2*k*n:]

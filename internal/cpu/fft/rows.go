@@ -109,7 +109,7 @@ func (b *builder[T]) addRows(dst, src *[]T, count int, p rowPass[T]) {
 		p.load(w, (*src)[first*p.inLength:], sequences)
 		p.transform(w.panel, w.work)
 		for k := 0; k*b.width < sequences; k++ {
-			p.store(w, (*dst)[(first+k*b.width)*p.outLength:], min(b.width, sequences-k*b.width), p.outLength, &p.after[k], nil, nil)
+			p.store(w, (*dst)[(first+k*b.width)*p.outLength:], min(b.width, sequences-k*b.width), p.outLength, &p.after[k], nil, 0)
 		}
 	})
 }
@@ -134,17 +134,15 @@ func (p *rowPass[T]) load(w *workspace[T], x []T, sequences int) {
 	}
 }
 
-// store writes a mixture of the panel's rows as contiguous sequences. Unless they are nil, it multiplies by a panel of
-// factors and by a factor for each row on the way.
-func (l *line[T]) store(w *workspace[T], x []T, lanes, length int, m *mixture[T], byEntry, byRow []T) {
+// store writes a mixture of the panel's rows as contiguous sequences. Unless t is nil, it applies the turns of a panel.
+func (l *line[T]) store(w *workspace[T], x []T, lanes, length int, m *mixture[T], t *turns[T], panel int) {
 	width := simd.PanelWidth[T]()
 	for lo := 0; 2*lo < length; lo += stagedRows {
 		numbers := min(2*stagedRows, length-2*lo)
 		rows := ceilDiv(numbers, 2)
 		l.Mix(w.work, w.panel, m.picks[3*lo:], m.weights, rows)
-		if byEntry != nil {
-			l.Modulate(w.work, byEntry[2*width*lo:], rows)
-			l.Rotate(w.work, byRow[2*lo:], rows)
+		if t != nil {
+			t.apply(w.work, panel, lo, rows)
 		}
 		l.Transpose(x[2*lo:], w.work, numbers, lanes, length, width)
 	}
