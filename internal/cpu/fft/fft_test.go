@@ -38,10 +38,12 @@ func direct(x []float64, sides []int, roots []complex128, entry int) (re, im flo
 		sums[0].add(real(term))
 		sums[1].add(imag(term))
 		for a := len(sides) - 1; a >= 0; a-- {
-			if power += steps[a]; power >= n {
+			power += steps[a]
+			if power >= n {
 				power -= n
 			}
-			if at[a]++; at[a] < sides[a] {
+			at[a]++
+			if at[a] < sides[a] {
 				break
 			}
 			at[a] = 0
@@ -245,7 +247,8 @@ func TestANaNDoesNotOutliveItsCall(t *testing.T) {
 		p.Forward(y, x)
 		p.Adjoint(x, y)
 		p.Forward(y, random(n, 1))
-		if p.Adjoint(x, y); slices.ContainsFunc(x, math.IsNaN) {
+		p.Adjoint(x, y)
+		if slices.ContainsFunc(x, math.IsNaN) {
 			t.Errorf("sides %v: the result has a NaN", sides)
 		}
 	}

@@ -92,7 +92,8 @@ func (b *builder[T]) widenedRows(dst, src *[]T, count, n int, scale float64, d d
 // copyHalf copies the frequencies from lo to hi that the spectrum of a real sequence of odd length keeps. Frequency 0 is
 // real, and loses the gain that the others have for their mirror images.
 func copyHalf[T simd.Float](dst, z []T, n, lo, hi int) {
-	if hi = min(hi, n/2+1); lo < hi {
+	hi = min(hi, n/2+1)
+	if lo < hi {
 		copy(dst[2*lo:2*hi], z[2*lo:])
 	}
 	if lo == 0 {

@@ -1,9 +1,14 @@
 package fft
 
 import (
+	"context"
 	"math"
+	"slices"
 	"testing"
+	"testing/synctest"
+	"time"
 
+	"github.com/resolvent/resolvent/internal/cpu/grace"
 	"github.com/resolvent/resolvent/internal/cpu/simd"
 	"github.com/resolvent/resolvent/internal/testing/guard"
 )
@@ -38,4 +43,21 @@ func checkPatches[T simd.Float](t *testing.T, routines *simd.Routines[T], epsilo
 			}
 		}
 	}
+}
+
+func TestAPatchIsAbandonedAfterThePeriod(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		ctx, cancel := context.WithCancel(t.Context())
+		period, release := grace.After(ctx)
+		defer release()
+		cancel()
+		time.Sleep(time.Second)
+		p := NewPatch(&simd.Supported()[0].Float64, 32, 48)
+		n, m := p.Lengths()
+		z := random(n, 1)
+		p.Convolve(z, random(m, 2), period)
+		if !slices.Equal(z, random(n, 1)) {
+			t.Error("work was done on the patch")
+		}
+	})
 }
