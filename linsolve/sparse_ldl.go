@@ -190,6 +190,8 @@ func (f *SparseLDL) SolveRefined(x, b []float64, tolerance float64) Accuracy {
 	form := stored.Rows
 	if f.analysis.pairs.Triangle {
 		form = stored.Mirrored
+	} else if f.analysis.pairs.Transposed {
+		form = stored.Columns // which may differ by rounding
 	}
 	return f.factors.refine(x, b, stored.System{Form: form}, f.Solve, tolerance)
 }

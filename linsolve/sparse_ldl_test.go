@@ -2,6 +2,7 @@ package linsolve_test
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"testing"
 
@@ -21,10 +22,25 @@ func sparseLDL(t testing.TB, a mat.Matrix, r linsolve.Regularisation, options ..
 	return f
 }
 
+// withDenseRows is the KKT matrix of a diagonal and m constraints, of which every third column has gaps.
+func withDenseRows(n, m int) *sparse.CSR {
+	t := make(triplets, n+m)
+	for k, v := range normalEntries(5, n*m) {
+		if i, j := n+k/n, k%n; j%3 != 0 || v > -1 {
+			t.addPair(i, j, v, v)
+		}
+	}
+	for i := range t {
+		t.add(i, i, math.Copysign(10, float64(n-1-i)))
+	}
+	return t.csr()
+}
+
 func symmetricSparseCases() map[string]*sparse.CSR {
 	cases := map[string]*sparse.CSR{
 		"one entry": flowOnGrid(0, 1), "chain": flowOnGrid(0, 500), "square": flowOnGrid(0, 70, 61), "cube": flowOnGrid(0, 13, 14, 15),
-		"diagonal": randomQuasiDefinite(1, 50, 0, 0.5), "tall panels": randomQuasiDefinite(2, 1100, 5, 0.3),
+		"diagonal": randomQuasiDefinite(1, 50, 0, 0.5), "dense rows": withDenseRows(400, 70),
+		"tall panels": randomQuasiDefinite(2, 1100, 5, 0.3),
 	}
 	for seed := range 24 {
 		cases[fmt.Sprint("random ", seed)] = randomQuasiDefinite(uint64(seed), 5+13*seed, 1+seed%5, float64(seed%3)/2)

@@ -60,7 +60,8 @@ func TestSparseLUSolvesAtRoundingLevel(t *testing.T) {
 	cases := map[string]*sparse.CSR{
 		"one entry": flowOnGrid(0, 1), "chain": flowOnGrid(0.5, 300), "breeze": flowOnGrid(0.4, 50, 41), "cube": flowOnGrid(2, 11, 12, 13),
 		"gale": flowOnGrid(1e3, 40, 40), "storm": flowOnGrid(1e7, 40, 40), "other units": inRandomUnits(flowOnGrid(0.4, 30, 30), 30),
-		"game": matrixGame(randomUnsymmetric(1, 300, 4, false)), "tall panels": randomUnsymmetric(2, 900, 6, false),
+		"game": matrixGame(randomUnsymmetric(1, 300, 4, false)), "dense rows": withDenseRows(300, 50),
+		"tall panels":      randomUnsymmetric(2, 900, 6, false),
 		"signs":            randomUnsymmetric(3, 400, 8, true),
 		"nearly singular":  withDiagonal(flowOnGrid(0, 50), func(int, float64) float64 { return 2*math.Cos(math.Pi/51) + 1e-12 }),
 		"indefinite":       withDiagonal(flowOnGrid(0, 30, 31), func(int, float64) float64 { return 1 }),

@@ -17,7 +17,7 @@ func (p *partition) width(s int) int { return int(p.first[s+1] - p.first[s]) }
 func (p *partition) height(s int) int { return p.width(s) + int(p.below[s]) }
 
 // The cost of a supernode, in the operations of a large matrix product.
-var (
+const (
 	nodeCost    = 10000.0 // for its calls
 	rowCost     = 600.0   // for indexing a row below it
 	entryCost   = 200.0   // for clearing and solving with an entry of its panel
@@ -31,8 +31,8 @@ func cost(width, below int32) float64 {
 	return nodeCost + float64(rowCost*r) + float64(entryCost*k*(k+r)) + float64(scatterCost/2*r*r) + flops
 }
 
-// amalgamate joins a column to its parent where that adds no zeros, and then a supernode to its parent where the
-// zeros cost less than keeping them apart. It returns them with the order in which each is a run.
+// amalgamate joins a column to its parent where that adds no zeros, and then a supernode to its parent or a
+// sibling where the zeros cost less than keeping them apart. It returns the order in which each is a run.
 func amalgamate(tree order.Tree) (*partition, []int32, error) {
 	n := len(tree.Order)
 	var heap allocator
@@ -48,18 +48,32 @@ func amalgamate(tree order.Tree) (*partition, []int32, error) {
 		}
 		width[top[j]]++
 	}
+	pays := func(guest, host int32) bool {
+		below := tree.Counts[host] - 1
+		return cost(width[host]+width[guest], below) < cost(width[host], below)+cost(width[guest], tree.Counts[guest]-1)
+	}
 	count := 0
 	for j, parent := range tree.Parent {
 		if int(top[j]) != j {
 			continue
 		}
 		count++
-		below := tree.Counts[j] - 1
+		// A child that has all of its parent's rows can host sibling leaves, such as the columns of a dense block in a KKT matrix.
+		host := int32(none)
 		for c := child[j]; c != none; c = sibling[c] {
-			if cost(width[j]+width[c], below) < cost(width[j], below)+cost(width[c], tree.Counts[c]-1) {
-				top[c], width[j] = int32(j), width[j]+width[c]
-				count--
+			switch {
+			case host != none && child[c] == none && tree.Parent[c] >= tree.Parent[host] && pays(c, host):
+				top[c] = host
+			case pays(c, int32(j)):
+				top[c] = int32(j)
+			default:
+				if tree.Counts[c] > tree.Counts[tree.Parent[c]] {
+					host = c
+				}
+				continue
 			}
+			width[top[c]] += width[c]
+			count--
 		}
 		if parent != none {
 			sibling[j], child[top[parent]] = child[top[parent]], int32(j)

@@ -52,7 +52,7 @@ type Plan struct {
 }
 
 // supernodalFrom is the mean length of a column, weighted by its entries, from which dense blocks pay.
-var supernodalFrom = 36.0
+const supernodalFrom = 36.0
 
 // NewPlan chooses how to compute the factor that the tree predicts.
 func NewPlan(kind Kind, pairs stored.Pairs, tree order.Tree) (*Plan, error) {

@@ -17,7 +17,7 @@ type span struct{ lo, hi int }
 
 func (s span) len() int { return s.hi - s.lo }
 
-var (
+const (
 	// branchShare bounds a branch's part of the whole cost.
 	branchShare = 1.0 / 16
 	// leastBranch is a cost that is worth waking a thread for.

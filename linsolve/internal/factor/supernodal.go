@@ -108,7 +108,7 @@ func newSupernodal(ctx context.Context, p *Plan, a lowerRows, machine host.Machi
 	rows, product, scaled := total.updateSizes()
 	for i := range f.workers {
 		f.workers[i] = worker{
-			engine: engine.Worker(i), vector: &machine.Set.Float64, local: take[int32](&heap, n), relative: take[int32](&heap, rows),
+			engine: engine.Worker(i), vector: &machine.Float64, local: take[int32](&heap, n), relative: take[int32](&heap, rows),
 			product: take[float64](&heap, product), scaled: take[float64](&heap, scaled),
 			gathered: take[float64](&heap, total.tallest+simd.Padded(1)),
 		}
