@@ -39,7 +39,7 @@ func (p *Plan) gather(a lowerRows, place []int32) {
 			if step == int(LU) {
 				earlier[end+1], source[end+1] = column, ^mirror[k]
 			}
-			end += step & ((int(column) - row) >> 63)
+			end += step & int((column-int32(row))>>31)
 		}
 		a.start[row+1] = int32(end)
 	}
