@@ -72,7 +72,8 @@ func eliminationTree(ctx context.Context, pattern *stored.Pattern, given []int, 
 		return pairs, order.Tree{}, err
 	}
 	for k, v := range given {
-		if sequence[k] = int32(v); int(sequence[k]) != v {
+		sequence[k] = int32(v)
+		if int(sequence[k]) != v {
 			return pairs, order.Tree{}, fmt.Errorf("the order is not a permutation: entry %d is %d", k, v)
 		}
 	}

@@ -135,8 +135,10 @@ func TestSparseFactorisationsOfPublicPrograms(t *testing.T) {
 		symmetric, monotone := kktOf(p, 1e-4, 1), kktOf(p, 1e-4, -1)
 		if ldl, err := linsolve.NewSparseLDL(t.Context(), symmetric, linsolve.Regularisation{}); err != nil {
 			t.Errorf("%s: %v", path, err)
-		} else if check(symmetric, ldl.SolveRefined); ldl.Inertia() != (linsolve.Inertia{Positive: n, Negative: m}) {
+		} else if ldl.Inertia() != (linsolve.Inertia{Positive: n, Negative: m}) {
 			t.Errorf("%s: the inertia is %+v with %d variables", path, ldl.Inertia(), n)
+		} else {
+			check(symmetric, ldl.SolveRefined)
 		}
 		if lu, err := linsolve.NewSparseLU(t.Context(), monotone); err != nil {
 			t.Errorf("%s: %v", path, err)

@@ -58,7 +58,8 @@ func hasStrongDiagonal(m stored.Matrix, scratch []float64) bool {
 		}
 		scale := reciprocalPower(top)
 		for k, j := range columns {
-			if largest[j] = larger(largest[j], scale*values[k]); int(j) == i {
+			largest[j] = larger(largest[j], scale*values[k])
+			if int(j) == i {
 				diagonal[i] = scale * math.Abs(values[k])
 			}
 		}

@@ -140,7 +140,8 @@ func (m *matching) search(root int32) reached {
 				m.touched = append(m.touched, j)
 			}
 			m.distance[j], m.from[j] = distance, i
-			if arrivals++; m.rowOf[j] == unmatched {
+			arrivals++
+			if m.rowOf[j] == unmatched {
 				end = reached{distance, j, arrivals}
 			} else {
 				m.frontier.push(reached{distance, j, arrivals})

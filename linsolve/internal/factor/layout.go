@@ -132,7 +132,8 @@ func (l *layout) link(supernode []int32) error {
 		cursor[s], total = total, total+words
 	}
 	var heap allocator
-	if l.links = take[int32](&heap, total); heap.err != nil {
+	l.links = take[int32](&heap, total)
+	if heap.err != nil {
 		return heap.err
 	}
 	each(func(ancestor int32, s, from, to int) {

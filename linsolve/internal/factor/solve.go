@@ -17,7 +17,8 @@ type sweep struct {
 const wakeFrom = 1 << 19
 
 func (f *supernodal) Solve(x, b []float64, transposed bool) {
-	if f.sweep = (sweep{x, b, 0, 1}); transposed {
+	f.sweep = sweep{x, b, 0, 1}
+	if transposed {
 		f.sweep.down, f.sweep.up = 1, 0
 	}
 	w, spilled := &f.workers[0], f.work[len(f.d):]

@@ -30,7 +30,8 @@ func (w *worker) substituteBackward(y, panel []float64, width int) {
 	}
 	for j -= group; j >= 0; j -= group {
 		sums := &w.four
-		if *sums = [group]float64{}; j+group < height {
+		*sums = [group]float64{}
+		if j+group < height {
 			w.vector.Dots(sums[:], panel[j*height+j+group:], height, y[j+group:])
 		}
 		c0, c1, c2, v := panel[j*height+j:][:group], panel[(j+1)*height+j:][:group], panel[(j+2)*height+j:][:group], y[j:][:group]

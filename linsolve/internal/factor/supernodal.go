@@ -139,7 +139,8 @@ func (f *supernodal) Factorise(ctx context.Context, values, diagonal []float64, 
 	}()
 	f.machine.Pool.Run(len(f.branches), f.branchTask)
 	for _, o := range f.outcomes {
-		if replaced += o.replaced; o.err != nil {
+		replaced += o.replaced
+		if o.err != nil {
 			return replaced, o.err
 		}
 	}
@@ -148,7 +149,8 @@ func (f *supernodal) Factorise(ctx context.Context, values, diagonal []float64, 
 		f.assemble(int(s), &f.workers[0])
 		f.machine.Pool.Run(f.tiling(int(s), true).len(), f.tileTask)
 		count, err := f.eliminate(int(s), f.engine)
-		if replaced += count; err != nil {
+		replaced += count
+		if err != nil {
 			return replaced, err
 		}
 	}

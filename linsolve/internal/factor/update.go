@@ -65,10 +65,12 @@ func (f *supernodal) updateTile(s int, tiles tiling, t int, local []int32, w *wo
 		below := f.rowsBelow(descendant)
 		rows, columns := span{int(links[1]), len(below)}, span{int(links[1]), int(links[2])}
 		if !whole {
-			if columns = within(below, columns, left, right); columns.len() == 0 {
+			columns = within(below, columns, left, right)
+			if columns.len() == 0 {
 				continue
 			}
-			if rows = within(below, rows, top, bottom); rows.len() == 0 {
+			rows = within(below, rows, top, bottom)
+			if rows.len() == 0 {
 				continue
 			}
 		}

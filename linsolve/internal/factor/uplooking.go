@@ -49,7 +49,8 @@ func (f *upLooking) Factorise(ctx context.Context, values, diagonal []float64, r
 		if err != nil {
 			return replaced, err
 		}
-		if f.d[i] = used; changed {
+		f.d[i] = used
+		if changed {
 			replaced++
 		}
 	}

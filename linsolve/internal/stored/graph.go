@@ -50,7 +50,8 @@ func (p *Pattern) Pair() (Pairs, error) {
 			cursor[j] = c
 		}
 		below += int(k - start[i])
-		if diagonal[i] = Absent; k < end && index[k] == i {
+		diagonal[i] = Absent
+		if k < end && index[k] == i {
 			diagonal[i], mirror[k] = k, k
 			k++
 		}

@@ -96,7 +96,8 @@ func (r *Refiner) measure(x []float64, system System) (backward, overall float64
 	r.subtractProduct(x, system)
 	size := 0.0
 	for j, v := range x {
-		if v = math.Abs(v) / system.unit(j); v > size || math.IsNaN(v) {
+		v = math.Abs(v) / system.unit(j)
+		if v > size || math.IsNaN(v) {
 			size = v
 		}
 	}
