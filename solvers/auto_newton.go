@@ -1,14 +1,15 @@
 package solvers
 
 import (
+	"context"
 	"math"
 
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/gonum"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/linsolve"
 )
 
 // newton is the proximal point method with semismooth Newton steps, on Robinson's normal map
@@ -29,8 +30,9 @@ type newton struct {
 	lambda, sigma    float64
 	at, trial, best  newtonPoint
 	centre, move     []float64
-	jacobian         []float64 // transposed
-	pivots           []int
+	columns          *mat.Dense // of the Jacobian, as rows
+	jacobian         mat.Matrix
+	factors          *linsolve.DenseLU
 	steps, sinceMove int
 	first            float64 // the error at which the trial began, or NaN if it has run away
 	firstFloor       float64
@@ -67,7 +69,15 @@ func newNewton(s *State) *newton {
 	} {
 		*x = make([]float64, n)
 	}
-	t.jacobian, t.pivots = make([]float64, n*n), make([]int, n)
+	t.columns = mat.NewDense(n, n, nil)
+	t.jacobian = t.columns.T()
+	for i := range n {
+		t.columns.Set(i, i, 1)
+	}
+	var err error
+	if t.factors, err = linsolve.NewDenseLU(context.Background(), t.jacobian, linsolve.OnThreadsOf(t.dev)); err != nil {
+		s.Fail(err)
+	}
 	return t
 }
 
@@ -198,19 +208,18 @@ func (t *newton) floor(p *newtonPoint) float64 {
 
 // solve sets the move, and reports whether there is one.
 func (t *newton) solve() bool {
-	n, size, root := len(t.move), t.size(&t.at), math.Sqrt(t.dev.Epsilon())
+	size, root := t.size(&t.at), math.Sqrt(t.dev.Epsilon())
 	if t.piecewiseLinear {
 		size *= root // the differences are exact, and short ones cross no kink
 	}
 	for j, d := range t.unit {
-		t.column(t.jacobian[j*n:][:n], j, root*max(math.Abs(t.at.z[j]), math.Abs(t.at.w[j]), size*d))
+		t.column(t.columns.RawRowView(j), j, root*max(math.Abs(t.at.z[j]), math.Abs(t.at.w[j]), size*d))
 		t.move[j] = -t.row(&t.at, t.sigma, j)
 	}
-	var lapack gonum.Implementation
-	if !lapack.Dgetf2(n, n, t.jacobian, n, t.pivots) {
+	if t.factors.Factorise(context.Background(), t.jacobian) != nil {
 		return false
 	}
-	lapack.Dgetrs(blas.Trans, n, 1, t.jacobian, n, t.pivots, t.move, 1)
+	t.factors.Solve(t.move, t.move)
 	return host.Finite(floats.Norm(t.move, 1))
 }
 
