@@ -42,6 +42,9 @@ func NewView(a *Operator) (*View, error) {
 	return v, nil
 }
 
+// Operator returns the operator that v shows.
+func (v *View) Operator() *Operator { return v.a }
+
 // Dims returns the numbers of rows and columns.
 func (v *View) Dims() (rows, cols int) { return v.a.Dims() }
 

@@ -7,21 +7,25 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/resolvent/resolvent/internal/shifted"
 	"github.com/resolvent/resolvent/kernel"
 )
 
 // AffineSet is the set {x : Ax = b}. A nil b is zero. Equations may repeat or depend on each other, but not
-// contradict. Its projection is z − A⁺(Az − b), and is computed as the resolvent of [LeastSquares] is.
+// contradict. Its projection is z − A⁺(Az − b), and is computed as the resolvent of [LeastSquares] is, with one
+// factorisation for every step.
 func AffineSet(a mat.Matrix, target []float64) Function {
-	s := newSystem("A", a, "b", target).unitRows()
-	factorise, slow := factorisation(s, s.rowSpace)
-	value := func(x []float64) float64 {
-		return indicator(floats.Distance(times(s.matrix, x), s.vector, 2), math.Sqrt(float64(len(s.vector)))*floats.Norm(x, 2))
+	if s, ok := newSparseSystem("A", a, "b", target); ok {
+		s = s.unitRows()
+		return function{s.affineSet(), affineValue(s.times, s.vector)}
 	}
+	s := newSystem("A", a, "b", target)
+	s.normalise(func(i int) []float64 { return s.matrix.RawRowView(i) })
+	factorise, slow := factorisation(s, s.rowSpace)
 	return function{operator{check: s.check, isSet: true, slow: slow, bind: func(b *builder, n int) Resolvent {
 		space := keep(b, factorise)
 		nearest := mapped(space.beta, func(k int, beta float64) float64 { return beta / space.sigma[k] })
-		if space.missed > 1e-9*floats.Norm(s.vector, 2) {
+		if space.missed > shifted.Contradiction*floats.Norm(s.vector, 2) {
 			b.failed(fmt.Errorf("the set is empty: with rows of unit length, no x brings Ax nearer to b than %g", space.missed))
 		}
 		if space.v == nil {
@@ -35,26 +39,28 @@ func AffineSet(a mat.Matrix, target []float64) Function {
 		transpose := mat.NewDense(len(nearest), n, entries)
 		transpose.Copy(space.v.T())
 		return b.flat(transpose, kernel.Shrinkage{Scale: 1, Lowers: goal, Uppers: goal}, floats.Norm(nearest, 1) == 0)
-	}}, plain(value)}
+	}}, affineValue(s.times, s.vector)}
 }
 
-// unitRows rescales each equation, so that none is lost for the units that it is written in.
-func (s system) unitRows() system {
-	if s.err != nil {
-		return s
-	}
-	for i := range s.vector {
-		row := s.matrix.RawRowView(i)
-		length := floats.Norm(row, 2)
+func affineValue(times func([]float64) []float64, target []float64) valuation {
+	return plain(func(x []float64) float64 {
+		return indicator(floats.Distance(times(x), target, 2), math.Sqrt(float64(len(target)))*floats.Norm(x, 2))
+	})
+}
+
+// normalise rescales each equation, so that none is lost for the units that it is written in.
+func (s *shape) normalise(row func(i int) []float64) {
+	for i := 0; i < len(s.vector) && s.err == nil; i++ {
+		entries := row(i)
+		length := floats.Norm(entries, 2)
 		if length == 0 && s.vector[i] != 0 {
 			s.err = fmt.Errorf("the set is empty: row %d of A is 0, but that entry of b is %g", i, s.vector[i])
 		}
 		if length > 0 {
-			for j := range row {
-				row[j] /= length
+			for j := range entries {
+				entries[j] /= length
 			}
 			s.vector[i] /= length
 		}
 	}
-	return s
 }

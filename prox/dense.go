@@ -3,7 +3,6 @@ package prox
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -47,45 +46,25 @@ func unfactorisable(name string, rows, cols int, cause error) error {
 	return fmt.Errorf("%s, which is factorised as a dense %d × %d matrix: %w", name, rows, cols, cause)
 }
 
-// system is a copy of a matrix, and of an optional vector that has an entry for each row.
+// system is a dense copy of a matrix, with its vector.
 type system struct {
+	shape
 	matrix *mat.Dense
-	vector []float64
-	name   string
-	err    error
 }
 
 func newSystem(name string, m mat.Matrix, vectorName string, vector []float64) system {
-	s := system{name: name, vector: slices.Clone(vector)}
-	s.matrix, s.err = denseCopy(name, m)
-	if s.err == nil {
-		rows, _ := s.matrix.Dims()
-		s.err = checkOptional(vectorName, vector, rows)
-		if vector == nil {
-			s.vector = make([]float64, rows)
-		}
+	dense, err := denseCopy(name, m)
+	if err != nil {
+		return system{shape: shape{err: err}}
 	}
-	return s
+	rows, cols := dense.Dims()
+	return system{newShape(name, rows, cols, vectorName, vector), dense}
 }
 
-func (s system) check(n int) error {
-	if s.err != nil {
-		return s.err
-	}
-	if _, cols := s.matrix.Dims(); cols != n {
-		return fmt.Errorf("%s has %d columns, but there are %d variables", s.name, cols, n)
-	}
-	return nil
-}
+func (s system) times(x []float64) []float64 { return times(s.matrix, x) }
 
-func (s system) checkSquare(n int) error {
-	if err := s.check(n); err != nil {
-		return err
-	}
-	if len(s.vector) != n {
-		return fmt.Errorf("%s must be square, but is %d × %d", s.name, len(s.vector), n)
-	}
-	return nil
+func denseWork(rows, cols int) float64 {
+	return float64(rows) * float64(cols) * float64(min(rows, cols))
 }
 
 // factorisation returns a function that factorises s once, and that work as a task unless it takes only milliseconds.
@@ -102,7 +81,7 @@ func factorisation[T any](s system, factorise func() (T, error)) (once func() (T
 		return factorise()
 	})
 	const quick = 1 << 20
-	if float64(rows)*float64(cols)*float64(min(rows, cols)) <= quick {
+	if denseWork(rows, cols) <= quick {
 		return once, nil
 	}
 	return once, &setupTask{work: func() { _, _ = once() }}

@@ -122,9 +122,9 @@ func TestAFactorisationThatCannotFitIsRefused(t *testing.T) {
 	dev := cpu.New()
 	defer dev.Close()
 	const n = 1024
-	early := prox.Quadratic(mat.NewDiagDense(n, nil), nil)
+	early := prox.Quadratic(mat.NewDense(n, n, nil), nil)
 	defer memory.Pretend(40 << 20)()
-	for _, g := range []prox.Operator{early, prox.LeastSquares(mat.NewDiagDense(n, nil), nil)} {
+	for _, g := range []prox.Operator{early, prox.LeastSquares(mat.NewDense(n, n, nil), nil)} {
 		if _, err := prox.Bind(dev, g, n); err == nil || !strings.Contains(err.Error(), "1024 × 1024 matrix: not enough memory") {
 			t.Errorf("got %v", err)
 		}

@@ -1,6 +1,7 @@
 package prox
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -11,14 +12,19 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/linsolve"
 )
 
 // Linear is G(x) = Mx + q, where M + Mᵀ is positive semidefinite and M need not be symmetric. A nil q is zero. Its
 // resolvent is (I + step·M)⁻¹(z − step·q).
 //
-// A dense copy of M is reduced once to UHUᵀ, with U orthogonal and H of Hessenberg form. The resolvent then takes O(n²)
-// work at any step: two products on the backend, and between them a solve on the host.
+// A dense M is reduced once to UHUᵀ, with U orthogonal and H of Hessenberg form. The resolvent then takes O(n²)
+// work at any step: two products on the backend, and between them a solve on the host. Any other M is treated as
+// that of [Quadratic] is, with LU and GMRES.
 func Linear(m mat.Matrix, q []float64) Operator {
+	if s, ok := newSparseSystem("M", m, "q", q); ok {
+		return s.monotone(false, Linear)
+	}
 	s := newSystem("M", m, "q", q)
 	reduce, slow := factorisation(s, s.hessenberg)
 	return operator{check: s.checkSquare, slow: slow, bind: func(b *builder, n int) Resolvent {
@@ -44,8 +50,11 @@ type hessenberg struct {
 }
 
 func (s system) hessenberg() (hessenberg, error) {
-	if _, err := s.monotoneSpectrum(false); err != nil {
-		return hessenberg{}, err
+	// Cholesky's method passes a definite matrix for a small part of the cost of its eigenvalues.
+	if _, err := linsolve.NewDenseCholesky(context.Background(), symmetricPart(s.matrix)); err != nil {
+		if _, err := s.monotoneSpectrum(false); err != nil {
+			return hessenberg{}, err
+		}
 	}
 	n := len(s.vector)
 	h, tau, work := slices.Clone(s.matrix.RawMatrix().Data), make([]float64, n-1), make([]float64, 64*(n+65))

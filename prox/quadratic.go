@@ -10,11 +10,16 @@ import (
 // Quadratic is ½⟨x, Qx⟩ + ⟨q, x⟩ for a positive semidefinite Q, of which only the symmetric part counts. A nil q is
 // zero. Its resolvent is (I + step·Q)⁻¹(z − step·q).
 //
-// A dense copy of Q is diagonalised on the host, once. The resolvent is then two products on the backend, at any step.
+// A dense Q is diagonalised on the host, once, and the resolvent is then two products on the backend at any step. A sparse
+// one is factorised for each new step. Conjugate gradients serve a [linop.View], a GPU and a factor that is too large.
+// The result is NaN where rounding level cannot be reached.
 func Quadratic(matrix mat.Matrix, q []float64) Function {
+	if s, ok := newSparseSystem("Q", matrix, "q", q); ok {
+		dense := func(m mat.Matrix, q []float64) Operator { return Quadratic(m, q) }
+		return function{s.monotone(true, dense), quadraticValue(s.times, s.vector)}
+	}
 	s := newSystem("Q", matrix, "q", q)
 	spectrum, slow := factorisation(s, func() (*mat.EigenSym, error) { return s.monotoneSpectrum(true) })
-	value := func(x []float64) float64 { return floats.Dot(x, times(s.matrix, x))/2 + floats.Dot(s.vector, x) }
 	return function{operator{check: s.checkSquare, slow: slow, bind: func(b *builder, n int) Resolvent {
 		eigen := keep(b, spectrum)
 		if b.err != nil {
@@ -30,5 +35,9 @@ func Quadratic(matrix mat.Matrix, q []float64) Function {
 			quotient.Apply(c, only(c), scalar(1), kernel.Parameter{Value: step, Factors: curvatures})
 			v.Mul(dst, 1, c, kernel.Term{})
 		})
-	}}, plain(value)}
+	}}, quadraticValue(s.times, s.vector)}
+}
+
+func quadraticValue(times func([]float64) []float64, q []float64) valuation {
+	return plain(func(x []float64) float64 { return floats.Dot(x, times(x))/2 + floats.Dot(q, x) })
 }

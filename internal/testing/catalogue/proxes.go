@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -29,6 +30,12 @@ func entry(name string, g prox.Operator, version naive) proxtest.Case {
 func allowing(roundings float64, c proxtest.Case) proxtest.Case {
 	c.Roundings = roundings
 	return c
+}
+
+func compressed(a *mat.Dense) *sparse.CSR {
+	csr := &sparse.CSR{}
+	csr.Clone(a)
+	return csr
 }
 
 func box(lower, upper float64) naive {
@@ -62,6 +69,8 @@ func sets() []proxtest.Case {
 		entry("Slab", prox.Slab(p, -1, 2), slab(p, -1, 2)),
 		entry("AffineSet", prox.AffineSet(a, b), affineSet(a, b)),
 		entry("AffineSet with repeats", prox.AffineSet(product(repeats, a), Times(repeats, b)), affineSet(a, b)),
+		entry("AffineSet, sparse", prox.AffineSet(compressed(a), b), affineSet(a, b)),
+		entry("AffineSet, sparse with repeats", prox.AffineSet(compressed(product(repeats, a)), Times(repeats, b)), affineSet(a, b)),
 		entry("SecondOrderCone", prox.SecondOrderCone(), cone),
 		entry("SecondOrderCone in groups", prox.SecondOrderCone(1, 2, 3, 6), inEachGroup(cone, 1, 2, 3, 6)),
 		entry("RotatedCone", prox.RotatedCone(2, 3, 3, 4), inEachGroup(rotatedCone, 2, 3, 3, 4)),
@@ -105,8 +114,9 @@ func coupled() []proxtest.Case {
 	wide, tall, square := Matrix(5, dim, 8), Matrix(20, dim, 9), Matrix(dim, dim, 10)
 	gram := product(wide.T(), wide)
 	monotone := Tabulate(dim, dim, func(i, j int) float64 { return gram.At(i, j) + square.At(i, j) - square.At(j, i) })
-	leastSquares := func(name string, a *mat.Dense) proxtest.Case {
-		b := Normals(a.RawMatrix().Rows, 11)
+	leastSquares := func(name string, a mat.Matrix) proxtest.Case {
+		rows, _ := a.Dims()
+		b := Normals(rows, 11)
 		return allowing(1024, entry(name, prox.LeastSquares(a, b), linear(product(a.T(), a), addScaled(make([]float64, dim), -1, Times(a.T(), b)))))
 	}
 	pairs := Tabulate(dim, dim, func(i, j int) float64 { return when(j == i/2+i%2*dim/2) })
@@ -128,6 +138,10 @@ func coupled() []proxtest.Case {
 		allowing(1024, entry("Linear", prox.Linear(monotone, q), linear(monotone, q))),
 		leastSquares("LeastSquares, wide", wide),
 		leastSquares("LeastSquares, tall", tall),
+		allowing(1024, entry("Quadratic, sparse", prox.Quadratic(compressed(monotone), q), linear(gram, q))),
+		allowing(1024, entry("Linear, sparse", prox.Linear(compressed(monotone), q), linear(monotone, q))),
+		leastSquares("LeastSquares, sparse and wide", compressed(wide)),
+		leastSquares("LeastSquares, sparse and tall", compressed(tall)),
 		entry("Distance", prox.Distance(0.9, prox.L2Ball(2)), func(z []float64, step float64) []float64 {
 			return resized(z, func(length float64) float64 {
 				return bisect(0, far, func(r float64) float64 { return r + step*0.9*when(r > 2) - length })

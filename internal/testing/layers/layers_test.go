@@ -13,8 +13,8 @@ const module = "github.com/resolvent/resolvent/"
 // rows lists the layers from the bottom up. A package may depend on earlier rows, and on its own subtree. It belongs to
 // the first row that holds it.
 var rows = []string{
-	"internal/cpu", "kernel", "internal/num", "linop", "linsolve", "prox", "forward", "solvers", "internal/shards", "problems/internal", "problems",
-	"mpi", "dataio", "internal/registry", "internal/app", "cmd", "capi", "bench", "examples",
+	"internal/cpu", "kernel", "internal/num", "linop", "linsolve", "internal/shifted", "prox", "forward", "solvers", "internal/shards",
+	"problems/internal", "problems", "mpi", "dataio", "internal/registry", "internal/app", "cmd", "capi", "bench", "examples",
 }
 
 // beside lists what stands outside the layers. It may import any of them, and only conformance suites may import it.
