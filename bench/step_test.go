@@ -46,7 +46,7 @@ func stepProblem(method solvers.Info, a *linop.Operator) (p solvers.Problem, err
 	switch method.Family {
 	case "Splitting":
 		p.Coupled = prox.L1(0.1)
-	case "Primal-dual":
+	case "Primal-dual", "Alternating directions":
 		p.Coupled, p.Coupling = prox.L1(0.1), a
 	case "Transport":
 		p.Backward, p.Coupled, p.Coupling = prox.NonNegative(), prox.Point(slices.Repeat([]float64{1}, rows)), a

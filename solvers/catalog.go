@@ -41,7 +41,8 @@ func (n Name) wrapped() (Name, bool) {
 func families() []family {
 	return []family{
 		autoFamily, forwardBackwardFamily, viscosityFamily, tsengFamily, contractionFamily, extragradientFamily,
-		reflectedFamily, acceleratedFamily, singleCallFamily, andersonFamily, splittingFamily, primalDualFamily, transportFamily, transportSetFamily,
+		reflectedFamily, acceleratedFamily, singleCallFamily, andersonFamily, splittingFamily, primalDualFamily, admmFamily,
+		transportFamily, transportSetFamily,
 	}
 }
 

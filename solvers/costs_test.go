@@ -17,7 +17,7 @@ import (
 	"github.com/resolvent/resolvent/solvers"
 )
 
-const onWorkingSet = "Transport on a working set"
+const onWorkingSet, alternating = "Transport on a working set", "Alternating directions"
 
 // largeProblem suits the method, and is large enough for the backend to use its threads.
 func largeProblem(dev kernel.Backend, method solvers.Name) solvers.Problem {
@@ -32,7 +32,7 @@ func largeProblem(dev kernel.Backend, method solvers.Name) solvers.Problem {
 	switch must(method.Info()).Family {
 	case "Splitting":
 		p.Coupled = prox.L1(0.1)
-	case "Primal-dual":
+	case "Primal-dual", alternating:
 		p.Coupled, p.Coupling = prox.L1(0.1), a
 	case "Transport":
 		p.Backward, p.Coupling = prox.NonNegative(), must(linop.Marginals(dev, side, side))

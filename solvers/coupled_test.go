@@ -63,6 +63,7 @@ func TestCoupledMethodsFindThePlantedPair(t *testing.T) {
 		{solvers.CondatVu, true, false}, {solvers.CondatVu, false, false}, {solvers.CondatVu, true, true},
 		{solvers.RestartedPrimalDual, true, false}, {solvers.RestartedPrimalDual, false, false}, {solvers.RestartedPrimalDual, true, true},
 		{solvers.DouglasRachford, false, true}, {solvers.DavisYin, false, false},
+		{solvers.ADMM, true, false}, {solvers.ADMM, false, false}, {solvers.ADMM, true, true}, {solvers.ADMM, false, true},
 		{solvers.Auto, true, false}, {solvers.Auto, false, true},
 	} {
 		t.Run(string(c.method), func(t *testing.T) {
@@ -96,7 +97,7 @@ func TestATinyDualStepIsNotConvergence(t *testing.T) {
 
 func TestDisjointSetsNeverConverge(t *testing.T) {
 	p := solvers.Problem{Forward: must(forward.Zero(dev, 3)), Backward: prox.Box(0, 1), Coupled: prox.Box(2, 3)}
-	each(t, among(solvers.DouglasRachford, solvers.ChambollePock, solvers.RestartedPrimalDual), func(t *testing.T, method solvers.Name) {
+	each(t, among(solvers.DouglasRachford, solvers.ChambollePock, solvers.RestartedPrimalDual, solvers.ADMM), func(t *testing.T, method solvers.Name) {
 		r := solve(t, p, method, solvers.MaxIterations(3000))
 		if r.Status == solvers.Converged || r.Residual < math.Sqrt(3)*(1-1e-9) {
 			t.Errorf("status %s with the residual %g, but the sets are √3 apart", r.Status, r.Residual)

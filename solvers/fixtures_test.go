@@ -161,7 +161,7 @@ func has(info solvers.Info, param solvers.Param) bool {
 
 // general methods solve 0 ∈ F(x) + G(x) for a gradient F at least.
 func general(info solvers.Info) bool {
-	return !slices.Contains([]string{"Splitting", "Primal-dual", "Transport", onWorkingSet}, info.Family) && info.Name != solvers.InertialProximalPoint
+	return !slices.Contains([]string{"Splitting", "Primal-dual", alternating, "Transport", onWorkingSet}, info.Family) && info.Name != solvers.InertialProximalPoint
 }
 
 // exact methods are general ones without a pull, which reach any accuracy.

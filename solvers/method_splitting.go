@@ -63,12 +63,17 @@ func (m *davisYin) Step() {
 		m.apply(m.f, y)
 	}
 	m.atAnswer = m.f
-	// The reflected point is rounded once, so that the multiplier is exactly 0 where H leaves it in place.
+	m.resolveMultiplier(m.dual, m.v, kernel.Sum{y.Times(2), m.x.Times(-1), m.f.Times(-step)}, step)
+	m.Advance(kernel.Sum{m.x.Times(1), m.v.Times(m.p.relax), y.Times(-m.p.relax)})
+}
+
+// resolveMultiplier sets v = (I + step·H)⁻¹(z), and makes dual = (z − v)/step the multiplier.
+func (s *State) resolveMultiplier(dual, v kernel.Vector, z kernel.Sum, step float64) {
+	// z is rounded once, so that the multiplier is exactly 0 where H leaves it in place.
 	overStep := kernel.Soft(0)
 	overStep.Scale = 1 / step
-	m.dev.Combine(m.dual, kernel.Sum{y.Times(2), m.x.Times(-1), m.f.Times(-step)})
-	m.coupled.Resolve(m.v, only(m.dual), step)
-	m.dev.Shrink(m.dual, kernel.Sum{m.dual.Times(1), m.v.Times(-1)}, overStep)
-	m.multiplier = multiplier{value: m.dual, image: kernel.Sum{m.v.Times(1)}, step: 1 / step}
-	m.Advance(kernel.Sum{m.x.Times(1), m.v.Times(m.p.relax), y.Times(-m.p.relax)})
+	s.dev.Combine(dual, z)
+	s.coupled.Resolve(v, only(dual), step)
+	s.dev.Shrink(dual, kernel.Sum{dual.Times(1), v.Times(-1)}, overStep)
+	s.multiplier = multiplier{value: dual, image: only(v), step: 1 / step}
 }

@@ -40,7 +40,7 @@ type Problem struct {
 	Backward prox.Operator
 
 	// Coupled is H, a second maximal monotone term, and Coupling is K. A nil K is the identity.
-	// Only the splitting and primal-dual methods take them.
+	// Only the splitting and primal-dual methods and ADMM take them.
 	Coupled  prox.Operator
 	Coupling *linop.Operator
 

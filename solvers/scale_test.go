@@ -97,7 +97,7 @@ func TestALinearObjectiveOnABallOfAnySize(t *testing.T) {
 	}
 }
 
-var takesH = among(solvers.Auto, solvers.CondatVu, solvers.DavisYin)
+var takesH = among(solvers.Auto, solvers.CondatVu, solvers.DavisYin, solvers.ADMM)
 
 func TestAForceThatHAbsorbsDoesNotSetTheTolerance(t *testing.T) {
 	p := solvers.Problem{Forward: affine(dev, identity(2, 1), []float64{1e7, -1}), Coupled: prox.NonNegative()}

@@ -7,11 +7,13 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/forward"
 	"github.com/resolvent/resolvent/internal/testing/golden"
 	"github.com/resolvent/resolvent/kernel"
+	"github.com/resolvent/resolvent/kernel/cpu"
 	"github.com/resolvent/resolvent/kernel/cuda"
 	"github.com/resolvent/resolvent/linop"
 	"github.com/resolvent/resolvent/prox"
@@ -23,6 +25,9 @@ func TestGoldenIterates(t *testing.T) {
 }
 
 const planSide = 6
+
+// resolventsAlone is the place among everyForm of the problem with neither F nor K.
+const resolventsAlone = 5
 
 // everyForm returns problems over the set g, of which every method accepts one. Each F takes at most one launch.
 func everyForm(t *testing.T, dev kernel.Backend, g prox.Operator) []solvers.Problem {
@@ -91,9 +96,26 @@ func TestTrafficOfMethods(t *testing.T) {
 			continue // they run through problems.Transport alone, and TestTransport has them
 		}
 		t.Run(string(info.Name), func(t *testing.T) {
+			ball, box := ball, box
+			if info.Name == solvers.ADMM { // in any other form an iteration holds a Krylov solve, and TestADMMIterates has that
+				ball, box = ball[resolventsAlone:], box[resolventsAlone:]
+			}
 			countIterations(t, dev, ball, info.Name, 0)
 			countIterations(t, dev, box, info.Name, 1e-9)
 		})
+	}
+}
+
+// The device solves the systems by CG, and the CPU by a factorisation.
+func TestADMMIterates(t *testing.T) {
+	var answers [2][]float64
+	for k, dev := range []kernel.Backend{open(t), cpu.New()} {
+		r, err := solvers.Solve(t.Context(), everyForm(t, dev, prox.Box(-0.25, 0.25))[1], solvers.ADMM, solvers.Tolerance(0), solvers.MaxIterations(4))
+		must(t, err)
+		answers[k] = r.X
+	}
+	if size := floats.Norm(answers[1], 2); size == 0 || !(floats.Distance(answers[0], answers[1], 2) <= 1e-3*size) {
+		t.Errorf("the device gives %v, and the CPU %v", answers[0], answers[1])
 	}
 }
 

@@ -20,7 +20,7 @@ import (
 
 func generalMethods() (general []solvers.Name) {
 	for _, m := range solvers.Methods() {
-		if !slices.Contains([]string{"Automatic", "Splitting", "Primal-dual", "Transport", "Transport on a working set"}, m.Family) {
+		if !slices.Contains([]string{"Automatic", "Splitting", "Primal-dual", "Alternating directions", "Transport", "Transport on a working set"}, m.Family) {
 			general = append(general, m.Name)
 		}
 	}
@@ -35,8 +35,11 @@ func init() {
 	families = append(families,
 		family{name: "vi", cases: 3200, methods: general, try: tryVI},
 		family{name: "function", cases: 800, methods: general, try: tryFunction},
-		family{name: "coupled", cases: 1200, methods: coupled, try: tryCoupled})
+		family{name: "coupled", cases: 1200, methods: coupled, try: tryCoupled},
+		family{name: "coupled-admm", cases: 600, methods: []solvers.Name{admm}, try: tryCoupled})
 }
+
+const admm solvers.Name = "admm"
 
 var sets = []string{"free", "box", "box", "l1", "ball", "simplex"}
 
@@ -77,6 +80,9 @@ func tryCoupled(c *trial) {
 	s := c.shapeFor()
 	s.rows = 1 + c.IntN(1+c.IntN(20))
 	s.identity = !slices.Contains([]solvers.Name{solvers.RestartedPrimalDual, solvers.CondatVu, solvers.ChambollePock}, c.method)
+	if c.method == admm {
+		s.identity = c.IntN(3) == 0
+	}
 	c.tryInclusion(c.drawInclusion(s), func(n int) []float64 {
 		units := c.units(n)
 		for i := 0; s.identity && i < n/2; i++ {
