@@ -133,7 +133,7 @@ func countIterations(t *testing.T, dev *cuda.Backend, forms []solvers.Problem, m
 		if least, searches := evaluationsWithoutTrials[method]; searches {
 			usual = usual.plus(s.Progress().Evaluations-before-least, perTrial)
 		}
-		if strings.HasPrefix(string(method), "restarted-") {
+		if strings.HasPrefix(string(method), "restarted-") || method == solvers.ADMM { // which tests its penalty instead
 			usual = usual.plus(1, perRestartTest) // which thin out later in a run
 		}
 		most := usual

@@ -20,7 +20,7 @@ func init() {
 	for _, info := range solvers.Methods() {
 		_, err := problems.Deblur(context.Background(), problems.Image{Width: 2, Height: 1, Planes: [][]float64{{0.2, 0.7}}},
 			mat.NewDense(1, 2, []float64{0.1, 0.9}), problems.Using(info.Name), problems.Solving(solvers.MaxIterations(1)))
-		if err == nil && info.Name != solvers.Auto {
+		if err == nil && info.Name != solvers.Auto && info.Name != admm {
 			methods = append(methods, info.Name)
 		}
 	}

@@ -39,6 +39,7 @@ func init() {
 		family{name: "coupled-admm", cases: 600, methods: []solvers.Name{admm}, try: tryCoupled})
 }
 
+// admm has a family of its own, since it takes no F but an affine one.
 const admm solvers.Name = "admm"
 
 var sets = []string{"free", "box", "box", "l1", "ball", "simplex"}

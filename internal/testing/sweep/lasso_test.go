@@ -27,7 +27,7 @@ func lassoMethods() []solvers.Name {
 	for _, info := range solvers.Methods() {
 		_, err := problems.Lasso(context.Background(), mat.NewDense(1, 1, []float64{1}), []float64{2}, 1,
 			problems.Using(info.Name), problems.Solving(solvers.MaxIterations(1)))
-		if err == nil && info.Name != solvers.Auto {
+		if err == nil && info.Name != solvers.Auto && info.Name != admm {
 			names = append(names, info.Name)
 		}
 	}
