@@ -101,7 +101,7 @@ func BenchmarkObstacle(b *testing.B) {
 				for b.Loop() {
 					r, off := o.solve(b, dev, name)
 					b.ReportMetric(float64(r.Iterations), "iterations")
-					b.ReportMetric(off, "error")
+					b.ReportMetric(-math.Log10(off), "digits")
 				}
 				var usage runtime.MemStats
 				runtime.ReadMemStats(&usage)
