@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/internal/cpu/blas"
+	"github.com/resolvent/resolvent/internal/cpu/memory"
 	"github.com/resolvent/resolvent/linsolve/internal/factor"
 	"github.com/resolvent/resolvent/linsolve/internal/stored"
 )
@@ -44,7 +45,7 @@ func (s *LDLAnalysis) Allocate(ctx context.Context) (*SparseLDL, error) {
 }
 
 // SparseLDL is the factorisation PAPᵀ = LDLᵀ, with a diagonal D, of a positive definite or quasi-definite matrix. It
-// keeps a copy of A and runs one call at a time. A solve panics unless the last factorisation succeeded.
+// keeps a copy of A and runs one call at a time. Solving for a vector panics unless the last factorisation succeeded.
 type SparseLDL struct {
 	analysis *sparseAnalysis
 	factors  sparseFactors
@@ -169,18 +170,31 @@ func (f *SparseLDL) Solve(x, b []float64) {
 	f.factors.factor.Solve(x, b, false)
 }
 
-// SolveMany is Solve for each column of b, in blocks that share a pass over the factor. The two have one shape, and
-// are the same matrix or do not overlap.
-func (f *SparseLDL) SolveMany(x, b *mat.Dense) {
-	to, from := x.RawMatrix(), b.RawMatrix()
-	f.factors.mustSolve(to.Rows, from.Rows)
-	if to.Cols != from.Cols {
-		panic(fmt.Sprintf("linsolve: x has %d columns and b has %d", to.Cols, from.Cols))
+// SolveMatrix is Solve for each column of b, in blocks that share a pass over the factor. It gives an empty x the
+// shape of b. The two are the same matrix or do not overlap.
+func (f *SparseLDL) SolveMatrix(ctx context.Context, x *mat.Dense, b mat.Matrix) error {
+	if !f.factors.ready {
+		return errors.New("a solve needs a factorisation that succeeded")
 	}
-	for i := range to.Rows {
-		copy(x.RawRowView(i), b.RawRowView(i))
+	rows, cols := b.Dims()
+	if rows != f.Dim() || cols == 0 {
+		return fmt.Errorf("b is %d × %d, for a matrix of order %d", rows, cols, f.Dim())
 	}
-	f.factors.factor.SolveMany(blas.Columns(to.Data, to.Cols, to.Rows, to.Stride).T())
+	if x.IsEmpty() {
+		if err := memory.Fits(8 * float64(rows) * float64(cols)); err != nil {
+			return err
+		}
+		x.ReuseAs(rows, cols)
+	}
+	raw := x.RawMatrix()
+	if raw.Rows != rows || raw.Cols != cols {
+		return fmt.Errorf("x is %d × %d, and b is %d × %d", raw.Rows, raw.Cols, rows, cols)
+	}
+	x.Copy(b)
+	for j := 0; j < cols && ctx.Err() == nil; j += factor.BlockWidth {
+		f.factors.factor.SolveBlock(ctx, blas.Columns(raw.Data[j:], min(factor.BlockWidth, cols-j), rows, raw.Stride).T())
+	}
+	return ctx.Err()
 }
 
 // SolveRefined is Solve with iterative refinement against the matrix as it was given, without regularisation. It

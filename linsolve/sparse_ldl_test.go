@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/resolvent/resolvent/internal/testing/allocs"
 	"github.com/resolvent/resolvent/linsolve"
 )
 
@@ -71,17 +72,25 @@ func TestSparseLDLSolvesManyAsItSolvesOne(t *testing.T) {
 		n := f.Dim()
 		for _, count := range []int{1, 3, 53} {
 			b := mat.NewDense(n, count+2, normalEntries(2, n*(count+2))).Slice(0, n, 1, count+1).(*mat.Dense)
-			x := mat.NewDense(n, count, nil)
-			f.SolveMany(x, b)
+			x := new(mat.Dense)
+			if err := f.SolveMatrix(t.Context(), x, b); err != nil {
+				t.Fatal(err)
+			}
 			for j := range count {
 				if _, normwise := sparseErrors(a, mat.Col(nil, j, x), mat.Col(nil, j, b)); !(normwise <= sparseRounding) {
 					t.Errorf("order %d, column %d of %d: the backward error is %g", n, j, count, normwise)
 				}
 			}
-			f.SolveMany(b, b)
-			if !mat.Equal(b, x) {
+			if err := f.SolveMatrix(t.Context(), b, b); err != nil || !mat.Equal(b, x) {
 				t.Errorf("order %d, %d columns: solving in place differs", n, count)
 			}
+			ctx := t.Context()
+			if allocated := allocs.PerRun(1, func() { _ = f.SolveMatrix(ctx, x, b) }); allocated != 0 {
+				t.Errorf("order %d, %d columns: %v allocations", n, count, allocated)
+			}
+			expectSparseError(t, f.SolveMatrix(&fuse{Context: ctx}, x, b), "canceled")
+			expectSparseError(t, f.SolveMatrix(ctx, x, b.Slice(1, n, 0, 1)), "for a matrix of order")
+			expectSparseError(t, f.SolveMatrix(ctx, mat.NewDense(n, 2, nil), b), "x is")
 		}
 	}
 }

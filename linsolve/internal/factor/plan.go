@@ -31,8 +31,8 @@ type Factor interface {
 	Pivots() []float64
 	// Solve sets x = A⁻¹b or A⁻ᵀb. The two may be the same slice.
 	Solve(x, b []float64, transposed bool)
-	// SolveMany sets X = A⁻¹X for an LDL factor and a row-major X.
-	SolveMany(x blas.Matrix)
+	// SolveBlock sets X = A⁻¹X for an LDL factor and a row-major X of at most BlockWidth columns. It gives up once ctx ends.
+	SolveBlock(ctx context.Context, x blas.Matrix)
 }
 
 // Plan is what the pattern decides. It is never written, and its size is linear in that of the matrix.

@@ -28,7 +28,7 @@ type supernodal struct {
 	// swaps holds the exchanges of rows within each supernode of LU.
 	swaps []int32
 	work  []float64
-	// block holds the rows of a supernode for SolveMany.
+	// block holds the rows of a supernode for SolveBlock.
 	block []float64
 
 	job       job
@@ -81,7 +81,7 @@ func (p *partition) bytes(kind Kind, threads int) float64 {
 	tallest := float64(total.tallest)
 	layout := 8*total.rows + 4*linkWords*total.links + 56*float64(p.len()) + 4*n
 	worker := 4*n + float64(4*rows+8*(product+scaled)) + 8*tallest + 1024
-	return layout + 8*float64(kind)*total.entries + 20*n + 8*blockWidth*tallest + float64(threads)*worker + blas.Bytes(threads, total.tallest)
+	return layout + 8*float64(kind)*total.entries + 20*n + 8*BlockWidth*tallest + float64(threads)*worker + blas.Bytes(threads, total.tallest)
 }
 
 func newSupernodal(ctx context.Context, p *Plan, a lowerRows, machine host.Machine) (*supernodal, error) {
@@ -90,7 +90,7 @@ func newSupernodal(ctx context.Context, p *Plan, a lowerRows, machine host.Machi
 	if err != nil {
 		return nil, err
 	}
-	engine, err := blas.New(machine.Set, machine.Pool, max(total.tallest, blockWidth))
+	engine, err := blas.New(machine.Set, machine.Pool, max(total.tallest, BlockWidth))
 	if err != nil {
 		return nil, err
 	}
@@ -103,7 +103,7 @@ func newSupernodal(ctx context.Context, p *Plan, a lowerRows, machine host.Machi
 	if p.kind == LU {
 		f.triangles[1], f.swaps = take[float64](&heap, int(total.entries)), take[int32](&heap, n)
 	} else {
-		f.triangles[1], f.block = f.triangles[0], take[float64](&heap, blockWidth*total.tallest)
+		f.triangles[1], f.block = f.triangles[0], take[float64](&heap, BlockWidth*total.tallest)
 	}
 	rows, product, scaled := total.updateSizes()
 	for i := range f.workers {

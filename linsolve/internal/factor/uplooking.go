@@ -125,9 +125,12 @@ func (f *upLooking) Solve(x, b []float64, _ bool) {
 	}
 }
 
-func (f *upLooking) SolveMany(x blas.Matrix) {
+func (f *upLooking) SolveBlock(ctx context.Context, x blas.Matrix) {
 	row := func(j int32) []float64 { return x.Data[int(f.order[j])*x.Down:][:x.Cols] }
 	for j, pivot := range f.d {
+		if j%64 == 0 && ctx.Err() != nil {
+			return
+		}
 		rows, values := f.column(j)
 		known := row(int32(j))
 		for k, i := range rows {
@@ -137,7 +140,7 @@ func (f *upLooking) SolveMany(x blas.Matrix) {
 			known[c] /= pivot
 		}
 	}
-	for j := len(f.d) - 1; j >= 0; j-- {
+	for j := len(f.d) - 1; j >= 0 && (j%64 != 0 || ctx.Err() == nil); j-- {
 		rows, values := f.column(j)
 		unknown := row(int32(j))
 		for k, i := range rows {
