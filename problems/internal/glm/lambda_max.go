@@ -12,6 +12,9 @@ func (c *certificate) fitNull(ctx context.Context, w *workset.Method) {
 	c.nullLength = math.Sqrt(c.A.RowDot(c.Correlations.Dual, c.Correlations.Dual))
 	c.nullResidual = c.findLambdaMax()
 	size := math.Sqrt(c.NullLoss)
+	if c.facts.Robust { // an outlier swells the loss, but not the rounding of its slope
+		size = c.nullLength
+	}
 	if len(c.Penalty.Free) > 0 && c.Penalty.Penalised > 0 {
 		x := w.FitFreeColumns(ctx)
 		for _, j := range c.Penalty.Free {
