@@ -18,7 +18,8 @@ func (n Name) With(settings ...Setting) Method {
 func (n Name) Bind(s *State) (Stepper, error) { return tuned{name: n}.Bind(s) }
 
 // Requested returns the name and the settings of a built-in method, so that a job can run a [Method] of its own where
-// [Auto] is asked for. Nil is Auto, and any other method has the name "".
+// [Auto] is asked for. Nil is Auto, and the settings of a plain [Name] are nil. A wrapper whose String is a built-in
+// name has that name, and one zero Setting for what it may hide. Any other method has the name "".
 func Requested(m Method) (Name, []Setting) {
 	switch m := m.(type) {
 	case nil:
@@ -26,7 +27,11 @@ func Requested(m Method) (Name, []Setting) {
 	case Name:
 		return m, nil
 	case tuned:
-		return m.name, slices.Clone(m.settings)
+		return m.name, append([]Setting{}, m.settings...)
+	case fmt.Stringer:
+		if r, err := find(Name(m.String())); err == nil {
+			return r.name, make([]Setting, 1)
+		}
 	}
 	return "", nil
 }

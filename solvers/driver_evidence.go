@@ -182,6 +182,10 @@ func (s *State) Reporter() func(Report) {
 }
 
 func (s *State) report(r Report) {
+	if r.X.Absent() || r.Accuracy < 0 {
+		s.Fail(errors.New("the method's Report needs its answer X, and an Accuracy that is not negative"))
+		return
+	}
 	*s.evaluations += r.Evaluations
 	next := s.propose(kernel.Sum{}, r.Step)
 	s.arrive(next, s.dev.CombineFrom(next, kernel.Sum{r.X.Times(1)}, s.x))

@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"errors"
 	"math"
 
 	"github.com/resolvent/resolvent/internal/num/host"
@@ -47,6 +48,9 @@ const (
 func newJudge(s *State, stepper Stepper) (j judge, err error) {
 	j.State = s
 	j.starter, _ = stepper.(Starter)
+	if j.starter != nil && !s.reports {
+		return j, errors.New("a method with StartFrom must report its own answers, and call State.Reporter in Bind")
+	}
 	j.auto, _ = stepper.(*safeguarded)
 	if g := penaltyOf(s.resolvent); g.isBox() && s.constraints() == 0 {
 		j.box = g

@@ -102,7 +102,7 @@ func (r *Request) weights(period *grace.Period, blurred Image, source *psf.Sprea
 // Method returns the nested method where it is meant, and otherwise the chosen one with the gap as its criterion.
 func (r *Request) Method(model *Model, chosen solvers.Method) (method solvers.Method, defaults []solvers.Option) {
 	name, settings := solvers.Requested(chosen)
-	step, nests := 0.0, name == solvers.Auto || name == solvers.NestedPrimalDual && len(settings) == 0
+	step, nests := 0.0, name == solvers.Auto || name == solvers.NestedPrimalDual && settings == nil
 	for _, setting := range settings {
 		var param solvers.Param
 		param, step = setting.Value()

@@ -42,10 +42,10 @@ const longColumn = 512
 // takesWorkingSets reports whether the method stands for them.
 func (m *Model) takesWorkingSets(method solvers.Method) bool {
 	name, settings := solvers.Requested(method)
-	if a := m.a; name == solvers.Auto && len(settings) == 0 {
+	if a := m.a; name == solvers.Auto && settings == nil {
 		return a.Peers == nil || a.Peers.Size() == 1 || a.Work()/a.Cols >= longColumn || m.problem.Small()
 	}
-	return name == solvers.WorkingSet && len(settings) == 0
+	return name == solvers.WorkingSet && settings == nil
 }
 
 // startWorkingSets poses the problem on the host, in float64. One solver serves a whole path.

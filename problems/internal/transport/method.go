@@ -58,9 +58,10 @@ type workingSet struct {
 func (m *workingSet) String() string { return string(m.name) }
 
 func (m *workingSet) Bind(s *solvers.State) (solvers.Stepper, error) {
-	if len(m.settings) > 0 {
-		param, _ := m.settings[0].Value()
-		return nil, fmt.Errorf("%s: there is no parameter %q; it has none", m.name, param)
+	for _, setting := range m.settings {
+		if param, _ := setting.Value(); param != "" {
+			return nil, fmt.Errorf("%s: there is no parameter %q; it has none", m.name, param)
+		}
 	}
 	m.state, m.report, m.x = s, s.Reporter(), s.NewVector()
 	if err := m.fits(0); err != nil || m.Total == 0 {
