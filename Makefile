@@ -15,8 +15,9 @@ test:
 	go test ./...
 	go test -short -tags purego ./kernel/cpu
 
+# Two slow packages start no goroutine, and are left out.
 test-race:
-	go test -race -short ./...
+	go test -race -short $$(go list ./... | grep -v -e /internal/cpu/simd -e /internal/num/fallback)
 
 bench:
 	go test -run '^$$' -bench . ./bench

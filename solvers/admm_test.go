@@ -100,7 +100,7 @@ func TestADMMOnEveryFormOfAnAffineF(t *testing.T) {
 			expectStatus(t, r, solvers.Converged)
 			expectNear(t, r.X, want.X, 1e-7)
 			first := slices.Clone(r.X)
-			allocations := allocs.PerRun(2, func() {
+			allocations := allocs.PerRun(8, func() {
 				if err := s.Reset(nil, nil); err != nil {
 					t.Fatal(err)
 				}

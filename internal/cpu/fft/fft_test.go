@@ -13,6 +13,7 @@ import (
 	"github.com/resolvent/resolvent/internal/cpu/memory"
 	"github.com/resolvent/resolvent/internal/cpu/pool"
 	"github.com/resolvent/resolvent/internal/cpu/simd"
+	"github.com/resolvent/resolvent/internal/testing/allocs"
 	"github.com/resolvent/resolvent/internal/testing/guard"
 )
 
@@ -231,7 +232,7 @@ func TestThreadsChangeNoBitAndNothingIsAllocated(t *testing.T) {
 			if !slices.Equal(got, want) {
 				t.Errorf("sides %v: %d threads give other bits than one", sides, count)
 			}
-			if allocations := testing.AllocsPerRun(3, both); allocations != 0 {
+			if allocations := allocs.PerRun(3, both); allocations != 0 {
 				t.Errorf("sides %v on %d threads: %g allocations", sides, count, allocations)
 			}
 			threads.Close()
