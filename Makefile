@@ -15,9 +15,9 @@ test:
 	go test ./...
 	go test -short -tags purego ./kernel/cpu
 
-# Two slow packages start no goroutine, and are left out.
+# The SIMD loops are slow to instrument, and share nothing between goroutines.
 test-race:
-	go test -race -short $$(go list ./... | grep -v -e /internal/cpu/simd -e /internal/num/fallback)
+	go test -race -short $$(go list ./... | grep -v -e /internal/cpu/simd)
 
 bench:
 	go test -run '^$$' -bench . ./bench

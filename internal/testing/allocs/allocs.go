@@ -7,13 +7,13 @@ import (
 )
 
 // PerRun is [testing.AllocsPerRun], which counts for the whole process. Go's runtime allocates when it starts a thread,
-// as it may at any time, so a count that such a start has spoiled is taken again.
+// as it may at any time, and when new workers first park. So a first count, or one that a start has spoiled, is taken again.
 func PerRun(runs int, f func()) (count float64) {
 	const attempts = 4
-	for range attempts {
+	for attempt := range attempts {
 		before := threads()
 		count = testing.AllocsPerRun(runs, f)
-		if count == 0 || threads() == before {
+		if count == 0 || attempt > 0 && threads() == before {
 			break
 		}
 	}
