@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/resolvent/resolvent/internal/cpu/blas"
 	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/internal/num/matrices"
 	"github.com/resolvent/resolvent/kernel"
 )
@@ -101,7 +101,7 @@ func (in denseInput) blame(otherwise error) error {
 	m := in.byColumns()
 	for j := range m.Cols {
 		for i, v := range m.Column(j) {
-			if math.Abs(v) <= math.MaxFloat64 || in.halved && i < j {
+			if host.Finite(v) || in.halved && i < j {
 				continue
 			}
 			if in.halved || in.Down != 1 {
@@ -119,7 +119,7 @@ func (in denseInput) explain(err error, reason string) error {
 	if !ok {
 		return err
 	}
-	if !(math.Abs(pivot.Value) <= math.MaxFloat64) {
+	if !host.Finite(pivot.Value) {
 		reason = "the factors overflow"
 	}
 	return in.blame(fmt.Errorf("%s: %w", reason, err))

@@ -181,16 +181,6 @@ func (g *gmresRecurrence) correction() kernel.Vector {
 	y := g.y[:g.useful]
 	copy(y, g.left)
 	g.substitute(y)
-	var sum kernel.Sum
-	terms := 0
-	for j, coefficient := range y {
-		if terms == len(sum) {
-			g.dev.Combine(g.d, sum)
-			sum, terms = kernel.Sum{g.d.Times(1)}, 1
-		}
-		sum[terms] = g.basis[j].Times(coefficient)
-		terms++
-	}
-	g.dev.Combine(g.d, sum)
+	host.CombineAll(g.dev, g.d, y, g.basis)
 	return g.toUnknowns(g.d)
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/resolvent/resolvent/internal/cpu/blas"
 	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/linsolve/internal/factor"
 	"github.com/resolvent/resolvent/linsolve/internal/stored"
 )
@@ -149,7 +150,7 @@ func (f *SparseLDL) explain(err error, r Regularisation) error {
 	}
 	cause := "the matrix is singular, or needs regularisation or pivoting"
 	switch sign := f.signs[bad.Index]; {
-	case !(math.Abs(bad.Value) <= math.MaxFloat64):
+	case !host.Finite(bad.Value):
 		cause = "the factorisation overflowed"
 	case bad.Value != 0 && math.Abs(bad.Value) <= r.Threshold:
 		cause = "it is within the threshold"

@@ -104,15 +104,5 @@ func (m *mixer) solve() []float64 {
 
 // extrapolate sets dst to the next point.
 func (m *mixer) extrapolate(dst kernel.Vector) {
-	var z kernel.Sum
-	terms := 0
-	for i, w := range m.solve() {
-		if terms == len(z) {
-			m.dev.Combine(dst, z)
-			z, terms = kernel.Sum{dst.Times(1)}, 1
-		}
-		z[terms] = m.images[i].Times(w)
-		terms++
-	}
-	m.dev.Combine(dst, z)
+	host.CombineAll(m.dev, dst, m.solve(), m.images)
 }

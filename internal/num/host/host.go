@@ -120,3 +120,18 @@ func Norm(dev kernel.Backend, x kernel.Vector) float64 {
 	}
 	return math.Sqrt(norms.Squares)
 }
+
+// CombineAll sets dst = Σ coefs[i]·vectors[i], for any number of coefficients. dst is none of the vectors.
+func CombineAll(dev kernel.Backend, dst kernel.Vector, coefs []float64, vectors []kernel.Vector) {
+	var z kernel.Sum
+	terms := 0
+	for i, coef := range coefs {
+		if terms == len(z) {
+			dev.Combine(dst, z)
+			z, terms = kernel.Sum{dst.Times(1)}, 1
+		}
+		z[terms] = vectors[i].Times(coef)
+		terms++
+	}
+	dev.Combine(dst, z)
+}
