@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/resolvent/resolvent/internal/cpu/memory"
+	"github.com/resolvent/resolvent/internal/num/fallback"
 	"github.com/resolvent/resolvent/internal/num/host"
 	"github.com/resolvent/resolvent/kernel"
 	"github.com/resolvent/resolvent/linop"
@@ -35,7 +36,7 @@ func Jacobi(dev kernel.Backend, diagonal []float64) (Preconditioner, error) {
 			return nil, fmt.Errorf("the diagonal[%d] is %g, which is too small to invert", i, d)
 		}
 	}
-	inverse, err := dev.NewMatrix(kernel.Diagonal{Entries: inverses})
+	inverse, err := fallback.NewMatrix(dev, kernel.Diagonal{Entries: inverses})
 	if err != nil {
 		return nil, err
 	}
@@ -127,5 +128,5 @@ func (u *diagonalUnits) matrix(dev kernel.Backend, p float64) (kernel.Matrix, er
 	for i, d := range u.relative {
 		entries[i] = math.Pow(d, -p)
 	}
-	return dev.NewMatrix(kernel.Diagonal{Entries: entries})
+	return fallback.NewMatrix(dev, kernel.Diagonal{Entries: entries})
 }
