@@ -17,8 +17,8 @@ const (
 	mostPadding = 1.4
 )
 
-// offDiagonal is the entries (row + k, col + k) of a matrix, one of whose two corners is 0.
-type offDiagonal[T simd.Float] struct {
+// storedDiagonal is the entries (row + k, col + k) of a matrix, one of whose two corners is 0.
+type storedDiagonal[T simd.Float] struct {
 	row, col int
 	values   []T
 }
@@ -49,8 +49,8 @@ func diagonalsOf(s kernel.CSR) (offsets []int) {
 }
 
 // bandsOf copies the diagonals. One that mirrors another shares its memory, and so finds it in cache.
-func bandsOf[T simd.Float](s kernel.CSR, offsets []int) (bands []offDiagonal[T], err error) {
-	bands = make([]offDiagonal[T], len(offsets))
+func bandsOf[T simd.Float](s kernel.CSR, offsets []int) (bands []storedDiagonal[T], err error) {
+	bands = make([]storedDiagonal[T], len(offsets))
 	for k, offset := range offsets {
 		d := &bands[k]
 		d.row, d.col = max(-offset, 0), max(offset, 0)
@@ -97,7 +97,7 @@ func (b *backend[T]) multidiagonal(s kernel.CSR) factory[T] {
 
 type multidiagonal[T simd.Float] struct {
 	operands[T]
-	bands         []offDiagonal[T]
+	bands         []storedDiagonal[T]
 	blocks        int
 	transposed    bool
 	pool          *pool.Pool
